@@ -83,8 +83,9 @@ def check_submission(protocol: Protocol, submission: Submission) -> list[Checked
     seen: set[tuple[str, str | None, str | None]] = set()
     requirements.require_known_labels(submission)
     for index, result in enumerate(submission.results):
-        labels = {"loop": result.loop or submission.loop, "artifact": result.artifact or submission.artifact}
-        result = result.model_copy(update=labels)
+        if submission.loop or submission.artifact:
+            labels = {"loop": result.loop or submission.loop, "artifact": result.artifact or submission.artifact}
+            result = result.model_copy(update=labels)
         try:
             with within("results", index):
                 if (key := (result.point, result.loop, result.artifact)) in seen:
@@ -141,6 +142,8 @@ def _check_result(requirements: Requirements, result: Result) -> CheckedResult:
     if budget:
         findings += requirements.check_budget(point, budget)
         findings += _not_yet_said(budget.findings, findings)
+    if not findings:
+        return checked
     place = {"point": point.name, "loop": result.loop, "artifact": result.artifact}
     place = {key: label for key, label in place.items() if label}
     return replace(checked, findings=[finding.at(**place) for finding in findings])

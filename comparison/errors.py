@@ -1,7 +1,6 @@
 """Refusals: what a person did cannot be accepted, and the message says where and why."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from comparison.language import Message, translator
@@ -75,10 +74,18 @@ def unreadable(file: object, error: OSError) -> InputError:
     return InputError(_("cannot read {path}: {cause}", path=file, cause=error.strerror))
 
 
-@contextmanager
-def within(*path: str | int) -> Iterator[None]:
-    """Put `path` before the place of any bad input found inside."""
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(Problem(problem.message, path + problem.path) for problem in error.problems) from None
+class within:
+    """Put `path` before the place of any bad input found inside.
+
+    A class, since a submission enters it a hundred times and a generator costs four times as much.
+    """
+
+    def __init__(self, *path: str | int) -> None:
+        self.path = path
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
+        if isinstance(error, InputError):
+            raise type(error)(Problem(each.message, self.path + each.path) for each in error.problems) from None

@@ -30,7 +30,8 @@ Numbers may be JSON numbers or strings, and keep the digits typed. Errors are RF
 
 def install(app: FastAPI) -> None:
     app.include_router(health.router)
-    for module in (comparisons, members, circulation, results, files, reporting, oversight, accounts):
+    # Routes are tried in turn, and submissions are what comes in a rush.
+    for module in (results, comparisons, members, circulation, files, reporting, oversight, accounts):
         app.include_router(module.router, prefix="/api/v1")
     problems.install(app)
     generate = app.openapi

@@ -4,13 +4,14 @@ from typing import Annotated, Any
 
 from fastapi import Body, Query, Response
 
-from api.routes import bodies
+from api.routes import bodies, queues
 from api.routes.bodies import IdempotencyKey
 from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
 from comparison.language import translator
 from comparison.validation import Model
 from comparison.workflow import budgets, changes, drafts, rechecks, submissions
+from comparison.workflow.batches import Arrival
 from comparison.workflow.revisions import Lodgement
 from comparison.workflow.views import Page
 
@@ -25,12 +26,13 @@ class NewDraft(Model):
 
 
 @router.post("/submissions", **about(_("Submit results"), "submit", status=201))
-def submit_results(
+async def submit_results(
     visit: Visit, results: Results, idempotency_key: IdempotencyKey = None
 ) -> submissions.Acknowledgement:
     """Each call is a new revision, and the newest counts. Findings inform, and do not stop it."""
-    with visit.writing() as seat:
-        return submissions.submit_results(seat, results, idempotency_key)
+    caller = visit.caller
+    arrival = Arrival(caller.secret, caller.language, results, idempotency_key)
+    return await queues.submit(caller.database, visit.comparison_id, arrival)
 
 
 @router.post("/submissions/check", **about(_("Check results without submitting"), "prepare"))

@@ -39,6 +39,8 @@ class Message:
 
     def text(self, language: str = "en") -> str:
         template = catalogue(self.domain, language).get(self.template, self.template)
+        if "{" not in template:
+            return template
         return template.format_map({name: _spell(value, language) for name, value in self.values.items()})
 
     def translations(self) -> Translations:

@@ -1,6 +1,7 @@
 """Rounding for display only, in decimal, half to even as in GB/T 8170."""
 
 from decimal import ROUND_HALF_EVEN, ROUND_UP, Context, Decimal
+from functools import cache
 
 from comparison.quantities.decimals import EXACT, last_digit, plain
 
@@ -14,9 +15,14 @@ def _decimal(figure: Figure) -> Decimal:
     return Decimal(f"{figure:.14g}") if isinstance(figure, float) else Decimal(figure)
 
 
+@cache
+def _keeping(digits: int, upward: bool) -> Context:
+    return Context(prec=digits, rounding=ROUND_UP if upward else ROUND_HALF_EVEN)
+
+
 def significant(figure: Figure, digits: int = 2, *, upward: bool = False) -> Decimal:
     """`figure` with exactly so many significant digits: 0.0996 gives 0.10, and 0.5 gives 0.50."""
-    rounded = Context(prec=digits, rounding=ROUND_UP if upward else ROUND_HALF_EVEN).plus(_decimal(figure))
+    rounded = _keeping(digits, upward).plus(_decimal(figure))
     return to_places(rounded, digits - 1 - rounded.adjusted()) if rounded else Decimal(0)
 
 

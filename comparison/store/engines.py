@@ -4,6 +4,7 @@ import sqlite3
 from pathlib import Path
 from typing import Any
 
+import orjson
 from pydantic_core import from_json, to_json
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
 
@@ -33,12 +34,20 @@ def sqlite_file(address: URL) -> Path | None:
     return Path(str(address.database)) if address.get_backend_name() == "sqlite" else None
 
 
+def _to_json(content: Any) -> str:
+    """Many times as fast as the standard library on a budget's floats, and as exact."""
+    try:
+        return orjson.dumps(content, option=orjson.OPT_PASSTHROUGH_DATETIME).decode()
+    except TypeError:
+        # A draft may hold decimals, and whole numbers beyond 64 bits.
+        return to_json(content, inf_nan_mode="null").decode()
+
+
 def engine_for(address: URL, patience: float) -> Engine:
     options: dict[str, Any] = {
         # Parameters hold results, and errors reach the log.
         "hide_parameters": True,
-        # Several times as fast as the standard library on a budget's floats, and as exact.
-        "json_serializer": lambda content: to_json(content, inf_nan_mode="null").decode(),
+        "json_serializer": _to_json,
         "json_deserializer": from_json,
         "pool_size": CONNECTIONS,
         "max_overflow": 0,

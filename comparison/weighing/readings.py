@@ -34,7 +34,9 @@ class Changeover(Model):
 
 
 def _form(reading: Any) -> str:
-    return "<changeover>" if isinstance(reading, Mapping | Changeover) else "<direct>"
+    # Numbers are asked about first, since the test for an abstract class is slow.
+    direct = isinstance(reading, (Decimal, str, int)) or not isinstance(reading, Mapping | Changeover)
+    return "<direct>" if direct else "<changeover>"
 
 
 Reading = Annotated[

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from pydantic_core import to_jsonable_python
-from sqlalchemy import bindparam, insert, select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from comparison.store.tables import AuditEvent, now
@@ -22,7 +22,6 @@ _HEAD = (
     .order_by(AuditEvent.number.desc())
     .limit(1)
 )
-_APPEND = insert(AuditEvent)
 
 
 def canonical(content: Any) -> str:
@@ -49,7 +48,8 @@ def event_record(event: AuditEvent) -> dict[str, Any]:
 
 def head(session: Session, chain: str) -> tuple[int, str]:
     """The number and hash of the newest event."""
-    row = session.connection().execute(_HEAD, {"chain": chain}).first()
+    # An event of this transaction may not be written yet: the session inserts many at once.
+    row = session.info.get(("newest", chain)) or session.connection().execute(_HEAD, {"chain": chain}).first()
     return (row.number, row.hash) if row else (0, GENESIS)
 
 
@@ -69,6 +69,6 @@ def append(
         "salt": new_salt(),
         "previous": previous,
     }
-    fields["hash"] = event_hash(fields)
-    session.connection().execute(_APPEND, fields)
-    return AuditEvent(**fields)
+    event = session.info["newest", chain] = AuditEvent(**fields, hash=event_hash(fields))
+    session.add(event)
+    return event

@@ -20,6 +20,7 @@ Record = dict[str, Any]
 SCORED_FIELDS = ("point", "unit", "value", "U", "k", "dof", "loop", "artifact", "readings", "step")
 
 # Built once, since in a comparison's last hour all labs queue for these.
+_DRAFTERS = select(Draft.member_id).filter_by(comparison_id=bindparam("comparison"))
 _DISCARD_DRAFT = delete(Draft).filter_by(member_id=bindparam("lab"))
 _ANSWER_RECHECKS = update(Recheck).filter_by(member_id=bindparam("lab"), outcome=None).values(outcome="revised")
 _SUPERSEDE_REQUESTS = (
@@ -74,9 +75,10 @@ def store_revision(
     key: str | None = None,
     by_pilot: bool = False,
     requested: bool = False,
+    checked: list[Record] | None = None,
 ) -> Revision:
-    """With no lodgement, the revision is a withdrawal."""
-    checked = checked_results(seat.protocol, lodgement, by_pilot=by_pilot)
+    """With no lodgement, the revision is a withdrawal. `checked` saves checking it again."""
+    checked = checked or checked_results(seat.protocol, lodgement, by_pilot=by_pilot)
     scored = scored_results(lodgement, checked)
     received = now()
     label = {
@@ -122,9 +124,17 @@ def store_revision(
     return revision
 
 
+def _has_draft(seat: Seat, lab: Member) -> bool:
+    """The database is asked once for all the labs that share a transaction."""
+    known, key = seat.session.info, ("drafters", seat.comparison.id)
+    if key not in known:
+        known[key] = set(seat.session.connection().scalars(_DRAFTERS, {"comparison": seat.comparison.id}))
+    return lab.id in known[key]
+
+
 def _settle_open_matters(seat: Seat, lab: Member, *, by_pilot: bool, requested: bool) -> None:
     connection, whose = seat.session.connection(), {"lab": lab.id}
-    if not by_pilot:
+    if not by_pilot and _has_draft(seat, lab):
         connection.execute(_DISCARD_DRAFT, whose)
     if lab.revision:
         connection.execute(_ANSWER_RECHECKS, whose)

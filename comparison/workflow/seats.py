@@ -21,12 +21,12 @@ M = TypeVar("M", bound=MemberRow)
 _protocols: dict[str, Protocol] = {}
 _PROTOCOLS_KEPT = 256
 
-_SEAT = (
+_SEATS = (
     select(Comparison, Member)
     .join(Member, Member.comparison_id == Comparison.id)
-    .where(Comparison.id == bindparam("comparison"), Member.organisation_id == bindparam("organisation"))
+    .where(Comparison.id == bindparam("comparison"), Member.organisation_id.in_(bindparam("organisations")))
 )
-_LOCKED_SEAT = _SEAT.with_for_update(key_share=True)
+_LOCKED_SEATS = _SEATS.with_for_update(key_share=True)
 
 
 def stored_protocol(session: Session, protocol_id: str) -> Protocol:
@@ -98,13 +98,24 @@ class Seat(Access):
         return row
 
 
-def take_seat(session: Session, actor: Actor, comparison_id: str) -> Seat:
-    """To an outsider, an administrator included, the comparison does not exist.
+def take_seats(session: Session, actors: Sequence[Actor], comparison_id: str) -> dict[Actor, Seat]:
+    """The seats of those who have one.
 
     A writer holds the comparison's lock from here to its commit, so that a submission and the closing take turns.
     """
-    place = {"comparison": checked_id(comparison_id), "organisation": actor.organisation_id}
-    row = session.execute(_LOCKED_SEAT if session.info.get("writing") else _SEAT, place).first()
-    if row is None:
+    if not actors:
+        return {}
+    place = {"comparison": checked_id(comparison_id), "organisations": [actor.organisation_id for actor in actors]}
+    rows = session.execute(_LOCKED_SEATS if session.info.get("writing") else _SEATS, place)
+    found = {member.organisation_id: (comparison, member) for comparison, member in rows}
+    return {
+        actor: Seat(*found[actor.organisation_id], session, actor) for actor in actors if actor.organisation_id in found
+    }
+
+
+def take_seat(session: Session, actor: Actor, comparison_id: str) -> Seat:
+    """To an outsider, an administrator included, the comparison does not exist."""
+    seat = take_seats(session, [actor], comparison_id).get(actor)
+    if seat is None:
         raise NotFound(ABSENT)
-    return Seat(row.Comparison, row.Member, session, actor)
+    return seat

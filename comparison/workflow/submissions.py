@@ -1,6 +1,7 @@
 """Submitting results, trying them first, and reading them back."""
 
 import json
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
@@ -65,6 +66,14 @@ class SubmissionView(Trial):
     receipt: Receipt
 
 
+@dataclass(frozen=True)
+class Checked:
+    """A submission's checked results, which hold for one version of the protocol."""
+
+    protocol_id: str
+    results: list[Record]
+
+
 def _findings(seat: Seat, checked: list[Record]) -> Any:
     return seat.localized([finding for result in checked for finding in result["findings"]])
 
@@ -109,13 +118,27 @@ def _retried(seat: Seat, earlier: Revision, lodgement: Lodgement) -> Acknowledge
     return acknowledgement(seat, earlier)
 
 
-def submit_results(seat: Seat, lodgement: Lodgement, key: str | None = None) -> Acknowledgement:
-    """A retry with the same idempotency key gets the first answer again, even after the closing."""
+def admit(
+    seat: Seat, lodgement: Lodgement, key: str | None = None, checked: Checked | None = None
+) -> Acknowledgement | Checked:
+    """Writes nothing. A retry with the same idempotency key gets the first answer again, even after the closing."""
     if earlier := sent_before(seat, key):
         return _retried(seat, earlier[0], lodgement)
     seat.require("submit")
     require_free_to_revise(seat)
-    revision = revisions.store_revision(seat, seat.member, lodgement, key=key)
+    if checked and checked.protocol_id == seat.comparison.protocol_id:
+        return checked
+    return Checked(seat.comparison.protocol_id, revisions.checked_results(seat.protocol, lodgement))
+
+
+def submit_results(
+    seat: Seat, lodgement: Lodgement, key: str | None = None, checked: Checked | None = None
+) -> Acknowledgement:
+    """`checked` is what `admit` gave before the lock was taken. The phase or the protocol may have changed since."""
+    admitted = admit(seat, lodgement, key, checked)
+    if isinstance(admitted, Acknowledgement):
+        return admitted
+    revision = revisions.store_revision(seat, seat.member, lodgement, key=key, checked=admitted.results)
     seat.member.accepted_version = seat.comparison.protocol_version
     return acknowledgement(seat, revision)
 
@@ -164,7 +187,9 @@ def list_submissions(
     seat: Seat, paging: Paging = FIRST_PAGE, *, lab_id: str | None = None, current: bool = False
 ) -> Page[SubmissionView]:
     """Every revision that the caller may see, oldest first."""
-    query = seat.rows(Revision, everyones=seat.sees_results)
+    # Windows' clock can give two revisions in one batch the same time.
+    order = (Revision.created_at, Revision.number, Revision.id)
+    query = seat.rows(Revision, everyones=seat.sees_results).order_by(None).order_by(*order)
     if lab_id is not None:
         query = query.where(Revision.member_id == checked_id(lab_id))
     if current:

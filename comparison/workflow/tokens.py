@@ -1,6 +1,7 @@
 """Secrets that let someone in: API tokens, browser logins and one-time links."""
 
 import secrets
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Literal
 
@@ -26,16 +27,17 @@ LIFETIMES: dict[Kind, timedelta | None] = {
 }
 # Where each one-time link leads, after the server's address.
 LINK_PATHS: dict[Kind, str] = {"password": "/password/", "invitation": "/invitation/", "setup": "/setup/"}
+NEEDED = _("A valid token or login is needed.")
 
 _VALID = and_(
-    Token.digest == bindparam("digest"),
+    Token.digest.in_(bindparam("digests")),
     Token.kind == bindparam("kind"),
     or_(Token.expires_at.is_(None), Token.expires_at > bindparam("now")),
 )
 # Every request runs this query, and building one costs more than running it.
-_HOLDER = (
+_HOLDERS = (
     select(User.id, User.login, User.name, User.email, User.organisation_id, User.organizer, User.admin)
-    .add_columns(Organisation.name.label("organisation"))
+    .add_columns(Organisation.name.label("organisation"), Token.digest)
     .join(User.organisation)
     .join(Token, Token.user_id == User.id)
     .where(User.active, _VALID)
@@ -78,24 +80,37 @@ def issue_link(session: Session, kind: Kind, *, user_id: str | None = None, memb
     return Link.model_validate({"path": LINK_PATHS[kind] + secret, "expires_at": token.expires_at})
 
 
-def _valid(secret: str, kind: Kind) -> dict[str, object]:
+def _valid(digests: Sequence[str], kind: Kind) -> dict[str, object]:
     """The parameters of `_VALID`."""
-    return {"digest": digest(secret), "kind": kind, "now": now()}
+    return {"digests": digests, "kind": kind, "now": now()}
 
 
 def find_link(session: Session, secret: str, kind: Kind, *, spend: bool = False) -> Token:
     query = delete(Token).where(_VALID).returning(Token) if spend else select(Token).where(_VALID)
-    token = session.scalar(query, _valid(secret, kind))
+    token = session.scalar(query, _valid([digest(secret)], kind))
     if token is None:
         raise NotFound(_("This link was used already, has expired, or is incomplete. Ask for a new one."))
     return token
 
 
+def authenticate_each(
+    session: Session, callers: Sequence[tuple[str, Language]], kind: Kind = "api"
+) -> list[Actor | None]:
+    """The holder of each secret, who reads the language beside it; None where it is not valid."""
+    digests = [digest(secret) for secret, _language in callers]
+    rows = map(dict, session.connection().execute(_HOLDERS, _valid(digests, kind)).mappings())
+    holders = {row.pop("digest"): row for row in rows}
+    return [
+        Actor(**holders[key], language=language) if key in holders else None
+        for key, (_secret, language) in zip(digests, callers, strict=True)
+    ]
+
+
 def authenticate(session: Session, secret: str | None, kind: Kind = "api", language: Language = "en") -> Actor:
-    holder = session.connection().execute(_HOLDER, _valid(secret or "", kind)).mappings().first()
-    if holder is None:
-        raise Unauthenticated(_("A valid token or login is needed."))
-    return Actor(**holder, language=language)
+    (actor,) = authenticate_each(session, [(secret or "", language)], kind)
+    if actor is None:
+        raise Unauthenticated(NEEDED)
+    return actor
 
 
 def create_token(session: Session, actor: Actor, name: str) -> NewToken:

@@ -68,7 +68,7 @@ def measure(engine, workers, rounds, folder):
 
 
 @click.command(help=__doc__)
-@click.option("--rounds", type=click.IntRange(1, 9), default=1, help="The median of so many is printed.")
+@click.option("--rounds", type=click.IntRange(1, 9), default=5, help="The median of so many is printed.")
 @click.option("--workers", type=click.IntRange(1, 8), multiple=True, default=[1, 2])
 def main(rounds, workers):
     print("| Engine | Workers | Submission | Per second | 95 % within, s | Bare route, per second | Share of it |")

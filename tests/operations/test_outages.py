@@ -23,8 +23,8 @@ from tests.support.databases import (
     empty_database,
     engine_of,
     execute,
+    locked,
     name_of,
-    outside_connection,
 )
 from tests.support.server import THOROUGH, bidui
 from tests.support.site import Site, submission
@@ -48,19 +48,14 @@ def assert_refuses_then_recovers(site, outage):
 
 
 def test_a_locked_database(site, database_url):
-    lock = ["BEGIN IMMEDIATE"] if engine_of(database_url) == "sqlite" else ["BEGIN", "SELECT 1 FROM members FOR UPDATE"]
-
     @contextmanager
-    def locked():
-        with outside_connection(database_url) as other:
-            for statement in lock:
-                other.exec_driver_sql(statement)
+    def outage():
+        with locked(database_url):
             yield
             assert site.pilot.items("/comparisons"), "reading goes on"
-            other.exec_driver_sql("ROLLBACK")
 
     with closing(Database(database_url, patience=0.2)) as site.client.app.state.database:
-        assert_refuses_then_recovers(site, locked())
+        assert_refuses_then_recovers(site, outage())
 
 
 @contextmanager

@@ -36,6 +36,17 @@ def execute(url, *statements):
 
 
 @contextmanager
+def locked(url):
+    """Another program holds the lock that a submission needs."""
+    lock = ["BEGIN IMMEDIATE"] if engine_of(url) == "sqlite" else ["BEGIN", "SELECT 1 FROM members FOR UPDATE"]
+    with outside_connection(url) as other:
+        for statement in lock:
+            other.exec_driver_sql(statement)
+        yield
+        other.exec_driver_sql("ROLLBACK")
+
+
+@contextmanager
 def empty_database(engine, folder, options="ENCODING 'UTF8'"):
     """Yields the URL of a new database, and drops it afterwards. `options` are PostgreSQL's."""
     name = f"bidui_{uuid.uuid4().hex}"
