@@ -1,5 +1,6 @@
 """Refusals: what a person did cannot be accepted, and the message says where and why."""
 
+import errno
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -70,8 +71,27 @@ class Unavailable(Refusal):
     """The database or a worker cannot serve now; nothing was stored."""
 
 
+# The system words these in English, whatever the user reads.
+_CAUSES: dict[int | None, Message] = {
+    errno.ENOENT: _("No such file or directory"),
+    errno.EACCES: _("Permission denied"),
+    errno.EPERM: _("Operation not permitted"),
+    errno.EEXIST: _("File exists"),
+    errno.EISDIR: _("Is a directory"),
+    errno.ENOTDIR: _("Not a directory"),
+    errno.ENOSPC: _("No space left on device"),
+    errno.EROFS: _("Read-only file system"),
+    errno.EADDRINUSE: _("Address already in use"),
+    errno.EADDRNOTAVAIL: _("Cannot assign requested address"),
+}
+
+
+def cause_of(error: OSError) -> Message | str:
+    return _CAUSES.get(error.errno) or error.strerror or str(error)
+
+
 def unreadable(file: object, error: OSError) -> InputError:
-    return InputError(_("cannot read {path}: {cause}", path=file, cause=error.strerror))
+    return InputError(_("cannot read {path}: {cause}", path=file, cause=cause_of(error)))
 
 
 class within:

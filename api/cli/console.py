@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-from comparison.errors import InputError, TooLarge, unreadable
+from comparison.errors import InputError, TooLarge, cause_of, unreadable
 from comparison.language import LANGUAGES, Language, Message, catalogue, negotiate, translator
 
 _ = translator("common")
@@ -72,7 +72,7 @@ def replacing(path: Path) -> Iterator[Path]:
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(_("cannot write {path}: {cause}", path=path, cause=error.strerror)) from None
+        raise InputError(_("cannot write {path}: {cause}", path=path, cause=cause_of(error))) from None
 
 
 def write_file(path: Path, content: bytes) -> None:

@@ -22,7 +22,7 @@ from api.app import create_app
 from api.cli.console import format_table, help_text, language_option, write_file
 from api.demo import Demo
 from api.settings import Settings
-from comparison.errors import InputError
+from comparison.errors import InputError, cause_of
 from comparison.evaluation import VERDICT_TITLES
 from comparison.language import LANGUAGES, Language, translator
 from comparison.quantities.rounding import format_en, round_result
@@ -110,7 +110,7 @@ def command(out: Path, serve: bool, port: int | None, language: Language) -> Non
     try:
         out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(_("cannot make the folder {path}: {cause}", path=out, cause=error.strerror)) from None
+        raise InputError(_("cannot make the folder {path}: {cause}", path=out, cause=cause_of(error))) from None
     with tempfile.TemporaryDirectory(prefix="bidui-demo-", ignore_cleanup_errors=True) as scratch:
         # An installation's own settings must not reach the demo.
         app = create_app(Settings.model_construct(database_url=f"sqlite:///{Path(scratch) / 'demo.db'}"))

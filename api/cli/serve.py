@@ -9,7 +9,7 @@ import uvicorn
 from api import logs
 from api.cli.console import help_text, language_option
 from api.settings import load_settings, open_database
-from comparison.errors import InputError
+from comparison.errors import InputError, cause_of
 from comparison.language import translator
 from comparison.workflow import logins
 
@@ -26,7 +26,7 @@ def _require_free_port(host: str, port: int) -> None:
                 "cannot listen on {host}, port {port}: {cause}. Is bidui running already? See --host and --port.",
                 host=host,
                 port=port,
-                cause=str(getattr(error, "strerror", error)).partition(" (while")[0],
+                cause=cause_of(error) if isinstance(error, OSError) else error,
             )
         ) from None
 

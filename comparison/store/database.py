@@ -11,8 +11,8 @@ from contextlib import closing, contextmanager
 from sqlalchemy import exc, func, select
 from sqlalchemy.orm import Session
 
-from comparison.errors import InputError, Unavailable
-from comparison.language import translator
+from comparison.errors import InputError, Unavailable, cause_of
+from comparison.language import Message, translator
 from comparison.store.engines import SETTING, engine_for, parse_url, sqlite_file
 
 _ = translator("store")
@@ -119,12 +119,14 @@ def lock_installation(session: Session) -> None:
         session.execute(select(func.pg_advisory_xact_lock(int.from_bytes(b"bidui"))))
 
 
-def _cause(error: Exception) -> str:
-    """The first line alone: a driver's later ones may quote a row."""
-    return str(getattr(error, "strerror", None) or getattr(error, "orig", error)).partition("\n")[0]
+def _cause(error: Exception) -> Message | str:
+    if isinstance(error, OSError):
+        return cause_of(error)
+    # The first line alone: a driver's later ones may quote a row.
+    return str(getattr(error, "orig", error)).partition("\n")[0]
 
 
-def _outage(cause: str) -> Unavailable:
+def _outage(cause: Message | str) -> Unavailable:
     log.error("database unavailable: %s", cause)
     return Unavailable(_("The database is locked, full or out of reach. Try again shortly, or tell the administrator."))
 

@@ -61,3 +61,8 @@ def test_user_add_prints_a_link_and_then_a_token_that_works(site, database_url):
 def test_a_mistake_in_the_arguments_is_explained_in_the_users_language():
     done = bidui("", "verify", "--lang", "zh")
     assert (done.returncode, done.stderr.splitlines()[-1]) == (2, "错误：缺少参数 'BUNDLE'.")
+
+
+def test_the_systems_own_cause_is_in_the_users_language(tmp_path):
+    done = bidui("", "budget", tmp_path / "absent.toml", "--lang", "zh")
+    assert (done.returncode, done.stderr.strip().rpartition("：")[2]) == (2, "文件或文件夹不存在")
