@@ -9,7 +9,7 @@ from comparison.errors import InputError
 from comparison.intake.limits import MAX_BUDGET_BYTES, MAX_NESTING, check_size, too_deep
 from comparison.intake.text import decode
 from comparison.language import translator
-from comparison.quantities.decimals import MAX_LENGTH, NUMBER, load_json
+from comparison.quantities.decimals import MAX_LENGTH, NUMBER, load_json, nests_deeper
 
 _ = translator("intake")
 
@@ -28,7 +28,8 @@ def read_budget(content: bytes, name: str, encoding: str | None = None) -> dict[
     budget = load_json(text) if is_json else _load_toml(text, name)
     if not isinstance(budget, dict):
         raise InputError(_("a budget must be an object with named fields"))
-    _check_nesting(budget)
+    if nests_deeper(budget, MAX_NESTING):
+        raise too_deep()
     return budget
 
 
@@ -51,12 +52,3 @@ def _load_toml(text: str, name: str) -> dict[str, Any]:
         place = re.search(r"line (\d+), column (\d+)", str(error))
         line, column = place.groups() if place else (text.count("\n") + 1, 1)
         raise InputError(_("not valid TOML at line {line}, column {column}", line=line, column=column)) from None
-
-
-def _check_nesting(budget: dict[str, Any]) -> None:
-    level: list[Any] = [budget]
-    for _depth in range(MAX_NESTING):
-        inner = (item for outer in level for item in (outer.values() if isinstance(outer, dict) else outer))
-        level = [item for item in inner if isinstance(item, dict | list)]
-    if level:
-        raise too_deep()

@@ -80,9 +80,9 @@ def _json_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return members
 
 
-def _is_too_deep(data: Any) -> bool:
+def nests_deeper(data: Any, levels: int) -> bool:
     level = [data] if isinstance(data, dict | list) else []
-    for _depth in range(MAX_NESTING):
+    for _depth in range(levels):
         groups = (node.values() if isinstance(node, dict) else node for node in level)
         if not (level := [child for group in groups for child in group if type(child) in (dict, list)]):
             return False
@@ -99,7 +99,7 @@ def load_json(text: str | bytes) -> Any:
             parse_constant=_Literal,
             object_pairs_hook=_json_object,
         )
-        if not _is_too_deep(data):
+        if not nests_deeper(data, MAX_NESTING):
             return data
     except json.JSONDecodeError as error:
         raise InputError(

@@ -2,30 +2,16 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
 
 import pytest
 
 from tests.support.leaky import NO_ID, PHASES, SECRETS, LeakyWorld, may_know, secrets_in
+from tests.support.roles import ALL, C, Rule, survey
 from tests.support.site import DEFINITION, submission
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
 
-@dataclass
-class Rule:
-    """For each role, the initials of the phases in which it may call: planning, open, closed, draft, final."""
-
-    pilot: str = ""
-    participant: str = ""
-    reviewer: str = ""
-    stranger: str = ""
-    admin: str = ""
-    body: object = None
-    options: dict = field(default_factory=dict)
-
-
-ALL = "pocdf"
 MEMBERS = Rule(ALL, ALL, ALL)
 USERS = (ALL,) * 5
 OVERSEERS = Rule(pilot=ALL, reviewer="df")
@@ -34,7 +20,6 @@ TEXT, REASON, NAME = {"text": "Text"}, {"reason": "Reason"}, {"name": "Name"}
 ACCEPT, RESULT = {"outcome": "accepted"}, submission("1.0", "1.0")
 PROTOCOL = {key: DEFINITION[key] for key in ("title", "artifact", "points")}
 FILE = {"files": {"file": ("results.csv", b"point,value,U,k\n15 kg,1.0,1.0,2\n")}}
-C = "/comparisons/{comparison_id}"
 
 RULES = {
     "GET /me": Rule(*USERS),
@@ -142,26 +127,6 @@ def test_every_route_has_a_rule(site):
     assert routes == {route.replace("idle_id", "member_id") for route in RULES} | PUBLIC
 
 
-def expected(route, rule, role, phase):
-    allowed = getattr(rule, role)
-    if C in route and role in ("stranger", "admin"):
-        return "unknown"
-    if not allowed:
-        return "wrong role"
-    return "allowed" if phase[0] in allowed else "wrong phase"
-
-
-def outcome(answer, *, member):
-    """A member may also be told that another lab's item is absent, or that another step must come first."""
-    if answer.status_code == 409 and "is in the phase" in answer.text:
-        return "wrong phase"
-    if answer.status_code == 404 and not member:
-        return "unknown"
-    return {200: "allowed", 201: "allowed", 204: "allowed", 403: "wrong role"}.get(answer.status_code) or (
-        "allowed" if answer.status_code in (404, 409, 422) else f"status {answer.status_code}"
-    )
-
-
 def calls(world, role):
     """Each route with Lab Birch's ids, and for the participant again with its own."""
     caller = world.readers[role]
@@ -185,19 +150,7 @@ def calls(world, role):
 
 def test_each_role_in_each_phase(site):
     world = LeakyWorld(site)
-    faults, succeeded, known = [], set(), defaultdict(set)
-    for phase in world.advance():
-        for role in world.readers:
-            for route, rule, answer, theirs in calls(world, role):
-                place = f"{phase}: {role}: {route}"
-                want = expected(route, rule, role, phase)
-                got = outcome(answer, member=C not in route or role not in ("stranger", "admin"))
-                if got != want or (theirs and answer.is_success):
-                    faults.append(f"{place}: {got} ({answer.status_code}), not {want}")
-                seen = secrets_in(answer.content) - ({"name"} if route in DIRECTORY else set())
-                faults += [f"{place}: leaks the {secret}" for secret in seen - may_know(role, phase)]
-                known[role] |= seen
-                succeeded |= {route} if answer.is_success else set()
+    faults, succeeded, known = survey(world, lambda role, _phase: calls(world, role), DIRECTORY)
     assert faults == []
     # The search does find what may be seen, and each rule was tried on a call that works.
     assert all(known[role] == may_know(role, PHASES[-1]) for role in world.readers), known

@@ -3,14 +3,15 @@
 import re
 from collections import defaultdict
 from contextlib import nullcontext
+from functools import partial
 
 import pytest
 from fastapi import FastAPI
 
 from api import pages
-from tests.api.test_access import ALL, C, Rule, expected, outcome
 from tests.support.browsing import Reader
 from tests.support.leaky import NO_ID, PHASES, SECRETS, LeakyWorld, may_know, secrets_in
+from tests.support.roles import ALL, C, Rule, expected, survey
 from tests.support.site import submission
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
@@ -170,20 +171,8 @@ def calls(world, role, phase):
 
 def test_each_role_in_each_phase(site):
     world = LeakyWorld(site)
-    faults, succeeded, known = [], set(), defaultdict(set)
-    for phase in world.advance():
-        for role in world.readers:
-            for route, rule, answer, theirs in calls(world, role, phase):
-                place = f"{phase}: {role}: {route}"
-                want = expected(route, rule, role, phase)
-                got = outcome(answer, member=C not in route or role not in ("stranger", "admin"))
-                if got != want or (theirs and answer.is_success):
-                    faults.append(f"{place}: {got} ({answer.status_code}), not {want}")
-                # The accounts' directory names every organisation, but says nothing of any comparison.
-                seen = secrets_in(answer.content) - ({"name"} if " /admin/" in route else set())
-                faults += [f"{place}: leaks the {secret}" for secret in seen - may_know(role, phase)]
-                known[role] |= seen
-                succeeded |= {route} if answer.is_success else set()
+    directory = {route for route in RULES if " /admin/" in route}
+    faults, succeeded, known = survey(world, partial(calls, world), directory)
     assert faults == []
     # The search does find what may be seen, and each rule was tried on a call that works.
     unseen = {(role, secret) for role in world.readers for secret in may_know(role, PHASES[-1]) - known[role]}
