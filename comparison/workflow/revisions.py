@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from pydantic import Field
-from sqlalchemy import Select, bindparam, delete, select, update
+from sqlalchemy import Select, bindparam, delete, select, union, update
 from sqlalchemy.orm import InstrumentedAttribute
 
 from comparison.checking import check_submission
@@ -20,7 +20,12 @@ Record = dict[str, Any]
 SCORED_FIELDS = ("point", "unit", "value", "U", "k", "dof", "loop", "artifact", "readings", "step")
 
 # Built once, since in a comparison's last hour all labs queue for these.
-_DRAFTERS = select(Draft.member_id).filter_by(comparison_id=bindparam("comparison"))
+_UNSETTLED = union(
+    *(
+        select(table.member_id).where(table.comparison_id == bindparam("comparison"))
+        for table in (Draft, Recheck, ChangeRequest)
+    )
+)
 _DISCARD_DRAFT = delete(Draft).filter_by(member_id=bindparam("lab"))
 _ANSWER_RECHECKS = update(Recheck).filter_by(member_id=bindparam("lab"), outcome=None).values(outcome="revised")
 _SUPERSEDE_REQUESTS = (
@@ -124,17 +129,19 @@ def store_revision(
     return revision
 
 
-def _has_draft(seat: Seat, lab: Member) -> bool:
-    """The database is asked once for all the labs that share a transaction."""
-    known, key = seat.session.info, ("drafters", seat.comparison.id)
+def _may_have_open_matters(seat: Seat, lab: Member) -> bool:
+    """Few labs have any, so the database is asked once for all the labs that share a transaction."""
+    known, key = seat.session.info, ("unsettled", seat.comparison.id)
     if key not in known:
-        known[key] = set(seat.session.connection().scalars(_DRAFTERS, {"comparison": seat.comparison.id}))
+        known[key] = set(seat.session.connection().scalars(_UNSETTLED, {"comparison": seat.comparison.id}))
     return lab.id in known[key]
 
 
 def _settle_open_matters(seat: Seat, lab: Member, *, by_pilot: bool, requested: bool) -> None:
+    if not _may_have_open_matters(seat, lab):
+        return
     connection, whose = seat.session.connection(), {"lab": lab.id}
-    if not by_pilot and _has_draft(seat, lab):
+    if not by_pilot:
         connection.execute(_DISCARD_DRAFT, whose)
     if lab.revision:
         connection.execute(_ANSWER_RECHECKS, whose)

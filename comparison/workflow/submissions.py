@@ -68,9 +68,10 @@ class SubmissionView(Trial):
 
 @dataclass(frozen=True)
 class Checked:
-    """A submission's checked results, which hold for one version of the protocol."""
+    """Checked results, with the protocol version and the lab's last revision at the time of the check."""
 
     protocol_id: str
+    after: int
     results: list[Record]
 
 
@@ -122,13 +123,16 @@ def admit(
     seat: Seat, lodgement: Lodgement, key: str | None = None, checked: Checked | None = None
 ) -> Acknowledgement | Checked:
     """Writes nothing. A retry with the same idempotency key gets the first answer again, even after the closing."""
-    if earlier := sent_before(seat, key):
+    # With no revision since the last look, the key is still unused.
+    looked = checked is not None and checked.after == seat.member.revision
+    if not looked and (earlier := sent_before(seat, key)):
         return _retried(seat, earlier[0], lodgement)
     seat.require("submit")
     require_free_to_revise(seat)
     if checked and checked.protocol_id == seat.comparison.protocol_id:
         return checked
-    return Checked(seat.comparison.protocol_id, revisions.checked_results(seat.protocol, lodgement))
+    results = revisions.checked_results(seat.protocol, lodgement)
+    return Checked(seat.comparison.protocol_id, seat.member.revision, results)
 
 
 def submit_results(

@@ -73,6 +73,18 @@ def test_a_lab_that_comes_twice_revises_and_a_repeated_key_does_not(site):
     assert events == [events[0], events[0] + 1, events[0] + 2]
 
 
+def test_revisions_settle_their_own_labs_open_matters(site):
+    home = site.comparison("submitted")
+    for lab in (site.birch, site.third):
+        site.pilot.post(site.member(home, lab) + "/rechecks")
+    site.birch.post(home + "/change-requests", {"kind": "withdrawal", "reason": "A doubt"})
+    body = submission("1.0", "1.0")
+    answers = together(site, home, *(arrival(lab, body, "key") for lab in (site.alder, site.birch, site.birch)))
+    assert [answer.revision for answer in answers] == [2, 2, 2]
+    assert [recheck["outcome"] for recheck in site.pilot.items(home + "/rechecks")] == ["revised", None]
+    assert [request["status"] for request in site.pilot.items(home + "/change-requests")] == ["superseded"]
+
+
 def test_a_refusal_under_the_lock_leaves_no_trace_and_costs_the_others_nothing(site):
     home = site.comparison("open")
     for lab in site.labs:
