@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Annotated, Any
 
 from pydantic import Field, TypeAdapter
 
 from comparison.findings import Finding
+from comparison.language import Translations, say
 from comparison.quantities.decimals import plain
 from comparison.quantities.rounding import round_result, significant
 from comparison.uncertainty.budget import Computed
@@ -89,11 +91,16 @@ class BudgetResult:
         }
 
 
+@cache
+def _labels(name: str) -> Translations:
+    return COMPONENTS[name].translations()
+
+
 def _component(x: Input, language: str | None) -> dict[str, Any]:
-    label = COMPONENTS.get(x.name)
+    labels = _labels(x.name) if x.name in COMPONENTS else None
     return {
         "name": x.name,
-        "label": x.name if label is None else label.text(language) if language else label.translations(),
+        "label": x.name if labels is None else say(labels, language) if language else dict(labels),
         "standard": standard_name(x.name),
         "type": x.type,
         "distribution": x.distribution,

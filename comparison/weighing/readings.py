@@ -103,7 +103,7 @@ class Observation:
     P: Decimal
 
     def record(self) -> dict[str, Any]:
-        changeover = self.reading if isinstance(self.reading, Changeover) else None
+        changeover = None if isinstance(self.reading, Decimal) else self.reading
         return {
             "test": self.test,
             "load": None if self.load is None else plain(self.load),
@@ -125,7 +125,7 @@ def observe(
     numbered = test in ("repeatability", "position")
     observations = []
     for index, x in enumerate(readings):
-        P = EXACT.add(x.indication, half - x.added) if isinstance(x, Changeover) else x
+        P = x if isinstance(x, Decimal) else EXACT.add(x.indication, half - x.added)
         observations.append(Observation(test, index if numbered else None, x, load, near, P))
     return observations
 
@@ -135,7 +135,10 @@ def check_series(instrument: Instrument, series: list[Observation], unit: str) -
     partial = instrument.range_at(series[0].near)
     far = FAR * max(partial.e, mpe_at(instrument, series[0].near))
     for seen in series:
-        faults = list(_changeover_faults(seen, partial.e, instrument, unit))
+        reading = seen.reading
+        faults = (
+            [] if isinstance(reading, Decimal) else [*_changeover_faults(reading, seen.P, partial.e, instrument, unit)]
+        )
         if abs(seen.P - seen.near) > far:
             figures = {"P": plain(seen.P), "near": plain(seen.near), "unit": unit}
             faults.append(
@@ -147,15 +150,14 @@ def check_series(instrument: Instrument, series: list[Observation], unit: str) -
             yield _inconsistent(seen, faults)
 
 
-def _changeover_faults(seen: Observation, e: Decimal, instrument: Instrument, unit: str) -> Iterator[Message]:
-    reading = seen.reading
-    if not isinstance(reading, Changeover):
-        return
-    if reading.stated is not None and abs(reading.stated - seen.P) > last_digit(reading.stated) / 2:
+def _changeover_faults(
+    reading: Changeover, P: Decimal, e: Decimal, instrument: Instrument, unit: str
+) -> Iterator[Message]:
+    if reading.stated is not None and abs(reading.stated - P) > last_digit(reading.stated) / 2:
         yield _(
             "P is stated as {stated} {unit}, but I + e/2 − ΔL gives {P} {unit}",
             stated=plain(reading.stated),
-            P=plain(seen.P),
+            P=plain(P),
             unit=unit,
         )
     if reading.added > e:

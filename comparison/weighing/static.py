@@ -152,7 +152,7 @@ class WeighingBudget(InstrumentBudget):
 
     def _load_dependent(self, series: Mapping[str, list[Observation]], P: Decimal) -> list[Input]:
         eccentricity = [self._eccentricity(self.eccentricity, series, P)] if self.eccentricity else []
-        return eccentricity + self.inputs(self.coefficients(), P)
+        return eccentricity + self.inputs(self.coefficients(), P) if self.components else eccentricity
 
     @property
     def _group(self) -> str | None:
@@ -164,7 +164,8 @@ class WeighingBudget(InstrumentBudget):
         """The half-width P·|ΔP|max / (2·L_ecc), with ΔP taken against the centre."""
         if test.half_width is not None or test.load is None:
             return rectangular("eccentricity", float(test.half_width or 0))
-        greatest = max(abs(seen.P - series["centre"][0].P) for seen in series["position"])
+        centre = series["centre"][0].P
+        greatest = max([abs(seen.P - centre) for seen in series["position"]])
         return rectangular("eccentricity", float(abs(P) * greatest / (2 * test.load)))
 
     def _procedure(self, inputs: list[Input], series: Mapping[str, list[Observation]]) -> Procedure:
