@@ -1,3 +1,4 @@
+import gc
 from contextlib import ExitStack, closing
 from functools import cache
 
@@ -15,6 +16,8 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+# As in the server: by default the collector walks every loaded library again and again.
+gc.set_threshold(50_000)
 
 
 @pytest.fixture(params=ENGINES)
@@ -35,29 +38,29 @@ def shared_app(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def migrated(tmp_path_factory):
-    """Gives the URL of a migrated database on an engine. Copying it is faster than migrating."""
+def first_site(tmp_path_factory):
+    """Gives a site on an engine, and its URL. Copying it is faster than migrating and adding the users."""
     from api.settings import Settings, open_database
+    from tests.support.site import Site
 
     with ExitStack() as databases:
 
         @cache
         def template(engine):
             url = databases.enter_context(empty_database(engine, tmp_path_factory.mktemp("template")))
-            open_database(Settings(database_url=url)).close()
-            return url
+            with closing(open_database(Settings(database_url=url))) as database:
+                return Site(None, database), url
 
         yield template
 
 
 @pytest.fixture
-def site(shared_app, database_url, migrated):
-    from fastapi.testclient import TestClient
-
+def site(shared_app, database_url, first_site):
     from comparison.store.database import Database
-    from tests.support.site import Site
+    from tests.support.clients import client_of
 
-    copy_database(migrated(engine_of(database_url)), database_url)
+    first, url = first_site(engine_of(database_url))
+    copy_database(url, database_url)
     with closing(Database(database_url)) as database:
         shared_app.state.database = database
-        yield Site(TestClient(shared_app), database)
+        yield first.on_copy(client_of(shared_app), database)

@@ -2,11 +2,13 @@
 
 import re
 from collections import defaultdict
+from contextlib import nullcontext
+from functools import partial
 
 import pytest
 
 from tests.support.leaky import NO_ID, PHASES, SECRETS, LeakyWorld, may_know, secrets_in
-from tests.support.roles import ALL, C, Rule, survey
+from tests.support.roles import ALL, C, Rule, expected, survey
 from tests.support.site import DEFINITION, submission
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
@@ -127,7 +129,7 @@ def test_every_route_has_a_rule(site):
     assert routes == {route.replace("idle_id", "member_id") for route in RULES} | PUBLIC
 
 
-def calls(world, role):
+def calls(world, role, phase):
     """Each route with Lab Birch's ids, and for the participant again with its own."""
     caller = world.readers[role]
     ids = defaultdict(lambda: NO_ID, world.ids)
@@ -135,6 +137,8 @@ def calls(world, role):
     ids["user_id"], ids["token_id"] = world.site.birch.get("/me")["id"], caller.items("/me/tokens")[0]["id"]
     for route, rule in RULES.items():
         method, template = route.split()
+        # A measured pilot may also do what participants may.
+        may_write = role == "pilot" or expected(route, rule, role, phase) == "allowed"
         own = role == "participant" and any(name in world.own_ids for name in re.findall(r"{(\w+)}", template))
         for path, theirs in [
             (template.format_map(ids), own),
@@ -143,14 +147,14 @@ def calls(world, role):
             if method == "GET":
                 answer = caller.request(method, path)
             else:
-                with world.undone():
+                with world.undone() if may_write else nullcontext():
                     answer = caller.request(method, path, rule.body, **rule.options)
             yield route, rule, answer, theirs
 
 
 def test_each_role_in_each_phase(site):
     world = LeakyWorld(site)
-    faults, succeeded, known = survey(world, lambda role, _phase: calls(world, role), DIRECTORY)
+    faults, succeeded, known = survey(world, partial(calls, world), DIRECTORY)
     assert faults == []
     # The search does find what may be seen, and each rule was tried on a call that works.
     assert all(known[role] == may_know(role, PHASES[-1]) for role in world.readers), known
@@ -160,7 +164,7 @@ def test_each_role_in_each_phase(site):
 def test_a_measured_pilot_sees_no_result_until_it_has_lodged(site):
     world = LeakyWorld(site, measured_pilot=True)
     assert "open" in world.advance()
-    blind = [(route, secrets_in(answer.content)) for route, _, answer, _ in calls(world, "pilot")]
+    blind = [(route, secrets_in(answer.content)) for route, _, answer, _ in calls(world, "pilot", "open")]
     assert [(route, seen) for route, seen in blind if seen - may_know("pilot", "open", blind=True)] == []
     site.pilot.post(world.home + "/submissions", submission("-0.5", "1.0"))
     assert SECRETS["value"] in site.pilot.request("GET", world.home + "/submissions").text

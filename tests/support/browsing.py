@@ -1,24 +1,12 @@
 """Pages without a browser: a client that holds a login and sends forms as htmx does."""
 
-import atexit
-from contextlib import ExitStack
-from functools import cache
-
-from anyio.from_thread import start_blocking_portal
-from fastapi.testclient import TestClient
 from lxml import html
 
 from api.pages.shell.protection import CSRF, LOGIN
 from comparison.workflow import accounts, logins
+from tests.support.clients import client_of
 
 TOKEN = "c" * 64
-
-
-@cache
-def _portal():
-    stack = ExitStack()
-    atexit.register(stack.close)
-    return stack.enter_context(start_blocking_portal())
 
 
 def login_of(site, caller):
@@ -32,9 +20,7 @@ class Reader:
 
     def __init__(self, site, caller=None, language="en"):
         cookies = {CSRF: TOKEN} | ({LOGIN: login_of(site, caller)} if caller else {})
-        self.client = TestClient(site.client.app, headers={"Accept-Language": language}, follow_redirects=False)
-        # Shared, since starting an event loop for each request would cost more than the request.
-        self.client.portal = _portal()
+        self.client = client_of(site.client.app, headers={"Accept-Language": language}, follow_redirects=False)
         for name, value in cookies.items():
             self.client.cookies.set(name, value, domain="testserver.local")
 

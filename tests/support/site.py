@@ -1,6 +1,7 @@
 """An installation and its users, driven through the real API. All names and figures are illustrative."""
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 
 from comparison.store.tables import User
 from comparison.workflow import accounts, tokens
@@ -65,6 +66,15 @@ class Site:
         self.reviewer = self.add_user(REVIEWER)
         self.labs = [self.add_user(name) for name in RESULTS]
         self.alder, self.birch, self.third = self.labs
+
+    def on_copy(self, client, database):
+        """The same users, in a copy of the database."""
+        site = copy(self)
+        site.client, site.database = client, database
+        callers = [replace(caller, client=client) for caller in (self.pilot, self.reviewer, *self.labs)]
+        site.pilot, site.reviewer, *site.labs = callers
+        site.alder, site.birch, site.third = site.labs
+        return site
 
     def add_user(self, organisation, **fields):
         self._logins += 1
