@@ -97,7 +97,7 @@ def unreadable(file: object, error: OSError) -> InputError:
 class within:
     """Put `path` before the place of any bad input found inside.
 
-    A class, since a submission enters it a hundred times and a generator costs four times as much.
+    A class, since it is entered for every component of every budget, and a generator costs more.
     """
 
     def __init__(self, *path: str | int) -> None:
