@@ -41,7 +41,7 @@ class _Queue:
                 arrivals = [arrival for arrival, _reply in batch]
                 try:
                     answers = await run_in_threadpool(submit_together, database, comparison_id, arrivals)
-                except Exception as fault:
+                except Exception as fault:  # No thread could be started. The senders must still hear.
                     answers = [fault] * len(batch)
                 if isinstance(outage := answers[-1], Unavailable):
                     # Otherwise each later batch would wait out the same lock in its turn.

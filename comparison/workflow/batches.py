@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from comparison.errors import NotFound, Refusal, Unauthenticated, Unavailable
+from comparison.errors import Refusal, Unavailable
 from comparison.language import Language
 from comparison.store.database import Database
 from comparison.workflow import submissions, tokens
-from comparison.workflow.actors import ABSENT, Actor
+from comparison.workflow.actors import Actor
 from comparison.workflow.revisions import Lodgement
-from comparison.workflow.seats import Seat, take_seats
+from comparison.workflow.seats import take_seats
 from comparison.workflow.submissions import Acknowledgement, Checked
 
 Answer = Acknowledgement | Exception
@@ -46,7 +46,7 @@ def _submit(database: Database, comparison_id: str, arrivals: Sequence[Arrival])
         seats = take_seats(session, [actor for actor in actors if actor], comparison_id)
         for index, (arrival, actor) in enumerate(zip(arrivals, actors, strict=True)):
             try:
-                seat = _seat_of(actor, seats)
+                seat = seats[tokens.require_holder(actor)]
                 found = submissions.admit(seat, arrival.lodgement, arrival.key)
             except Refusal as refusal:
                 answers[index] = refusal
@@ -59,14 +59,6 @@ def _submit(database: Database, comparison_id: str, arrivals: Sequence[Arrival])
         with database.writing() as session:
             seats = take_seats(session, [actor for actor, _checked in admitted.values()], comparison_id)
             for index, (actor, checked) in admitted.items():
-                seat, arrival = _seat_of(actor, seats), arrivals[index]
-                answers[index] = submissions.submit_results(seat, arrival.lodgement, arrival.key, checked)
+                arrival = arrivals[index]
+                answers[index] = submissions.submit_results(seats[actor], arrival.lodgement, arrival.key, checked)
     return [answers[index] for index in range(len(arrivals))]
-
-
-def _seat_of(actor: Actor | None, seats: dict[Actor, Seat]) -> Seat:
-    if actor is None:
-        raise Unauthenticated(tokens.NEEDED)
-    if actor not in seats:
-        raise NotFound(ABSENT)
-    return seats[actor]

@@ -98,24 +98,22 @@ class Seat(Access):
         return row
 
 
-def take_seats(session: Session, actors: Sequence[Actor], comparison_id: str) -> dict[Actor, Seat]:
-    """The seats of those who have one.
+class Seating(dict[Actor, Seat]):
+    def __missing__(self, actor: Actor) -> Seat:
+        """To an outsider, an administrator included, the comparison does not exist."""
+        raise NotFound(ABSENT)
 
-    A writer holds the comparison's lock from here to its commit, so that a submission and the closing take turns.
-    """
+
+def take_seats(session: Session, actors: Sequence[Actor], comparison_id: str) -> Seating:
+    """A writer holds the comparison's lock from here to its commit, so that a submission and the closing take turns."""
     if not actors:
-        return {}
+        return Seating()
     place = {"comparison": checked_id(comparison_id), "organisations": [actor.organisation_id for actor in actors]}
     rows = session.execute(_LOCKED_SEATS if session.info.get("writing") else _SEATS, place)
     found = {member.organisation_id: (comparison, member) for comparison, member in rows}
-    return {
-        actor: Seat(*found[actor.organisation_id], session, actor) for actor in actors if actor.organisation_id in found
-    }
+    seated = (actor for actor in actors if actor.organisation_id in found)
+    return Seating({actor: Seat(*found[actor.organisation_id], session, actor) for actor in seated})
 
 
 def take_seat(session: Session, actor: Actor, comparison_id: str) -> Seat:
-    """To an outsider, an administrator included, the comparison does not exist."""
-    seat = take_seats(session, [actor], comparison_id).get(actor)
-    if seat is None:
-        raise NotFound(ABSENT)
-    return seat
+    return take_seats(session, [actor], comparison_id)[actor]

@@ -27,7 +27,6 @@ LIFETIMES: dict[Kind, timedelta | None] = {
 }
 # Where each one-time link leads, after the server's address.
 LINK_PATHS: dict[Kind, str] = {"password": "/password/", "invitation": "/invitation/", "setup": "/setup/"}
-NEEDED = _("A valid token or login is needed.")
 
 _VALID = and_(
     Token.digest.in_(bindparam("digests")),
@@ -106,11 +105,14 @@ def authenticate_each(
     ]
 
 
-def authenticate(session: Session, secret: str | None, kind: Kind = "api", language: Language = "en") -> Actor:
-    (actor,) = authenticate_each(session, [(secret or "", language)], kind)
+def require_holder(actor: Actor | None) -> Actor:
     if actor is None:
-        raise Unauthenticated(NEEDED)
+        raise Unauthenticated(_("A valid token or login is needed."))
     return actor
+
+
+def authenticate(session: Session, secret: str | None, kind: Kind = "api", language: Language = "en") -> Actor:
+    return require_holder(authenticate_each(session, [(secret or "", language)], kind)[0])
 
 
 def create_token(session: Session, actor: Actor, name: str) -> NewToken:
