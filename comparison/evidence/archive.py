@@ -10,6 +10,7 @@ from typing import Any
 from comparison.errors import InputError, TooLarge, unreadable
 from comparison.evidence import layout
 from comparison.language import translator
+from comparison.quantities.decimals import json_object
 
 _ = translator("evidence")
 
@@ -56,17 +57,10 @@ class Archive:
         return manifest
 
 
-def _unambiguous(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Of a key given twice a person reads the first, and a program the last."""
-    if len(members := dict(pairs)) < len(pairs):
-        raise ValueError
-    return members
-
-
 def parsed(content: bytes | None) -> dict[str, Any] | None:
     """A JSON object, or None for anything else."""
     try:
-        record = json.loads(content or b"", object_pairs_hook=_unambiguous)
+        record = json.loads(content or b"", object_pairs_hook=json_object)
     except (ValueError, RecursionError):
         return None
     return record if isinstance(record, dict) else None

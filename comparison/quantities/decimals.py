@@ -67,7 +67,8 @@ def _json_integer(text: str) -> int | str:
     return int(text) if len(text) <= MAX_LENGTH else _Literal(text)
 
 
-def _json_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def json_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Refuses a key given twice, of which a person reads the first and a program the last."""
     members = dict(pairs)
     if len(members) < len(pairs):
         seen: set[str] = set()
@@ -97,7 +98,7 @@ def load_json(text: str | bytes) -> Any:
             parse_float=_json_number,
             parse_int=_json_integer,
             parse_constant=_Literal,
-            object_pairs_hook=_json_object,
+            object_pairs_hook=json_object,
         )
         if not nests_deeper(data, MAX_NESTING):
             return data
