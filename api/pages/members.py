@@ -4,11 +4,12 @@ from functools import partial
 
 from fastapi import APIRouter, Response
 
+from api.pages.entry import desk
 from api.pages.shell import Paged, Posted, Visit, every
 from api.pages.shell.navigation import COMPARISON
 from comparison.errors import NotFound
 from comparison.language import translator
-from comparison.workflow import accounts, invitations, members, progress, protocols, rechecks, submissions
+from comparison.workflow import accounts, invitations, members, progress, protocols, rechecks
 from comparison.workflow.actors import ABSENT
 
 _ = translator("pages")
@@ -60,10 +61,10 @@ def member_page(visit: Visit, member_id: str) -> Response:
 def newest_submission(visit: Visit, member_id: str) -> Response:
     """The browser carries the link's fragment, which names the point, on to the revision."""
     with visit.reading() as seat:
-        found = submissions.list_submissions(seat, lab_id=member_id, current=True).items
-    if not found:
+        found = desk.last_revision(seat, member_id)
+    if found is None:
         raise NotFound(ABSENT)
-    return visit.done(to=f"submissions/{found[0].id}")
+    return visit.done(to=f"submissions/{found.id}")
 
 
 @router.post("/{member_id}/removal")

@@ -55,7 +55,7 @@ def download_notice(visit: Visit, format: downloads.Format, language: Language) 
 def _keep_text(seat: Seat, form: Posted) -> None:
     """Issuing saves the text first, so that what is on the screen is what goes out."""
     saved = editions.read_narrative(seat)
-    typed = {name: form.text(name).replace("\r\n", "\n") for name in dict(saved) if name in form.fields}
+    typed = {name: form.prose(name) for name in dict(saved) if name in form.fields}
     if (narrative := validate(editions.Narrative, dict(saved) | typed)) != saved:
         editions.write_narrative(seat, narrative)
 

@@ -8,15 +8,12 @@ from functools import partial
 import pytest
 
 from tests.support.leaky import NO_ID, PHASES, SECRETS, LeakyWorld, may_know, secrets_in
-from tests.support.roles import ALL, C, Rule, expected, survey
+from tests.support.roles import ALL, MEMBERS, OVERSEERS, USERS, C, Rule, expected, survey
 from tests.support.site import DEFINITION, submission
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
 
-MEMBERS = Rule(ALL, ALL, ALL)
-USERS = (ALL,) * 5
-OVERSEERS = Rule(pilot=ALL, reviewer="df")
 EVIDENCE = Rule(pilot="cdf", reviewer="df")
 TEXT, REASON, NAME = {"text": "Text"}, {"reason": "Reason"}, {"name": "Name"}
 ACCEPT, RESULT = {"outcome": "accepted"}, submission("1.0", "1.0")

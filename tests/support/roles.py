@@ -22,6 +22,10 @@ class Rule:
     options: dict = field(default_factory=dict)
 
 
+MEMBERS, USERS = Rule(ALL, ALL, ALL), (ALL,) * 5
+OVERSEERS = Rule(pilot=ALL, reviewer="df")
+
+
 def expected(route, rule, role, phase):
     allowed = getattr(rule, role)
     if C in route and role in ("stranger", "admin"):

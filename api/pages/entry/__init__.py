@@ -3,9 +3,10 @@
 from fastapi import APIRouter
 
 from api.pages.entry import editing, lodging, revision, uploading
+from api.pages.shell.navigation import COMPARISON
 
 __all__ = ["router"]
 
-router = APIRouter(prefix="/comparisons/{comparison_id}")
+router = APIRouter(prefix=COMPARISON)
 for module in (editing, lodging, uploading, revision):
     router.include_router(module.router)

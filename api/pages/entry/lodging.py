@@ -106,9 +106,8 @@ def withdraw(visit: Visit, form: Posted) -> Response:
 
 
 def _new_request(form: Form, lodgement: Lodgement | None) -> changes.NewRequest:
-    reason = form.text("reason").replace("\r\n", "\n")
     kind = "change" if lodgement else "withdrawal"
-    return validate(changes.NewRequest, {"kind": kind, "reason": reason, "submission": lodgement})
+    return validate(changes.NewRequest, {"kind": kind, "reason": form.prose("reason"), "submission": lodgement})
 
 
 def _request(visit: Visit, seat: Seat, form: Form, lodgement: Lodgement | None) -> Response:

@@ -46,6 +46,10 @@ class Form:
         """As typed. The last one wins, which lets a ticked box override the hidden field before it."""
         return next(reversed(self.texts(name)), "")
 
+    def prose(self, name: str) -> str:
+        """A browser sends each line break as CR LF."""
+        return self.text(name).replace("\r\n", "\n")
+
     def lines(self, name: str) -> list[str]:
         return [line.strip() for line in self.text(name).splitlines() if line.strip()]
 
@@ -67,7 +71,7 @@ class Form:
             if name == "csrf" or not _PATH.fullmatch(name):
                 continue
             many = name.endswith("[]")
-            value = [text for text in self.texts(name) if text] if many else self.text(name).replace("\r\n", "\n")
+            value = [text for text in self.texts(name) if text] if many else self.prose(name)
             if "".join(value).strip():
                 _put(root, name, value)
         return {key: _listed(value) for key, value in root.items()}

@@ -11,13 +11,11 @@ from fastapi import FastAPI
 from api import pages
 from tests.support.browsing import Reader
 from tests.support.leaky import NO_ID, PHASES, SECRETS, LeakyWorld, may_know, secrets_in
-from tests.support.roles import ALL, C, Rule, expected, survey
+from tests.support.roles import ALL, MEMBERS, OVERSEERS, USERS, C, Rule, expected, survey
 from tests.support.site import submission
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
-MEMBERS, USERS = Rule(ALL, ALL, ALL), (ALL,) * 5
-OVERSEERS = Rule(pilot=ALL, reviewer="df")
 OUTCOME = Rule(pilot="cdf", participant="df", reviewer="df")
 TEXT, REASON, NAME, ACCEPT = {"text": "Text"}, {"reason": "Reason"}, {"name": "Name"}, {"outcome": "accepted"}
 VERSION = {"_version": "{version}"}

@@ -23,7 +23,6 @@ from comparison.weighing.weights import grams, read_weights
 _ = translator("pages")
 
 _READING: TypeAdapter[Decimal | Changeover] = TypeAdapter(Reading)
-_CERTIFIED = ("correction", "U", "k", "drift", "mpe")
 
 
 class _Record:
@@ -105,8 +104,8 @@ class _Record:
         """By nominal mass: the row, and what it says of every weight of that mass."""
         sheet = self.sheet
         found: dict[Decimal, tuple[str, Data]] = {}
-        for row in sheet.filled_rows("certificates", *_CERTIFIED):
-            units = dict.fromkeys(_CERTIFIED, self.unit) | {"k": ""}
+        for row in sheet.filled_rows("certificates", *scale.CERTIFIED):
+            units = dict.fromkeys(scale.CERTIFIED, self.unit) | {"k": ""}
             figures = {key: sheet.number(f"{row}.{key}", units[key], uncertainty=key != "correction") for key in units}
             if nominal := sheet.number(f"{row}.nominal", self.unit, required=True):
                 if (mass := convert(Decimal(nominal), self.unit, "g")) in found:
@@ -122,7 +121,7 @@ class _Record:
             if mass in self.certificates:
                 row, figures = self.certificates[mass]
                 weight |= figures
-                entry.places |= places_of(row, ("weights", index), "nominal", *_CERTIFIED)
+                entry.places |= places_of(row, ("weights", index), "nominal", *scale.CERTIFIED)
         return weights
 
     def entry(self, row: str) -> Entry | None:

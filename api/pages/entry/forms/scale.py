@@ -16,6 +16,7 @@ from comparison.weighing.readings import Changeover
 from comparison.weighing.weights import Weight, propose_weights, spell_weights
 
 SETTINGS = ("resolution_step", "indication_rule")
+CERTIFIED = ("correction", "U", "k", "drift", "mpe")
 
 
 def _preset_name(protocol: Protocol) -> str:
@@ -93,7 +94,7 @@ def spell_shared(protocol: Protocol, results: list[Result]) -> Fields:
     fields |= {key: spell(getattr(budget, key)) for key in SETTINGS if getattr(budget, key)}
     fields |= {"p": spell_probability(budget.coverage)} | spell_components(budget.components)
     certified = {weight.nominal: weight for each in budgets for weight in each.weights if weight.U or weight.mpe}
-    keys = ("nominal", "correction", "U", "k", "drift", "mpe")
+    keys = ("nominal", *CERTIFIED)
     fields |= table_of("certificates", [{key: spell(getattr(w, key)) for key in keys} for w in certified.values()])
     if zero := budget.zero:
         fields |= {"zero.load": _mass(protocol, budget, zero.load)}
