@@ -9,11 +9,11 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from api import pages, routes
-from api.limits import BodyLimit, RateLimit
-from api.logs import AccessLog
-from api.mail import Mailer
+from api.delivery.mail import Mailer
+from api.delivery.webhook import Webhook
+from api.server.limits import BodyLimit, RateLimit
+from api.server.logs import AccessLog
 from api.settings import Settings, load_settings, open_database
-from api.webhook import Webhook
 from reports import worker
 
 

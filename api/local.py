@@ -14,9 +14,9 @@ from fastapi.responses import PlainTextResponse, RedirectResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from api.callers import language_of
-from api.limits import BodyLimit
 from api.pages import quick
 from api.pages.shell import assets, protection, refusals
+from api.server.limits import BodyLimit
 from api.settings import Settings
 from comparison.language import translator
 from reports import worker

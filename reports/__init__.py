@@ -1,6 +1,6 @@
 """Documents and charts: one model, written as HTML, PDF, Word or Excel. See docs/reports.md."""
 
-from comparison.protocol.dossier import Dossier
+from comparison.dossier.round import Dossier
 from reports.charts.kinds import PastScore
 from reports.rendering import (
     CHARTS,

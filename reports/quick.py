@@ -3,17 +3,17 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from comparison.quick.outcome import Outcome, Pair
+from comparison.quick.outcome import Pair, QuickEvaluation
 from comparison.quick.particulars import Particulars
 from comparison.uncertainty.shapes import BudgetRecord
 from reports.charts import drawing
-from reports.content.quick import budgets_report, table_report
-from reports.content.small import pairs_chart
+from reports.content.quick.few_labs import pairs_chart
+from reports.content.quick.report import budgets_report, table_report
 from reports.rendering import written
 
 
 def render_table_report(
-    outcome: Outcome, particulars: Particulars, source: str, day: date, format: str, language: str
+    outcome: QuickEvaluation, particulars: Particulars, source: str, day: date, format: str, language: str
 ) -> bytes:
     return written(table_report(outcome, particulars, source, day), format, language)
 

@@ -7,28 +7,27 @@ from importlib import import_module
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
+from comparison.dossier.audit import AuditDossier, RegisterLine
+from comparison.dossier.round import Dossier, Lodged
 from comparison.errors import Conflict, InputError, NotFound
 from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.language import translator
 from comparison.protocol import Protocol
-from comparison.protocol.audit_register import RegisterLine
-from comparison.protocol.audits import AuditDossier
-from comparison.protocol.dossier import Dossier, Lodged
 from comparison.uncertainty.shapes import BudgetRecord
 from reports.charts import drawing
 from reports.charts.kinds import Chart, History, PastScore
-from reports.content import plots
-from reports.content.audit_notice import audit_notice
-from reports.content.audit_register import audit_register
-from reports.content.handover import handover_form
-from reports.content.lab_report import lab_report
-from reports.content.notice import notice
-from reports.content.passing import passing_list
-from reports.content.protocol import protocol_document
-from reports.content.reading import labs_at, points_of
-from reports.content.retests import supplement
-from reports.content.summary import summary
-from reports.content.uncertainty import uncertainty_report
+from reports.content.budgets.lab_report import lab_report
+from reports.content.budgets.uncertainty import uncertainty_report
+from reports.content.notices.audit_notice import audit_notice
+from reports.content.notices.audit_register import audit_register
+from reports.content.notices.passing import passing_list
+from reports.content.notices.result_notice import notice
+from reports.content.notices.retests import supplement
+from reports.content.parts import plots
+from reports.content.parts.reading import labs_at, points_of
+from reports.content.protocol.handover import handover_form
+from reports.content.protocol.plan import protocol_document
+from reports.content.summary.report import summary
 from reports.document import Document
 
 if TYPE_CHECKING:

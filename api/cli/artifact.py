@@ -39,7 +39,7 @@ def command(
     # These are slow to load, and the help needs none of them.
     from api.cli.parts import as_text
     from comparison.evaluation.artifact.fitness import assess_checks
-    from reports.content.fitness import fitness_parts
+    from reports.content.parts.fitness import fitness_parts
 
     table = read_checks(read_file(checks, MAX_FILE_BYTES), checks.name, reading, batch=not separate)
     rules = rules_from(options, list(table.units), reading, {"homogeneity": not separate})

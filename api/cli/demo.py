@@ -16,10 +16,10 @@ import uvicorn
 from fastapi import FastAPI
 
 import reports
-from api import logs
 from api.app import create_app
 from api.cli.console import format_table, help_text, language_option, write_file
-from api.demo import Demo
+from api.cli.demo_play import Demo
+from api.server import logs
 from api.settings import Settings
 from comparison.errors import InputError, cause_of
 from comparison.evaluation import VERDICT_TITLES

@@ -4,11 +4,11 @@ import sys
 
 import click
 
-from api.checkup import examine
 from api.cli.console import help_text, language_option
+from api.server.checkup import examine
 from comparison.language import translator
 
-_ = translator("machines")
+_ = translator("operations")
 
 
 @click.command(help=help_text(_("Check this installation, and say what to mend. Exits with 1 if anything needs it.")))

@@ -71,8 +71,8 @@ def _statistics(record: EvaluationRecord, language: Language) -> str:
     if "pairs" not in record and not any("precision" in point or "fitness" in point for point in record["points"]):
         return ""
     from api.cli.parts import as_text
-    from comparison.protocol.dossier import Dossier
-    from reports.content import causes, fitness
+    from comparison.dossier.round import Dossier
+    from reports.content.parts import causes, fitness
 
     dossier = Dossier(evaluation=record)
     text = as_text([*fitness.fitness(dossier), *causes.sections(dossier)], language)
@@ -83,7 +83,7 @@ def _renderer(report: Path, source: str, language: Language) -> Callable[[Evalua
     """The function that writes the report. An unknown extension is refused here, before the work."""
     # A plain evaluation must not wait for the documents and the charts to load.
     import reports
-    from comparison.protocol.dossier import Dossier
+    from comparison.dossier.round import Dossier
 
     form = reports.format_of(report)
     return lambda record: reports.render_summary(Dossier(evaluation=record, source=source), form, language)

@@ -10,10 +10,10 @@ import click
 import uvicorn
 from click.core import ParameterSource
 
-from api import logs, windows
 from api.cli.console import help_text, language_option
 from api.local import LOOPBACK, create_local_app
 from api.pages.quick import HOME
+from api.server import logs, windows
 from comparison.errors import InputError, cause_of
 from comparison.language import translator
 

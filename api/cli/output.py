@@ -17,7 +17,7 @@ from api.cli.console import help_text, replacing
 from comparison.errors import InputError
 from comparison.language import translator
 
-_ = translator("machines")
+_ = translator("operations")
 
 _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]+")
 

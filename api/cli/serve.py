@@ -6,8 +6,8 @@ from contextlib import closing
 import click
 import uvicorn
 
-from api import logs, windows
 from api.cli.console import help_text, language_option
+from api.server import logs, windows
 from api.settings import load_settings, open_database
 from comparison.errors import InputError, cause_of
 from comparison.language import translator

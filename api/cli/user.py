@@ -13,7 +13,7 @@ from comparison.store.tables import User
 from comparison.workflow.accounts import administration, tokens
 from comparison.workflow.actors import CONSOLE, Actor
 
-_ = translator("commands")
+_ = translator("operations")
 
 
 @click.group(help=help_text(_("Add a user, or reset a password.")))

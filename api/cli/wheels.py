@@ -12,7 +12,7 @@ from api.offline.gathering import SYSTEMS, Target, gather_wheels, own_source, wr
 from comparison.errors import InputError, cause_of
 from comparison.language import translator
 
-_ = translator("machines")
+_ = translator("operations")
 
 
 @click.command(help=help_text(_("Gather into a new FOLDER all that installs and starts bidui with no internet.")))

@@ -18,7 +18,7 @@ from packaging.utils import canonicalize_name, parse_wheel_filename
 from comparison.errors import InputError
 from comparison.language import LANGUAGES, translator
 
-_ = translator("machines")
+_ = translator("operations")
 
 HERE = Path(__file__).parent
 # glibc 2.28 is that of Debian 10, RHEL 8 and Kylin V10.

@@ -2,37 +2,14 @@
 
 from fastapi import FastAPI
 
-from api.pages import (
-    account,
-    administration,
-    appeals,
-    audits,
-    causes,
-    circulation,
-    corrective_actions,
-    defining,
-    entry,
-    evaluation,
-    exports,
-    fitness,
-    home,
-    login,
-    mail,
-    members,
-    overview,
-    papers,
-    protocol,
-    quick,
-    remedies,
-    report,
-    results,
-    retests,
-    roster,
-    scheduling,
-    sheets,
-    submissions,
-    validation,
-)
+from api.pages import audits, entry, exports, home, overview, quick
+from api.pages.accounts import account, administration, login, mail, validation
+from api.pages.artifact import circulation, fitness, scheduling
+from api.pages.entry import submissions
+from api.pages.follow_up import appeals, corrective_actions, remedies, retests
+from api.pages.labs import members, roster
+from api.pages.outcome import causes, evaluation, papers, report, results
+from api.pages.protocol import defining, sheets, versions
 from api.pages.shell import assets, refusals
 
 __all__ = ["ROUTERS", "install"]
@@ -49,7 +26,7 @@ _MODULES = (
     defining,
     sheets,
     overview,
-    protocol,
+    versions,
     members,
     roster,
     circulation,

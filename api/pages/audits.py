@@ -5,21 +5,22 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Response
 
-from api import audit_downloads
-from api.downloads import Format
+from api.downloads import audits
+from api.downloads.responses import Format
 from api.pages.shell import Browse, Form, Paged, Posted, Visit, every
 from api.pages.shell.navigation import COMPARISON
 from api.pages.shell.visits import PageVisitor
 from api.routes.calls import Search
+from comparison.dossier.audit import STATE_TITLES
 from comparison.errors import Conflict, InputError
 from comparison.language import Language, translator
-from comparison.protocol.audit_register import STATE_TITLES
 from comparison.protocol.audits import NewReferences, due_points
 from comparison.store.tables import Member
 from comparison.workflow.accounts import administration
-from comparison.workflow.planning import references
-from comparison.workflow.reporting import appeals, remedies
-from comparison.workflow.reporting.audits import cases, dossiers, issuing, register
+from comparison.workflow.audits import cases, dossiers, issuing, register
+from comparison.workflow.follow_up import appeals
+from comparison.workflow.references import lodging
+from comparison.workflow.reporting import remedies
 from comparison.workflow.results.changes import Decision
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import Paging
@@ -51,7 +52,7 @@ def overview(visit: PageVisitor, seat: Seat, paging: Paging, search: str) -> Res
         return _case_page(visit, seat, seat.member.id)
     kept = register.register_of(seat)
     due = [each for each in reversed(kept.standings) if each.state in cases.DUE and seat.may("issue")]
-    common = references.in_force(seat).common if seat.may("read-references") else None
+    common = lodging.in_force(seat).common if seat.may("read-references") else None
     directory = partial(administration.list_organisations, seat.session, seat.actor)
     return visit.page(
         seat,
@@ -61,7 +62,7 @@ def overview(visit: PageVisitor, seat: Seat, paging: Paging, search: str) -> Res
         due=[cases.case_view(seat, kept, each) for each in due[:SCORED_AT_ONCE]],
         entries=kept.page(paging, search),
         search=search,
-        common=references.references_view(seat, common) if common else None,
+        common=lodging.references_view(seat, common) if common else None,
         warning=kept.revelations.warning(common, seat.protocol) if common else None,
         organisations=every(directory) if seat.may("enrol") and seat.actor.organizer else [],
         deletable=seat.may("delete") and remedies.is_disposable(seat),
@@ -78,18 +79,18 @@ def register_page(browser: Browse, paging: Paged, search: Search = "") -> Respon
 
 @router.get("/audits/document")
 def download_audits(browser: Browse, format: Format, language: Language) -> Response:
-    return audit_downloads.register_of_all(browser.caller, format, language)
+    return audits.register_of_all(browser.caller, format, language)
 
 
 @router.get(COMPARISON + "/register/document")
 def download_register(visit: Visit, format: Format, language: Language) -> Response:
-    return audit_downloads.register_of_one(visit, format, language)
+    return audits.register_of_one(visit, format, language)
 
 
 @router.get(COMPARISON + "/references")
 def references_page(visit: Visit, paging: Paged, lab: str = "") -> Response:
     with visit.reading("lodge-references") as seat:
-        chosen, held, protocol = seat.find_lab(lab) if lab else None, references.in_force(seat), seat.protocol
+        chosen, held, protocol = seat.find_lab(lab) if lab else None, lodging.in_force(seat), seat.protocol
         lodged = held.of(chosen) if chosen else held.common
         # A lab's own artifact has its own values, so the form must not start from those for all.
         start = lodged if lodged and (not chosen or lodged.member_id or chosen.reference_set_id) else None
@@ -101,14 +102,14 @@ def references_page(visit: Visit, paging: Paged, lab: str = "") -> Response:
             lab=chosen and {"id": chosen.id, "name": chosen.name, "submitted": bool(chosen.reference_set_id)},
             labs=[(each.id, each.name) for each in seat.labs() if not each.revision],
             points=[point for point in protocol.points if point.name in due],
-            typed=references.as_typed(seat, start).model_dump(mode="json") if start else None,
+            typed=lodging.as_typed(seat, start).model_dump(mode="json") if start else None,
             sign=protocol.sign,
-            lodged=references.list_references(seat, paging),
+            lodged=lodging.list_references(seat, paging),
         )
 
 
 def _lodge(seat: Seat, form: Form, lab: Member | None) -> None:
-    view = references.lodge_references(seat, form.read(NewReferences), lab.id if lab else None)
+    view = lodging.lodge_references(seat, form.read(NewReferences), lab.id if lab else None)
     if view.findings and not (form.text("_reuse") or view.correction):
         # Raising undoes the lodging.
         raise InputError(
@@ -143,7 +144,7 @@ def issue_notice(visit: Visit, form: Posted, member_id: str) -> Response:
 def download_notice(
     visit: Visit, member_id: str, version: Annotated[int, Path(ge=1, le=10**6)], format: Format, language: Language
 ) -> Response:
-    return audit_downloads.notice(visit, member_id, format, language, version)
+    return audits.notice(visit, member_id, format, language, version)
 
 
 @router.post(_CASE + "/reviews")
@@ -155,4 +156,4 @@ def review_notice(visit: Visit, form: Posted, member_id: str, version: int | Non
 
 @router.get(_CASE + "/evidence")
 def download_evidence(visit: Visit, member_id: str) -> Response:
-    return audit_downloads.evidence(visit, member_id)
+    return audits.evidence(visit, member_id)

@@ -5,14 +5,13 @@ from functools import partial
 from fastapi import APIRouter, Response
 
 import reports
-from api.pages import charts
-from api.pages.shell import Browse, Paged, every
+from api.pages.shell import Browse, Paged, charts, every
 from api.pages.shell.navigation import task_address
 from api.routes.calls import Search
 from comparison.errors import NotFound
 from comparison.workflow.actors import ABSENT
+from comparison.workflow.definition import comparisons
 from comparison.workflow.oversight import history, tasks
-from comparison.workflow.planning import comparisons
 from reports import worker
 
 router = APIRouter()

@@ -10,8 +10,12 @@ from api.pages.shell.navigation import COMPARISON
 from api.routes.calls import Search
 from comparison.language import translator
 from comparison.workflow.access import SINCE_DRAFT
-from comparison.workflow.planning import circulation, comparisons, completeness, members, progress, protocols
-from comparison.workflow.reporting import evaluations, remedies
+from comparison.workflow.artifact import circulation
+from comparison.workflow.definition import comparisons, protocols
+from comparison.workflow.evaluating import evaluations
+from comparison.workflow.labs import members
+from comparison.workflow.reporting import remedies
+from comparison.workflow.results import completeness, progress
 
 _ = translator("pages")
 router = APIRouter(prefix=COMPARISON)

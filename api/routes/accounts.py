@@ -3,8 +3,8 @@
 from fastapi import Request
 from pydantic import Field
 
-from api import mail
 from api.callers import Caller
+from api.delivery import mail
 from api.routes import bodies
 from api.routes.calls import Call, Paged, Search
 from api.routes.description import about, router_for
@@ -12,8 +12,8 @@ from comparison.language import translator
 from comparison.workflow.accounts import administration, deliveries, logins, reorganising, tokens
 from comparison.workflow.accounts.administration import OrganisationView, UserView
 from comparison.workflow.actors import Actor
-from comparison.workflow.oversight import tasks, trail
-from comparison.workflow.planning import invitations
+from comparison.workflow.labs import invitations
+from comparison.workflow.oversight import events, tasks
 from comparison.workflow.views import Page
 
 _ = translator("api")
@@ -156,6 +156,6 @@ def send_test_mail(request: Request, call: Call, recipient: mail.Recipient) -> N
 
 
 @router.get("/audit", **about(_("Read the audit trail of accounts"), "admin"))
-def read_account_trail(call: Call, paging: Paged) -> Page[trail.EventView]:
+def read_account_trail(call: Call, paging: Paged) -> Page[events.EventView]:
     with call.reading() as (session, actor):
-        return trail.list_account_events(session, actor, paging)
+        return events.list_account_events(session, actor, paging)

@@ -4,7 +4,7 @@ from api.routes.bodies import Text
 from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
 from comparison.language import translator
-from comparison.workflow.reporting import appeals
+from comparison.workflow.follow_up import appeals
 from comparison.workflow.views import Page
 
 _ = translator("api")

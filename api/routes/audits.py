@@ -5,17 +5,17 @@ from typing import Annotated
 from fastapi import Path, Response
 
 import reports
-from api import audit_downloads
-from api.downloads import Format
+from api.downloads import audits
+from api.downloads.responses import Format
 from api.routes.calls import Call, Paged, Search, Visit
 from api.routes.description import COMPARISON, about, router_for
 from comparison.language import Language, translator
 from comparison.protocol.audits import NewReferences
-from comparison.workflow.planning import references
-from comparison.workflow.planning.editing import EditedVersion
-from comparison.workflow.planning.references import ReferencesView
-from comparison.workflow.reporting.audits import cases, issuing, register
-from comparison.workflow.reporting.audits.register import RegisterEntry
+from comparison.workflow.audits import cases, issuing, register
+from comparison.workflow.audits.register import RegisterEntry
+from comparison.workflow.editing import EditedVersion
+from comparison.workflow.references import lodging
+from comparison.workflow.references.lodging import ReferencesView
 from comparison.workflow.results.changes import Decision
 from comparison.workflow.views import Page
 
@@ -33,20 +33,20 @@ class NoticeDecision(Decision):
 def lodge_references(visit: Visit, new: NewReferences) -> ReferencesView:
     """They hold for each lab that has none of its own and has yet to submit."""
     with visit.writing() as seat:
-        return references.lodge_references(seat, new)
+        return lodging.lodge_references(seat, new)
 
 
 @router.post(_LAB + "/references", **about(_("Lodge one lab's reference values"), "lodge-references", status=201))
 def lodge_own_references(visit: Visit, member_id: str, new: NewReferences) -> ReferencesView:
     """For its own artifact. Once the lab has submitted they are a correction, and need a `reason`."""
     with visit.writing() as seat:
-        return references.lodge_references(seat, new, member_id)
+        return lodging.lodge_references(seat, new, member_id)
 
 
 @router.get(COMPARISON + "/references", **about(_("List the reference values lodged"), "read-references"))
 def list_references(visit: Visit, paging: Paged) -> Page[ReferencesView]:
     with visit.reading() as seat:
-        return references.list_references(seat, paging)
+        return lodging.list_references(seat, paging)
 
 
 @router.get(_LAB + "/case", **about(_("Read one lab's audit"), "read-register"))
@@ -71,7 +71,7 @@ def download_audit_notice(
     format: Format = "html",
     lang: Language | None = None,
 ) -> Response:
-    return audit_downloads.notice(visit, member_id, format, lang or visit.caller.language, version)
+    return audits.notice(visit, member_id, format, lang or visit.caller.language, version)
 
 
 @router.post(_LAB + "/reviews", **about(_("Review a lab's newest notice"), "review-notice", status=201))
@@ -87,7 +87,7 @@ def review_notice(visit: Visit, member_id: str, decision: NoticeDecision) -> cas
 )
 def download_lab_evidence(visit: Visit, member_id: str) -> Response:
     """For `bidui verify`. It holds the reference values, and no record of another lab."""
-    return audit_downloads.evidence(visit, member_id)
+    return audits.evidence(visit, member_id)
 
 
 @router.get(COMPARISON + "/register", **about(_("List an audit's labs with their states"), "read-register"))
@@ -101,7 +101,7 @@ def read_register(visit: Visit, paging: Paged, search: Search = "") -> Page[Regi
     COMPARISON + "/register/document", **about(_("Export an audit's register"), "read-register", files=_DOCUMENTS)
 )
 def download_register(visit: Visit, format: Format = "xlsx", lang: Language | None = None) -> Response:
-    return audit_downloads.register_of_one(visit, format, lang or visit.caller.language)
+    return audits.register_of_one(visit, format, lang or visit.caller.language)
 
 
 @router.get("/audits", **about(_("List the labs of all your audits with their states")))
@@ -112,4 +112,4 @@ def list_audits(call: Call, paging: Paged, search: Search = "") -> Page[Register
 
 @router.get("/audits/document", **about(_("Export the register of all your audits"), files=_DOCUMENTS))
 def download_audits(call: Call, format: Format = "xlsx", lang: Language | None = None) -> Response:
-    return audit_downloads.register_of_all(call, format, lang or call.language)
+    return audits.register_of_all(call, format, lang or call.language)

@@ -3,12 +3,12 @@
 from fastapi import Response, UploadFile
 
 import reports
-from api import downloads
+from api.downloads import responses
 from api.routes import bodies
 from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
 from comparison.language import Language, translator
-from comparison.workflow.planning import circulation, scheduling, stability
+from comparison.workflow.artifact import circulation, scheduling, stability
 from comparison.workflow.results import photographs
 from comparison.workflow.views import Page
 
@@ -80,8 +80,8 @@ def list_handovers(visit: Visit, paging: Paged) -> Page[circulation.CheckedHando
 @router.get(
     "/handovers/document", **about(_("Download your handover form"), "view", files=(*reports.FORMATS.values(),))
 )
-def download_handover_form(visit: Visit, format: downloads.Format = "html", lang: Language | None = None) -> Response:
-    return downloads.handover_form(visit, format, lang or visit.caller.language)
+def download_handover_form(visit: Visit, format: responses.Format = "html", lang: Language | None = None) -> Response:
+    return responses.handover_form(visit, format, lang or visit.caller.language)
 
 
 @router.post(

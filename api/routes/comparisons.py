@@ -5,13 +5,13 @@ from typing import Annotated
 from fastapi import Body, Query, Response
 
 import reports
-from api import downloads
+from api.downloads import responses
 from api.routes import bodies
 from api.routes.calls import Call, Paged, Search, Visit
 from api.routes.description import COMPARISON, about, router_for
 from comparison.language import Language, translator
-from comparison.workflow.planning import comparisons, protocols, templates
-from comparison.workflow.planning.comparisons import ComparisonView, Definition
+from comparison.workflow.definition import comparisons, protocols, templates
+from comparison.workflow.definition.comparisons import ComparisonView, Definition
 from comparison.workflow.reporting import comments
 from comparison.workflow.views import Page
 
@@ -110,9 +110,9 @@ def accept_protocol(visit: Visit, version: Version = None) -> protocols.Protocol
     COMPARISON + "/protocol/document", **about(_("Download the protocol"), "view", files=(*reports.FORMATS.values(),))
 )
 def download_protocol(
-    visit: Visit, format: downloads.Format = "html", lang: Language | None = None, version: Version = None
+    visit: Visit, format: responses.Format = "html", lang: Language | None = None, version: Version = None
 ) -> Response:
-    return downloads.protocol(visit, format, lang or visit.caller.language, version)
+    return responses.protocol(visit, format, lang or visit.caller.language, version)
 
 
 @router.post(COMPARISON + "/comments", **about(_("Comment on the protocol or the draft report"), "comment", status=201))

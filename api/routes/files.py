@@ -6,7 +6,7 @@ from fastapi import Depends, Form, Response, UploadFile
 from pydantic import TypeAdapter
 
 import reports
-from api import downloads
+from api.downloads import responses
 from api.routes.bodies import IdempotencyKey
 from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
@@ -38,9 +38,9 @@ def list_attachments(visit: Visit, paging: Paged) -> Page[attachments.Attachment
         return attachments.list_attachments(seat, paging)
 
 
-@router.get("/attachments/{attachment_id}", **about(_("Download an attachment"), "view", files=(downloads.BINARY,)))
+@router.get("/attachments/{attachment_id}", **about(_("Download an attachment"), "view", files=(responses.BINARY,)))
 def download_attachment(visit: Visit, attachment_id: str) -> Response:
-    return downloads.attachment(visit, attachment_id)
+    return responses.attachment(visit, attachment_id)
 
 
 @router.delete(
@@ -55,7 +55,7 @@ def remove_attachment(visit: Visit, attachment_id: str) -> None:
     "/entry-form", **about(_("Download the Excel form for results"), "prepare", files=(reports.FORMATS["xlsx"],))
 )
 def download_entry_form(visit: Visit) -> Response:
-    return downloads.entry_form(visit)
+    return responses.entry_form(visit)
 
 
 def _upload(

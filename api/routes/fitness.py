@@ -12,7 +12,7 @@ from comparison.intake import ReadOptions
 from comparison.language import translator
 from comparison.quantities.decimals import load_json
 from comparison.quantities.validation import validate
-from comparison.workflow.planning import check_uploads, stability
+from comparison.workflow.artifact import check_uploads, stability
 
 _ = translator("api")
 router = router_for(_("Transfer standard"), COMPARISON)

@@ -8,7 +8,8 @@ from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
 from comparison.language import translator
 from comparison.quantities.validation import Prose
-from comparison.workflow.planning import invitations, members, progress, teams
+from comparison.workflow.labs import invitations, members, teams
+from comparison.workflow.results import progress
 from comparison.workflow.views import Page
 
 _ = translator("api")

@@ -7,8 +7,8 @@ from pydantic import Field, RootModel, create_model
 from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.protocol import Protocol
 from comparison.quantities.validation import Lenient, Prose
-from comparison.workflow.planning.editing import EditedVersion
-from comparison.workflow.reporting.evaluations import CHANGEABLE, StoredEvaluation
+from comparison.workflow.editing import EditedVersion
+from comparison.workflow.evaluating.evaluations import CHANGEABLE, StoredEvaluation
 from comparison.workflow.views import AsStored
 
 

@@ -2,13 +2,14 @@
 
 from fastapi import Response
 
-from api import downloads
+from api.downloads import responses
 from api.routes.calls import Call, Paged, Search, Visit
 from api.routes.description import COMPARISON, about, router_for
 from comparison.language import translator
 from comparison.workflow.accounts.administration import OrganisationView
-from comparison.workflow.oversight import history, trail
-from comparison.workflow.reporting import corrective_actions, reviews
+from comparison.workflow.follow_up import corrective_actions
+from comparison.workflow.oversight import events, history
+from comparison.workflow.reporting import reviews
 from comparison.workflow.results.changes import Decision
 from comparison.workflow.views import Page
 
@@ -57,9 +58,9 @@ def decide_corrective_action(
 
 
 @router.get(COMPARISON + "/audit", **about(_("Read the audit trail"), "follow"))
-def read_audit_trail(visit: Visit, paging: Paged) -> Page[trail.EventView]:
+def read_audit_trail(visit: Visit, paging: Paged) -> Page[events.EventView]:
     with visit.reading() as seat:
-        return trail.list_events(seat, paging)
+        return events.list_events(seat, paging)
 
 
 @router.get(
@@ -67,7 +68,7 @@ def read_audit_trail(visit: Visit, paging: Paged) -> Page[trail.EventView]:
 )
 def download_evidence(visit: Visit) -> Response:
     """`bidui verify` checks it with no server. It holds every lab's name and results."""
-    return downloads.evidence(visit)
+    return responses.evidence(visit)
 
 
 @router.get("/history", **about(_("List the laboratories whose history you may read")))

@@ -5,13 +5,13 @@ from typing import Annotated
 from fastapi import Form, Response, UploadFile
 
 import reports
-from api import downloads, notices
+from api.downloads import notices, responses
 from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
 from api.routes.reporting import EditionId
 from comparison.language import Language, translator
 from comparison.protocol.presentation import Presentation
-from comparison.workflow.planning.editing import EditedVersion
+from comparison.workflow.editing import EditedVersion
 from comparison.workflow.reporting import presentations
 from comparison.workflow.results import enclosures
 from comparison.workflow.views import Page
@@ -30,10 +30,10 @@ class PresentationChange(Presentation):
     "/submissions/{submission_id}/document", **about(_("Download a participant's report"), "view", files=_DOCUMENTS)
 )
 def download_lab_report(
-    visit: Visit, submission_id: str, format: downloads.Format = "html", lang: Language | None = None
+    visit: Visit, submission_id: str, format: responses.Format = "html", lang: Language | None = None
 ) -> Response:
     """One revision with its budgets and raw record, to sign and seal."""
-    return downloads.lab_report(visit, submission_id, format, lang or visit.caller.language)
+    return responses.lab_report(visit, submission_id, format, lang or visit.caller.language)
 
 
 @router.get(
@@ -42,7 +42,7 @@ def download_lab_report(
 def download_notice_of(
     visit: Visit,
     member_id: str,
-    format: downloads.Format = "html",
+    format: responses.Format = "html",
     lang: Language | None = None,
     edition: EditionId = None,
 ) -> Response:
@@ -52,14 +52,14 @@ def download_notice_of(
 
 @router.get("/notices", **about(_("Download all result notices"), "print-notices", files=("application/zip",)))
 def download_notices(
-    visit: Visit, format: downloads.Format = "pdf", lang: Language | None = None, edition: EditionId = None
+    visit: Visit, format: responses.Format = "pdf", lang: Language | None = None, edition: EditionId = None
 ) -> Response:
     return notices.all_notices(visit, format, lang or visit.caller.language, edition)
 
 
 @router.get("/passing-labs", **about(_("Download the list of passing laboratories"), "print-notices", files=_DOCUMENTS))
 def download_passing_list(
-    visit: Visit, format: downloads.Format = "html", lang: Language | None = None, edition: EditionId = None
+    visit: Visit, format: responses.Format = "html", lang: Language | None = None, edition: EditionId = None
 ) -> Response:
     return notices.passing_list(visit, format, lang or visit.caller.language, edition)
 

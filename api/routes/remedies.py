@@ -4,8 +4,8 @@ from api.routes.bodies import WithReason
 from api.routes.calls import Visit
 from api.routes.description import COMPARISON, about, router_for
 from comparison.language import translator
-from comparison.workflow.planning.comparisons import ComparisonView
-from comparison.workflow.planning.protocols import ProtocolView
+from comparison.workflow.definition.comparisons import ComparisonView
+from comparison.workflow.definition.protocols import ProtocolView
 from comparison.workflow.reporting import remedies
 
 _ = translator("api")

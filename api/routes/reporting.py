@@ -5,15 +5,16 @@ from typing import Annotated
 from fastapi import Body, Query, Response
 
 import reports
-from api import audit_downloads, downloads
+from api.downloads import audits, responses
 from api.routes import bodies
 from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
 from api.routes.outcomes import EvaluationRequest, EvaluationView, RuleChanges, StoredEvaluationView
 from comparison.language import Language, translator
-from comparison.workflow.planning.comparisons import ComparisonView
-from comparison.workflow.planning.editing import EditedVersion
-from comparison.workflow.reporting import editions, evaluations
+from comparison.workflow.definition.comparisons import ComparisonView
+from comparison.workflow.editing import EditedVersion
+from comparison.workflow.evaluating import evaluations
+from comparison.workflow.reporting import editions
 from comparison.workflow.views import Page
 
 _ = translator("api")
@@ -96,7 +97,7 @@ def issue_draft(visit: Visit, why: NewDraftReport | None = None) -> ComparisonVi
     """A lab's own result is now fixed. Where `reference-pulled` holds, the report prints `reason` beside it."""
     with visit.writing() as seat:
         issued = editions.issue_draft(seat, why.reason if why else "", why or editions.UNCHECKED)
-    downloads.prepare_report(visit)
+    responses.prepare_report(visit)
     return issued
 
 
@@ -104,7 +105,7 @@ def issue_draft(visit: Visit, why: NewDraftReport | None = None) -> ComparisonVi
 def reissue_draft(visit: Visit, why: NewDraftReport | None = None) -> ComparisonView:
     with visit.writing() as seat:
         issued = editions.reissue_draft(seat, why.reason if why else "", why or editions.UNCHECKED)
-    downloads.prepare_report(visit)
+    responses.prepare_report(visit)
     return issued
 
 
@@ -113,7 +114,7 @@ def publish(visit: Visit, read: editions.AsRead | None = None) -> ComparisonView
     """Each comment on the draft must have its answer."""
     with visit.writing() as seat:
         issued = editions.publish(seat, read or editions.UNCHECKED)
-    downloads.prepare_report(visit)
+    responses.prepare_report(visit)
     return issued
 
 
@@ -121,7 +122,7 @@ def publish(visit: Visit, read: editions.AsRead | None = None) -> ComparisonView
 def amend(visit: Visit, amendment: Amendment) -> ComparisonView:
     with visit.writing() as seat:
         issued = editions.amend(seat, amendment.reason, amendment)
-    downloads.prepare_report(visit)
+    responses.prepare_report(visit)
     return issued
 
 
@@ -130,7 +131,7 @@ def draft_amendment(visit: Visit, amendment: Amendment) -> ComparisonView:
     """Do so before an amendment that changes a verdict. The final report stands meanwhile."""
     with visit.writing() as seat:
         issued = editions.draft_amendment(seat, amendment.reason, amendment)
-    downloads.prepare_report(visit)
+    responses.prepare_report(visit)
     return issued
 
 
@@ -149,7 +150,7 @@ def list_editions(visit: Visit, paging: Paged) -> Page[editions.EditionView]:
 @router.get("/report", **about(_("Download the summary report"), "read-outcome", files=_DOCUMENTS))
 def download_report(
     visit: Visit,
-    format: downloads.Format = "html",
+    format: responses.Format = "html",
     lang: Language | None = None,
     edition: EditionId = None,
     preview: Annotated[
@@ -160,15 +161,15 @@ def download_report(
     ] = False,
 ) -> Response:
     language = lang or visit.caller.language
-    return downloads.report(
+    return responses.report(
         visit, "report", format, language, edition, preview=preview, for_participants=for_participants
     )
 
 
 @router.get("/notice", **about(_("Download your own result notice"), "read-notice", files=_DOCUMENTS))
 def download_notice(
-    visit: Visit, format: downloads.Format = "html", lang: Language | None = None, edition: EditionId = None
+    visit: Visit, format: responses.Format = "html", lang: Language | None = None, edition: EditionId = None
 ) -> Response:
-    if audit_downloads.is_audit(visit):
-        return audit_downloads.notice(visit, None, format, lang or visit.caller.language)
-    return downloads.report(visit, "notice", format, lang or visit.caller.language, edition)
+    if audits.is_audit(visit):
+        return audits.notice(visit, None, format, lang or visit.caller.language)
+    return responses.report(visit, "notice", format, lang or visit.caller.language, edition)

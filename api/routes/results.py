@@ -10,7 +10,7 @@ from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
 from comparison.language import translator
 from comparison.quantities.validation import Model
-from comparison.workflow.planning.editing import EditedVersion
+from comparison.workflow.editing import EditedVersion
 from comparison.workflow.results import budgets, changes, drafts, rechecks, submissions
 from comparison.workflow.results.batches import Arrival
 from comparison.workflow.results.revisions import Lodgement

@@ -3,15 +3,15 @@
 from fastapi import Response
 
 import reports
-from api import downloads
+from api.downloads import responses
 from api.routes.bodies import WithReason
 from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
 from api.routes.results import Results
 from comparison.language import Language, translator
-from comparison.workflow.reporting.retests import actions, reading
-from comparison.workflow.reporting.retests.reading import RetestView
-from comparison.workflow.reporting.retests.scoring import NewRetest
+from comparison.workflow.follow_up.retests import actions, reading
+from comparison.workflow.follow_up.retests.reading import RetestView
+from comparison.workflow.follow_up.retests.scoring import NewRetest
 from comparison.workflow.results.submissions import Trial
 from comparison.workflow.views import Page
 
@@ -36,8 +36,8 @@ def list_retests(visit: Visit, paging: Paged) -> Page[RetestView]:
 @router.get(
     "/retests/supplement", **about(_("Download the supplement on retests"), "read-supplement", files=_DOCUMENTS)
 )
-def download_supplement(visit: Visit, format: downloads.Format = "html", lang: Language | None = None) -> Response:
-    return downloads.supplement(visit, format, lang or visit.caller.language)
+def download_supplement(visit: Visit, format: responses.Format = "html", lang: Language | None = None) -> Response:
+    return responses.supplement(visit, format, lang or visit.caller.language)
 
 
 @router.post("/retests/{retest_id}/cancel", **about(_("Cancel a retest that has no result"), "open-retest"))

@@ -8,7 +8,9 @@ from pydantic import Field
 from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
 from comparison.language import translator
-from comparison.workflow.planning import contacts, reminders, roster
+from comparison.workflow.artifact import circulation
+from comparison.workflow.labs import contacts, roster
+from comparison.workflow.results import reminders
 from comparison.workflow.views import Page, View
 
 _ = translator("api")
@@ -65,7 +67,7 @@ def renew_invitations(request: Request, visit: Visit, body: roster.Renewal | Non
 def list_contacts(visit: Visit, paging: Paged) -> Page[contacts.ContactView]:
     """A participant sees its own, the pilot's, and those of its neighbours on the route."""
     with visit.reading() as seat:
-        return contacts.list_contacts(seat, paging)
+        return circulation.list_contacts(seat, paging)
 
 
 @router.put("/members/{member_id}/contact", **about(_("Replace a member's contact"), "invite"))

@@ -4,9 +4,9 @@ from api.routes.calls import Call, Paged
 from api.routes.description import about, router_for
 from comparison.language import translator
 from comparison.protocol.design import Design
-from comparison.workflow.planning import saved_sheets, templates
-from comparison.workflow.planning.comparisons import Definition
-from comparison.workflow.planning.saved_sheets import SavedSheetView
+from comparison.workflow.definition import saved_sheets, templates
+from comparison.workflow.definition.comparisons import Definition
+from comparison.workflow.definition.saved_sheets import SavedSheetView
 from comparison.workflow.views import Page
 
 _ = translator("api")

@@ -13,7 +13,7 @@ from comparison.evaluation.estimators.subset import largest_consistent_subset
 from comparison.evaluation.estimators.unweighted import algorithm_a, linear_pool, mean, median
 from comparison.language import Message, translator
 
-_ = translator("methods")
+_ = translator("evaluation")
 
 
 @dataclass(frozen=True)

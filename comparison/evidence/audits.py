@@ -11,8 +11,8 @@ from comparison.protocol import Protocol
 from comparison.protocol.audits import LodgedPoint, NewReferences, lodged_points, usable_points
 from comparison.quantities.validation import validate
 from comparison.store.shapes import EventRecord, SealedRevision
-from comparison.workflow.reporting.audits import scoring
-from comparison.workflow.reporting.audits.scoring import SealedNotice
+from comparison.workflow.audits import scoring
+from comparison.workflow.audits.scoring import SealedNotice
 
 _ = translator("evidence")
 

@@ -10,12 +10,12 @@ from sqlalchemy import select
 from comparison.evidence import extracts, layout
 from comparison.store.shapes import CitationRecord, EventRecord
 from comparison.store.tables import Attachment, AuditNotice, Member, ReferenceSet, Retest, Revision
-from comparison.workflow import audit
-from comparison.workflow.oversight import trail
-from comparison.workflow.planning import protocols
-from comparison.workflow.planning.references import InForce
-from comparison.workflow.reporting import evaluations
-from comparison.workflow.reporting.audits import dossiers
+from comparison.workflow import trail
+from comparison.workflow.audits import dossiers
+from comparison.workflow.definition import protocols
+from comparison.workflow.evaluating import evaluations
+from comparison.workflow.oversight.events import events as trail_events
+from comparison.workflow.references.lodging import InForce
 from comparison.workflow.results import revisions
 from comparison.workflow.seats import Seat
 
@@ -34,9 +34,9 @@ def _files(seat: Seat, events: Sequence[EventRecord], lab: Member | None) -> Ite
     session, comparison = seat.session, seat.comparison
     manifest = {"format": layout.FORMAT, "comparison": comparison.id, "events": len(events), "head": events[-1]["hash"]}
     yield layout.MANIFEST, json.dumps(manifest | ({"lab": lab.name} if lab else {}), indent=2)
-    yield layout.AUDIT, "".join(audit.canonical(event) + "\n" for event in events)
+    yield layout.AUDIT, "".join(trail.canonical(event) + "\n" for event in events)
     for version in session.scalars(protocols.versions(seat)):
-        yield layout.protocol_path(version.version), audit.canonical(version.content)
+        yield layout.protocol_path(version.version), trail.canonical(version.content)
     citations: list[CitationRecord] = [cited for event in events for cited in event["detail"].get("attachments", ())]
     for submission_id, sealed in _sealed(seat, Revision, lab):
         citations += revisions.unsealed(sealed)["attachments"]
@@ -53,7 +53,7 @@ def _files(seat: Seat, events: Sequence[EventRecord], lab: Member | None) -> Ite
 
 
 def _events(seat: Seat) -> list[EventRecord]:
-    return [audit.event_record(event) for event in seat.session.scalars(trail.events(seat.comparison.id))]
+    return [trail.event_record(event) for event in seat.session.scalars(trail_events(seat.comparison.id))]
 
 
 def _write(files: Iterator[tuple[str, str | bytes]], target: IO[bytes]) -> None:

@@ -11,7 +11,7 @@ from comparison.language import Message, translator
 from comparison.protocol import Protocol
 from comparison.quantities.validation import validate
 from comparison.store.shapes import CheckRow, EvaluationInputs, ScoredRow, SealedRevision
-from comparison.workflow.reporting import evaluations
+from comparison.workflow.evaluating import evaluations
 from comparison.workflow.results import revisions
 from comparison.workflow.results.revisions import Lodgement
 

@@ -11,8 +11,8 @@ from comparison.protocol import Protocol
 from comparison.quantities.validation import validate
 from comparison.store.shapes import EventRecord
 from comparison.store.tables.retests import RetestReference
-from comparison.workflow.reporting.retests import scoring
-from comparison.workflow.reporting.retests.scoring import NewRetest, SealedRetest
+from comparison.workflow.follow_up.retests import scoring
+from comparison.workflow.follow_up.retests.scoring import NewRetest, SealedRetest
 
 _ = translator("evidence")
 

@@ -14,7 +14,7 @@ from comparison.quantities.decimals import plain
 from comparison.quantities.rounding import round_result, to_places
 from comparison.store.shapes import ScoredRow, SealedRevision
 from comparison.uncertainty.checks import shown
-from comparison.workflow.reporting.evaluations import SealedEvaluation
+from comparison.workflow.evaluating.evaluations import SealedEvaluation
 from comparison.workflow.results import revisions
 from comparison.workflow.results.outdated import outdated_results
 

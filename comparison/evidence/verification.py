@@ -15,8 +15,8 @@ from comparison.language import Message, translator
 from comparison.protocol import Protocol
 from comparison.quantities.validation import validate
 from comparison.store.shapes import CheckRow, CitationRecord, EventRecord, ScoredRow, SealedRevision
-from comparison.workflow import audit
-from comparison.workflow.reporting.evaluations import SealedEvaluation
+from comparison.workflow import trail
+from comparison.workflow.evaluating.evaluations import SealedEvaluation
 from comparison.workflow.results.revisions import Receipt, labelled
 
 _ = translator("evidence")
@@ -88,7 +88,7 @@ class _Replay:
         content = self.archive.read(path)
         if content is None:
             self.outcome.differences.append(_("{place}: the file {path} is missing", place=place, path=path))
-        elif audit.digest(content) != sha256:
+        elif trail.digest(content) != sha256:
             self.outcome.differences.append(_("{place}: the file {path} was altered", place=place, path=path))
         return content
 
@@ -233,11 +233,11 @@ class _Replay:
 
 def check_chain(events: Sequence[EventRecord], chain: str, *, gaps: bool = False) -> Iterator[Message]:
     """Check each event's hash and link. With `gaps`, events after the first may have been left out."""
-    previous, expected = audit.GENESIS, 1
+    previous, expected = trail.GENESIS, 1
     for event in events:
         if gaps and event["number"] > expected > 1:
             previous, expected = event["previous"], event["number"]
-        if audit.event_hash(event) != event["hash"]:
+        if trail.event_hash(event) != event["hash"]:
             yield _("audit event {number} ({action}) was altered", number=event["number"], action=event["action"])
         if (event["previous"], event["number"], event["chain"]) != (previous, expected, chain):
             yield _("audit event {number} does not follow from the one before it", number=event["number"])
@@ -246,12 +246,12 @@ def check_chain(events: Sequence[EventRecord], chain: str, *, gaps: bool = False
 
 def _is_event(event: EventRecord) -> bool:
     try:
-        audit.event_hash(event)
+        trail.event_hash(event)
     except _MALFORMED:
         return False
     # Any further field would lie outside the hash.
     return (
-        len(event) == len(audit.HASHED_FIELDS) + 1
+        len(event) == len(trail.HASHED_FIELDS) + 1
         and isinstance(event.get("hash"), str)
         and isinstance(event["number"], int)
     )

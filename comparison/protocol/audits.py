@@ -1,25 +1,20 @@
-"""A measurement audit (测量审核): its reference values as the provider gives them, and its notice as a document."""
+"""The reference values of a measurement audit (测量审核), as the provider gives them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date
 from decimal import Decimal
 from math import sqrt
-from typing import Literal, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 from typing_extensions import TypedDict
 
 from comparison.errors import InputError, within
-from comparison.evaluation.record.shapes import Verdict
 from comparison.language import translator
 from comparison.protocol.definition import MAX_POINTS, Protocol
 from comparison.quantities.decimals import EXACT, plain
 from comparison.quantities.validation import Line, Model, Name, NotNegative, Number, Positive, Prose
 
 _ = translator("workflow")
-
-Outcome = Literal["satisfactory", "passed-after-retest", "unsatisfactory", "inconclusive"]
 
 
 class PointReference(Model):
@@ -124,65 +119,3 @@ def usable_points(protocol: Protocol, lodged: Sequence[LodgedPoint]) -> dict[str
 
 def covers(protocol: Protocol, lodged: Sequence[LodgedPoint]) -> bool:
     return usable_points(protocol, lodged).keys() >= set(due_points(protocol))
-
-
-@dataclass(frozen=True)
-class Score:
-    """How a result compares with its reference value. Any one of these figures gives that value away."""
-
-    reference: str
-    reference_U: float
-    u_e: float
-    d: float | None
-    U_d: float | None
-    En: float | None
-
-
-@dataclass(frozen=True)
-class AuditedResult:
-    point: str
-    unit: str
-    value: str
-    U: float | None
-    k: float | None
-    verdict: Verdict | None
-    score: Score | None  # None where the reader gets the verdict alone.
-
-
-@dataclass(frozen=True)
-class AuditedMeasurement:
-    """The lab's first results, or those of one retest."""
-
-    retest: int | None
-    artifact: str
-    measured_on: date | None
-    submitted_on: date
-    results: Sequence[AuditedResult]
-    traceability: Sequence[tuple[str, Sequence[str]]]  # Each statement, with its points.
-    reference_known: bool = False
-
-
-@dataclass(frozen=True)
-class AuditDossier:
-    """All that one lab's notice says. What the notice withholds is absent already."""
-
-    protocol: Protocol
-    provider: str
-    lab: str
-    number: str
-    issued: date
-    outcome: Outcome
-    verdict_only: bool
-    measurements: Sequence[AuditedMeasurement]
-    missing: Sequence[str]  # The points at which the lab reported nothing.
-    bracketed: bool  # Some reference value is the mean of measurements before and after.
-    entered_by_provider: bool
-    replaces: str  # The number of the notice before.
-    reason: str
-    correction: str  # Why the reference values changed after the lab had submitted.
-    evidence_hash: str
-
-    @property
-    def verdicts(self) -> dict[str, Verdict | None]:
-        """The verdict that stands at each point: the newest."""
-        return {result.point: result.verdict for each in self.measurements for result in each.results}

@@ -32,7 +32,7 @@ class Pair:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class QuickEvaluation:
     """A table's evaluation.
 
     `scored` has the points with a reference value. Among few labs, a point that only two measured has none, since

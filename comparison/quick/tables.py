@@ -17,7 +17,7 @@ from comparison.intake.table import Table, open_into, read_table
 from comparison.intake.tables.expected import Expected
 from comparison.intake.tables.reading import Reading, read_results
 from comparison.language import translator
-from comparison.quick.outcome import FEW_LABS, Outcome
+from comparison.quick.outcome import FEW_LABS, QuickEvaluation
 
 _ = translator("quick")
 
@@ -91,7 +91,7 @@ def lone_points(table: Table, rules: Rules) -> list[str]:
     return [point for point, count in _comparable(table, rules).items() if count < 2]
 
 
-def evaluate_table(table: Table, rules: Rules, *, for_report: bool = False) -> Outcome:
+def evaluate_table(table: Table, rules: Rules, *, for_report: bool = False) -> QuickEvaluation:
     """Evaluate a table. Only a report has the comparison of methods, and the reader's findings among its own."""
     labs, frame, lone = labs_in(table), table.frame, lone_points(table, rules)
     if len(lone) == len(table.units):
@@ -115,7 +115,7 @@ def evaluate_table(table: Table, rules: Rules, *, for_report: bool = False) -> O
         both = frame.assign(included=True)
         plain = {"bilateral": True, "method": "weighted-mean"}
         paired = _at_points(both, in_pairs, rules, [] if others else findings, plain)
-    return Outcome(labs, table.sign, scored, paired)
+    return QuickEvaluation(labs, table.sign, scored, paired)
 
 
 def _at_points(

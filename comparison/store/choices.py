@@ -18,7 +18,7 @@ RequestStatus = Literal["pending", "accepted", "returned", "superseded"]
 CorrectiveActionStatus = Literal["open", "submitted", "accepted", "returned", "cancelled"]
 
 Channel = Literal["email", "webhook"]
-NoticeKind = Literal[
+NotificationKind = Literal[
     "protocol",
     "open",
     "extension",

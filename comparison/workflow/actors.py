@@ -11,7 +11,7 @@ from comparison.errors import Forbidden, NotFound
 from comparison.language import Language, translator
 from comparison.store.database import lock_installation
 from comparison.store.tables import Member, Row, User
-from comparison.workflow import audit
+from comparison.workflow import trail
 
 _ = translator("workflow")
 R = TypeVar("R", bound=Row)
@@ -68,8 +68,8 @@ def record_account_event(
 ) -> None:
     """Record an event in the trail of accounts, and of each affected member's comparison, whose lock is held."""
     lock_installation(session)
-    audit.append(session, audit.ACCOUNTS, actor.login, actor.organisation, action, detail)
+    trail.append(session, trail.ACCOUNTS, actor.login, actor.organisation, action, detail)
     for member in affected:
-        audit.append(
+        trail.append(
             session, member.comparison_id, actor.login, actor.organisation, action, {"lab": member.name, **detail}
         )

@@ -11,10 +11,10 @@ from comparison.errors import NotFound
 from comparison.language import localized
 from comparison.language.collation import NameKey, name_key
 from comparison.protocol import Protocol
-from comparison.store.tables import AuditEvent, Comparison, Member, MemberRow, ProtocolVersion, User
+from comparison.store.tables import Comparison, Member, MemberRow, ProtocolVersion, TrailEvent, User
 from comparison.store.tables.accounts import TeamPlace
 from comparison.store.tables.planning import NOT_REMOVED
-from comparison.workflow import audit
+from comparison.workflow import trail
 from comparison.workflow.access import Access
 from comparison.workflow.actors import ABSENT, Actor, checked_id
 
@@ -80,8 +80,8 @@ class Seat(Access):
     def localized(self, record: T) -> T:
         return localized(record, self.actor.language)
 
-    def record(self, action: str, /, **detail: object) -> AuditEvent:
-        return audit.append(self.session, self.comparison.id, self.actor.login, self.member.name, action, detail)
+    def record(self, action: str, /, **detail: object) -> TrailEvent:
+        return trail.append(self.session, self.comparison.id, self.actor.login, self.member.name, action, detail)
 
     def members(self) -> Sequence[Member]:
         query = select(Member).where(Member.comparison_id == self.comparison.id, NOT_REMOVED)

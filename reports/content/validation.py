@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from comparison.examples.published.example import Figure
-from comparison.examples.published.validation import Outcome, Validation
+from comparison.examples.published.validation import ExampleRun, Validation
 from comparison.language import translator
 from comparison.quantities.decimals import plain
-from reports.content.figures import fixed
-from reports.content.reading import some
+from reports.content.parts.figures import fixed
+from reports.content.parts.reading import some
 from reports.document import Cell, Column, Document, Paragraph, Part, Row, Section, Signatures, Table, table
 from reports.text import Joined, Number, Symbol, Words, sentences
 
@@ -82,7 +82,7 @@ def gaps(validation: Validation) -> Iterator[Paragraph]:
     yield from (Paragraph(title, "item") for title in validation.unchecked)
 
 
-def figures_table(outcome: Outcome) -> Table:
+def figures_table(outcome: ExampleRun) -> Table:
     theirs = _("Published figure") if outcome.published else _("Independent figure")
     columns = [Column(_("Figure compared"), "text"), Column(theirs), Column(_("Our figure")), Column(_("Tolerance"))]
     rows = [_row(figure) for figure in outcome.figures]

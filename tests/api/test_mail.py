@@ -5,9 +5,9 @@ import pytest
 from aiosmtpd.controller import Controller
 from sqlalchemy import update
 
-from api.mail import Mailer
+from api.delivery.mail import Mailer
 from api.settings import Settings
-from comparison.store.tables import Notice, now
+from comparison.store.tables import Notification, now
 
 
 class Inbox(list):
@@ -51,7 +51,7 @@ def test_a_dead_mail_server_blocks_no_action_and_loses_no_notice(site, mail):
     mailer.deliver()
     assert "connection was refused" in site.add_user("Office", admin=True).items("/mail/failures")[0]["cause"]
     with site.database.writing() as session:
-        session.execute(update(Notice).values(next_attempt_at=now()))
+        session.execute(update(Notification).values(next_attempt_at=now()))
     server.start()
     try:
         mailer.deliver()

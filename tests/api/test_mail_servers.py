@@ -14,10 +14,10 @@ from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 from sqlalchemy import select
 
-from api import mail, smtp
+from api.delivery import mail, smtp
 from api.settings import Settings
 from comparison.errors import Conflict
-from comparison.store.tables import Notice
+from comparison.store.tables import Notification
 from tests.support.browsing import Reader
 from tests.support.server import THOROUGH, free_port
 
@@ -80,7 +80,7 @@ def queued(site):
 def later(site, minutes=6):
     """Lets time pass, and returns how many notices wait."""
     with site.database.writing() as session:
-        waiting = session.scalars(select(Notice)).all()
+        waiting = session.scalars(select(Notification)).all()
         for notice in waiting:
             notice.next_attempt_at -= timedelta(minutes=minutes)
     return len(waiting)

@@ -8,11 +8,11 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 from sqlalchemy import update
 
+from api.delivery.webhook import Webhook
 from api.settings import Settings
-from api.webhook import Webhook
 from comparison.store.tables import now
-from comparison.store.tables.journal import ContactNotice
-from comparison.workflow import notices
+from comparison.store.tables.journal import ContactNotification
+from comparison.workflow import notifications
 from tests.support.site import RESULTS, submission
 
 
@@ -76,7 +76,7 @@ def test_a_notice_that_the_gateway_does_not_take_is_tried_again(site, gateway, s
     assert (len(events(gateway)), events(gateway)) == (3, [])
     assert str(status) in caplog.text and "hidden" not in caplog.text
     with site.database.writing() as session:
-        session.execute(update(ContactNotice).values(next_attempt_at=now()))
+        session.execute(update(ContactNotification).values(next_attempt_at=now()))
     gateway.status = 200
     assert len(events(gateway)) == 3
 
@@ -100,7 +100,7 @@ def test_one_action_reminds_the_overdue_and_them_alone_once(site, gateway):
         assert [(lab["name"], lab["leaves"]) for lab in overdue] == [("Lab Alder", "2025-12-02"), ("丙计量所", None)]
         assert events(gateway) == expected
     with site.database.writing() as session:
-        assert [letter.address for letter in notices.claim_letters(session)] == ["desk@lab.example"]
+        assert [letter.address for letter in notifications.claim_letters(session)] == ["desk@lab.example"]
     # The next lab's record shows that the artifact has left, though the sender made none.
     site.birch.post(home + "/handovers", {"action": "received"})
     assert [lab["name"] for lab in site.pilot.post(home + "/reminders")["items"]] == ["Lab Birch", "丙计量所"]

@@ -13,8 +13,8 @@ from comparison.evidence.verification import verify_bundle
 from comparison.store.backup import restore_backup
 from comparison.store.database import Database
 from comparison.workflow.accounts import logins
-from comparison.workflow.audit import digest
 from comparison.workflow.results.revisions import Receipt
+from comparison.workflow.trail import digest
 from tests.support.databases import contents
 from tests.support.lifetime import RAW_RECORD
 from tests.support.site import Caller, submission

@@ -5,8 +5,8 @@ from contextlib import closing
 import pytest
 from fastapi.testclient import TestClient
 
-from api import limits
 from api.app import create_app
+from api.server import limits
 from api.settings import Settings
 from tests.support.queries import counting
 from tests.support.site import submission

@@ -10,7 +10,7 @@ import uvicorn
 from click.testing import CliRunner
 
 from api.cli import serve
-from api.windows import AcceptingInThreads
+from api.server.windows import AcceptingInThreads
 from tests.support import windows
 from tests.support.server import free_port
 
@@ -83,7 +83,7 @@ def test_600_clients_at_once(loop, patience, all_served):
 def test_serve_chooses_that_loop_on_windows(workers, tmp_path, monkeypatch):
     chosen = {}
     monkeypatch.setattr(uvicorn, "run", lambda _app, **options: chosen.update(options))
-    monkeypatch.setattr("api.windows.sys", type(sys.implementation)(platform="win32"))
+    monkeypatch.setattr("api.server.windows.sys", type(sys.implementation)(platform="win32"))
     settings = {"BIDUI_DATABASE_URL": f"sqlite:///{tmp_path / 'bidui.db'}"}
     CliRunner().invoke(serve.command, ["--port", str(free_port()), "--workers", workers], env=settings)
-    assert chosen["loop"] == "api.windows:Loop"
+    assert chosen["loop"] == "api.server.windows:Loop"

@@ -8,9 +8,9 @@ from functools import cache
 
 import pandas as pd
 
+from comparison.dossier.round import ChangedField, ChangedResult, CheckedBudget, Dossier, Handover, Lab, Leg
 from comparison.evaluation import coded, evaluate
 from comparison.protocol import Protocol
-from comparison.protocol.dossier import ChangedField, ChangedResult, CheckedBudget, Dossier, Handover, Lab, Leg
 from comparison.weighing.budgets import compute_budget, parse_budget
 
 START = date(2026, 3, 2)

@@ -10,7 +10,7 @@ import reports
 from comparison.errors import NotFound
 from reports.charts import drawing, measurements, scores
 from reports.charts.lettering import label
-from reports.content import plots
+from reports.content.parts import plots
 from reports.writers.typeset import bitmaps
 from tests.reports.dossiers import case, from_table, scale_comparison, weighing_budget
 

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import pytest
 
+from comparison.dossier.round import ChangedField, Conformity, Dossier, Lab
 from comparison.evaluation import METHODS
 from comparison.protocol import Protocol
-from comparison.protocol.dossier import ChangedField, Conformity, Dossier, Lab
-from reports.content.handover import handover_form
-from reports.content.notice import notice
-from reports.content.protocol import protocol_document
-from reports.content.summary import summary
-from reports.content.uncertainty import uncertainty_report
+from reports.content.budgets.uncertainty import uncertainty_report
+from reports.content.notices.result_notice import notice
+from reports.content.protocol.handover import handover_form
+from reports.content.protocol.plan import protocol_document
+from reports.content.summary.report import summary
 from reports.document import Heading, Table
 from reports.titles import FIELD_TITLES
 from tests.reports.dossiers import FIVE, as_participant, case, from_table, scale_comparison, weighing_budget

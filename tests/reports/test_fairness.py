@@ -2,12 +2,12 @@
 
 import pytest
 
+from comparison.dossier.round import Dossier
 from comparison.evaluation import AUTO_EXPLAINED
-from comparison.protocol.dossier import Dossier
-from reports.content import plots, recalculation
-from reports.content.notice import notice
-from reports.content.protocol import protocol_document
-from reports.content.summary import summary
+from reports.content.notices.result_notice import notice
+from reports.content.parts import plots, recalculation
+from reports.content.protocol.plan import protocol_document
+from reports.content.summary.report import summary
 from tests.reports.dossiers import CHECKS, FIVE, LOOPS, case, frame, from_table, scale_comparison
 from tests.reports.reading import lines
 from tests.reports.test_content import said, with_protocol

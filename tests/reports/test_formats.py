@@ -14,9 +14,9 @@ import pytest
 from fontTools.ttLib import TTFont
 
 import reports
+from comparison.dossier.round import Dossier
 from comparison.errors import Conflict, InputError, NotFound
-from comparison.protocol.dossier import Dossier
-from reports.content.summary import summary
+from reports.content.summary.report import summary
 from reports.document import Table
 from reports.text import Number
 from tests.reports.dossiers import CASES, FIVE, as_participant, case, from_table, scale_comparison, weighing_budget

@@ -1,7 +1,7 @@
 from lxml import etree
 
 from comparison.evaluation import METHOD_TITLES
-from reports.content.estimators import estimator
+from reports.content.parts.estimators import estimator
 from reports.document import Formula
 from reports.text import Symbol, plain_text
 from reports.writers.equations import equation

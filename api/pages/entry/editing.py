@@ -9,16 +9,16 @@ from fastapi.responses import JSONResponse
 from api.pages.entry import lab_work, posted
 from api.pages.entry.forms import components
 from api.pages.entry.forms.layout import as_posted, forms_for, laid_out, rows_in_order
-from api.pages.entry.forms.sheet import Sheet
 from api.pages.entry.forms.trial import CIRCUMSTANCES, Attempt, ticked_attachments, try_sheet
+from api.pages.entry.forms.typed import TypedForm
 from api.pages.entry.showing import SHOWING, live_figures, said_once
 from api.pages.shell import Paged, Posted, Visit
 from comparison.errors import Conflict
 from comparison.language import translator
 from comparison.protocol import Protocol
 from comparison.protocol.records.cells import Fields
-from comparison.workflow.planning import progress, protocols
-from comparison.workflow.results import attachments, drafts, submissions
+from comparison.workflow.definition import protocols
+from comparison.workflow.results import attachments, drafts, progress, submissions
 from comparison.workflow.results.submissions import SubmissionView
 from comparison.workflow.seats import Seat
 
@@ -166,7 +166,7 @@ def live_answer(visit: Visit, seat: Seat, form: Posted, protocol: Protocol, atte
 
 
 def _files(visit: Visit, seat: Seat, form: Posted, *added: str) -> Response:
-    ticked = [*ticked_attachments(Sheet(posted.typed_fields(form))), *added]
+    ticked = [*ticked_attachments(TypedForm(posted.typed_fields(form))), *added]
     return visit.part(seat, "entry/files.html", files=lab_work.own_attachments(seat), ticked=ticked)
 
 

@@ -9,8 +9,8 @@ from api.pages.entry.forms.reopening import reopened
 from api.pages.shell import every
 from comparison.errors import Conflict, InputError
 from comparison.protocol.records.cells import Fields
-from comparison.workflow import audit
-from comparison.workflow.planning import protocols
+from comparison.workflow import trail
+from comparison.workflow.definition import protocols
 from comparison.workflow.results import attachments, changes, drafts, submissions
 from comparison.workflow.results.attachments import AttachmentView
 from comparison.workflow.results.submissions import SubmissionView
@@ -62,6 +62,6 @@ def own_attachments(seat: Seat) -> list[AttachmentView]:
 
 def attach_once(seat: Seat, name: str, content: bytes) -> AttachmentView:
     """Attach a file, unless the same one is attached already."""
-    same = (attachments.file_name(name), audit.digest(content))
+    same = (attachments.file_name(name), trail.digest(content))
     known = (each for each in own_attachments(seat) if (each.name, each.sha256) == same)
     return next(known, None) or attachments.attach(seat, name, content)

@@ -14,7 +14,7 @@ from api.pages.shell import Form, Posted, Visit
 from comparison.errors import Conflict, Refusal
 from comparison.language import translator
 from comparison.quantities.validation import validate
-from comparison.workflow.planning import protocols
+from comparison.workflow.definition import protocols
 from comparison.workflow.results import changes, drafts, revisions, submissions
 from comparison.workflow.results.revisions import Lodgement
 from comparison.workflow.results.submissions import CheckedResult

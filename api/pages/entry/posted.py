@@ -4,7 +4,7 @@ import secrets
 
 from api.pages.shell import Form
 from comparison.protocol.records.cells import Fields
-from comparison.workflow import audit
+from comparison.workflow import trail
 
 _NOT_TYPED = ("csrf", "action", "key", "file")
 
@@ -19,4 +19,4 @@ def new_key() -> str:
 
 def key_of(form: Form) -> str | None:
     """The idempotency key that came with a confirmation, in a form that any database can hold."""
-    return audit.digest(ascii(form.text("key"))) if form.text("key") else None
+    return trail.digest(ascii(form.text("key"))) if form.text("key") else None

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Response
 
-from api import downloads
+from api.downloads import responses
 from api.pages.entry import lab_work
 from api.pages.entry.showing import SHOWING
 from api.pages.shell import Visit
@@ -14,8 +14,8 @@ from comparison.errors import NotFound
 from comparison.protocol.records.scale.record import ScaleRecord
 from comparison.uncertainty.shapes import ObservationRecord
 from comparison.workflow.actors import ABSENT
-from comparison.workflow.planning import completeness, protocols
-from comparison.workflow.results import submissions
+from comparison.workflow.definition import protocols
+from comparison.workflow.results import completeness, submissions
 from comparison.workflow.results.submissions import CheckedResult
 
 router = APIRouter(prefix="/submissions/{submission_id}")
@@ -66,18 +66,18 @@ def revision_page(visit: Visit, submission_id: str) -> Response:
 def receipt(visit: Visit, submission_id: str) -> Response:
     with visit.reading() as seat:
         view = submissions.read_submission(seat, submission_id)
-    return downloads.record(f"receipt-{view.lab}-{view.revision}", view.receipt.model_dump_json(indent=2).encode())
+    return responses.record(f"receipt-{view.lab}-{view.revision}", view.receipt.model_dump_json(indent=2).encode())
 
 
 @router.get("/sealed.json")
 def sealed(visit: Visit, submission_id: str) -> Response:
     with visit.reading() as seat:
-        return downloads.record(f"sealed-{submission_id}", submissions.sealed_submission(seat, submission_id))
+        return responses.record(f"sealed-{submission_id}", submissions.sealed_submission(seat, submission_id))
 
 
 @router.get("/budgets/{index}.{format}")
 def budget_report(
-    visit: Visit, submission_id: str, index: Annotated[int, Path(ge=0)], format: downloads.Format
+    visit: Visit, submission_id: str, index: Annotated[int, Path(ge=0)], format: responses.Format
 ) -> Response:
     """The uncertainty report of one result. `index` counts the revision's results."""
     with visit.reading() as seat:
@@ -86,5 +86,5 @@ def budget_report(
     result = view.results[index] if index < len(view.results) else None
     if result is None or result.budget is None:
         raise NotFound(ABSENT)
-    stem = downloads.budget_stem(protocol, view.lab, result.point, visit.browser.language)
-    return downloads.budget(result.budget, f"{source} · {result.point}", stem, format, visit.browser.language)
+    stem = responses.budget_stem(protocol, view.lab, result.point, visit.browser.language)
+    return responses.budget(result.budget, f"{source} · {result.point}", stem, format, visit.browser.language)

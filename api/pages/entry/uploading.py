@@ -6,7 +6,7 @@ from typing import cast
 
 from fastapi import APIRouter, Response
 
-from api import downloads
+from api.downloads import responses
 from api.pages.entry import lab_work, posted
 from api.pages.entry.forms.layout import forms_for
 from api.pages.entry.lodging import received
@@ -19,8 +19,8 @@ from comparison.intake.preview import preview_table
 from comparison.intake.shapes import Understood
 from comparison.language import translator
 from comparison.quantities.validation import validate
-from comparison.workflow import audit
-from comparison.workflow.planning import protocols
+from comparison.workflow import trail
+from comparison.workflow.definition import protocols
 from comparison.workflow.results import attachments, drafts, submissions, uploads
 from comparison.workflow.results.revisions import Lodgement
 from comparison.workflow.results.uploads import Upload
@@ -48,7 +48,7 @@ def _upload(form: Form, *, for_labs: bool) -> Upload:
     else:
         raise InputError(_("Choose a file, or paste cells."), "file")
     # What was said about one file must not be applied to the next.
-    if form.text("seen") != audit.digest(_content(upload)):
+    if form.text("seen") != trail.digest(_content(upload)):
         return upload
     chosen = {name: text for name, text in posted.typed_fields(form).items() if text}
     mapping = {int(name[8:]): point for name, point in chosen.items() if re.fullmatch(r"mapping\.[0-9]{1,9}", name)}
@@ -74,7 +74,7 @@ def _preview(visit: Visit, seat: Seat, upload: Upload) -> Response:
         else [],
         purpose=lab_work.purpose(seat),
         has_draft=drafts.find_draft(seat) is not None,
-        seen=audit.digest(_content(upload)),
+        seen=trail.digest(_content(upload)),
         key=posted.new_key(),
         ROWS_SHOWN=ROWS_SHOWN,
         **SHOWING,
@@ -90,7 +90,7 @@ def _page(visit: Visit, seat: Seat, *, for_labs: bool) -> Response:
 
 @router.get("/workbook")
 def workbook(visit: Visit) -> Response:
-    return downloads.entry_form(visit)
+    return responses.entry_form(visit)
 
 
 @router.get("/upload")

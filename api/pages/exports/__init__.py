@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from fastapi import APIRouter, Response
 
-from api import downloads, file_names
-from api.pages.exports import installation, outcomes, planning
+from api.downloads import file_names, responses
+from api.pages.exports import installation, labs, outcomes
 from api.pages.shell import Browse, Visit
 from api.pages.shell.navigation import COMPARISON
 from comparison.errors import NotFound
@@ -19,9 +19,9 @@ router = APIRouter()
 
 # By the tab that shows them.
 LISTS: dict[str, Callable[[Seat], list[Listing]]] = {
-    "members": planning.laboratories,
-    "circulation": planning.journey,
-    "stability": planning.checks,
+    "members": labs.laboratories,
+    "circulation": labs.journey,
+    "stability": labs.checks,
     "submissions": outcomes.lodged,
     "budgets": outcomes.budget_components,
     "evaluation": outcomes.evaluated,
@@ -29,7 +29,7 @@ LISTS: dict[str, Callable[[Seat], list[Listing]]] = {
     "report": outcomes.reports_and_reviews,
     "comments": outcomes.remarks,
     "corrections": outcomes.follow_up,
-    "trail": planning.audit_trail,
+    "trail": labs.audit_trail,
 }
 
 
@@ -46,7 +46,7 @@ def export_lists(visit: Visit, tab: str) -> Response:
             raise NotFound(ABSENT)
         listings = LISTS[tab](seat)
         zone = visit.browser.zone or seat.local(seat.comparison.created_at).tzinfo
-        return downloads.workbook(workbook_name(seat, listings[0]), write_listings(listings, seat.actor.language, zone))
+        return responses.workbook(workbook_name(seat, listings[0]), write_listings(listings, seat.actor.language, zone))
 
 
 @router.get("/export")
@@ -56,4 +56,4 @@ def export_installation_lists(browser: Browse, page: str) -> Response:
             raise NotFound(ABSENT)
         listings = installation.LISTS[page](session, actor)
         name = listings[0].title.text(browser.language)
-        return downloads.workbook(f"{name}.xlsx", write_listings(listings, browser.language, browser.zone))
+        return responses.workbook(f"{name}.xlsx", write_listings(listings, browser.language, browser.zone))

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
 
-from api.pages.events import describe
+from api.pages.shell.event_titles import describe
 from comparison.language import Message, translator
 from comparison.quantities.rounding import format_en
-from comparison.workflow.oversight.trail import EventView
+from comparison.workflow.oversight.events import EventView
 from reports.listing import Cell, Listing
 
 _ = translator("pages")

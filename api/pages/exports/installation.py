@@ -12,8 +12,8 @@ from comparison.language import translator
 from comparison.workflow.access import PHASE_TITLES, ROLE_TITLES
 from comparison.workflow.accounts import administration
 from comparison.workflow.actors import Actor
-from comparison.workflow.oversight import history, trail
-from comparison.workflow.planning import comparisons
+from comparison.workflow.definition import comparisons
+from comparison.workflow.oversight import events, history
 from reports.listing import Cell, Listing
 
 _ = translator("pages")
@@ -53,7 +53,7 @@ def _accounts(session: Session, actor: Actor) -> list[Listing]:
     return [
         Listing(_("Users"), [*person, _("Organizer"), _("Administrator"), _("Active")], users),
         Listing(_("Organisations"), [_("Organisation")], names),
-        cells.events(every(partial(trail.list_account_events, session, actor)), actor.language),
+        cells.events(every(partial(events.list_account_events, session, actor)), actor.language),
     ]
 
 

@@ -9,8 +9,10 @@ from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.language import Message, translator
 from comparison.weighing.terms import COMPONENTS
 from comparison.workflow.access import PHASE_TITLES
-from comparison.workflow.reporting import appeals, comments, corrective_actions, editions, evaluations, reviews
-from comparison.workflow.reporting.retests.reading import list_retests
+from comparison.workflow.evaluating import evaluations
+from comparison.workflow.follow_up import appeals, corrective_actions
+from comparison.workflow.follow_up.retests.reading import list_retests
+from comparison.workflow.reporting import comments, editions, reviews
 from comparison.workflow.results import changes, rechecks, submissions
 from comparison.workflow.seats import Seat
 from reports.listing import Cell, Listing

@@ -2,7 +2,7 @@
 
 from fastapi import APIRouter
 
-from api.pages.quick import budgets, keeping, tables
+from api.pages.quick import budgets, tables, to_comparison
 from api.pages.quick.frame import HOME
 
 __all__ = ["HOME", "router", "tools"]
@@ -14,4 +14,4 @@ for module in (tables, budgets):
 
 router = APIRouter()
 router.include_router(tools)
-router.include_router(keeping.router)
+router.include_router(to_comparison.router)

@@ -8,7 +8,6 @@ from fastapi import APIRouter, Response
 from fastapi.responses import JSONResponse
 
 import reports
-from api.pages import charts
 from api.pages.entry.forms.components import WAYS
 from api.pages.entry.forms.layout import rows_in_order
 from api.pages.entry.posted import typed_fields
@@ -16,7 +15,7 @@ from api.pages.entry.roles import chosen_columns, roles_of
 from api.pages.entry.showing import SHOWING, budget_figures, cell_figures
 from api.pages.quick import typed
 from api.pages.quick.frame import HOME, AtDesk, Sent, columns_hold, layout_of, required, sent_in
-from api.pages.shell import Form, Posted
+from api.pages.shell import Form, Posted, charts
 from comparison.errors import InputError, NotFound, Problem
 from comparison.findings import Finding
 from comparison.intake import read_budget

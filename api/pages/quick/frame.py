@@ -7,7 +7,7 @@ from typing import Annotated, TypeVar
 
 from fastapi import Depends, Response
 
-from api import downloads
+from api.downloads import responses
 from api.pages.entry.roles import chosen_columns
 from api.pages.shell import Browse, Browser, Form
 from comparison.errors import InputError
@@ -16,7 +16,7 @@ from comparison.intake.preview import Preview
 from comparison.language import translator
 from comparison.quantities.validation import Model, validate
 from comparison.quick.particulars import Particulars
-from comparison.workflow import audit
+from comparison.workflow import trail
 from comparison.workflow.actors import Actor
 from comparison.workflow.results.attachments import file_name
 from reports import worker
@@ -28,7 +28,7 @@ HOME = "/quick"
 
 
 class _Wanted(Model):
-    format: downloads.Format
+    format: responses.Format
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Desk:
         particulars, language = particulars_in(form), self.browser.language
         format, today = validate(_Wanted, {"format": form.text("format")}).format, datetime.now().astimezone().date()
         document = worker.run(render, content, particulars, source, today, format, language)
-        return downloads.unstored(
+        return responses.unstored(
             file_name(particulars.title.replace("/", " ")[:80] or stem), document, format, language
         )
 
@@ -83,7 +83,7 @@ class Sent:
 
     @property
     def digest(self) -> str:
-        return audit.digest(self.content)
+        return trail.digest(self.content)
 
 
 def sent_in(form: Form) -> Sent | None:
@@ -103,7 +103,7 @@ def required(sent: Sent | None) -> Sent:
 
 def layout_of(preview: Preview) -> str:
     """A digest of a table's headers; empty if it has none."""
-    return audit.digest(ascii(preview.headers)) if any(preview.headers) else ""
+    return trail.digest(ascii(preview.headers)) if any(preview.headers) else ""
 
 
 def columns_hold(form: Form, sent: Sent, preview: Preview) -> bool:

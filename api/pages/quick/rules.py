@@ -8,7 +8,7 @@ from comparison.intake import Table, parse_number
 from comparison.language import translator
 from comparison.quantities.validation import validate
 from comparison.quick.tables import labs_in
-from comparison.workflow import audit
+from comparison.workflow import trail
 
 _ = translator("pages")
 
@@ -17,12 +17,12 @@ FIGURES = ("reference", "reference_U", "instability")
 
 def field_name(figure: str, point: str, unit: str) -> str:
     """A figure's field. It holds the unit, so that a figure typed in g is not taken for the next table's in mg."""
-    return f"{figure}.{audit.digest(ascii((point, unit)))[:12]}"
+    return f"{figure}.{trail.digest(ascii((point, unit)))[:12]}"
 
 
 def fields_digest(table: Table) -> str:
     """Changes when the rules need other fields. Until then the page keeps its own, with whatever is being typed."""
-    return audit.digest(ascii((table.units, labs_in(table))))
+    return trail.digest(ascii((table.units, labs_in(table))))
 
 
 def _figures(form: Form, table: Table, figure: str) -> dict[str, object]:

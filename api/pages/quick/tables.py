@@ -4,19 +4,19 @@ from dataclasses import dataclass
 
 from fastapi import APIRouter, Response
 
-from api.pages import charts, results
 from api.pages.entry.roles import chosen_options, roles_of
+from api.pages.outcome import results
 from api.pages.quick import rules
 from api.pages.quick.frame import HOME, AtDesk, Sent, columns_hold, layout_of, required, sent_in
-from api.pages.shell import Form, Posted
+from api.pages.shell import Form, Posted, charts
+from comparison.dossier.round import Dossier
 from comparison.errors import InputError
 from comparison.intake import ReadOptions, Table
 from comparison.language import translator
-from comparison.protocol.dossier import Dossier
 from comparison.quick import tables
-from comparison.quick.outcome import Outcome
+from comparison.quick.outcome import QuickEvaluation
 from reports import worker
-from reports.content import small
+from reports.content.quick import few_labs
 from reports.quick import render_pairs_chart, render_table_report
 from reports.text import plain_text
 
@@ -51,18 +51,18 @@ def _posting(form: Form, sent: Sent) -> Posting:
     return Posting(sent, options, read)
 
 
-def _outcome(form: Form, table: Table, *, for_report: bool = False) -> Outcome:
+def _outcome(form: Form, table: Table, *, for_report: bool = False) -> QuickEvaluation:
     return tables.evaluate_table(table, rules.rules_in(form, table), for_report=for_report)
 
 
-def _shown(form: Form, outcome: Outcome, language: str) -> dict[str, object]:
+def _shown(form: Form, outcome: QuickEvaluation, language: str) -> dict[str, object]:
     """What `quick/outcome.html` needs, and the tables of a comparison that it borrows."""
     shown: dict[str, object] = {
         "outcome": outcome,
         "record": outcome.scored,
-        "warnings": [plain_text(words, language) for words in small.warnings(outcome)],
-        "AGREEMENT": small.AGREEMENT,
-        "CANNOT_TELL": small.CANNOT_TELL,
+        "warnings": [plain_text(words, language) for words in few_labs.warnings(outcome)],
+        "AGREEMENT": few_labs.AGREEMENT,
+        "CANNOT_TELL": few_labs.CANNOT_TELL,
     }
     if record := outcome.scored:
         shown |= {"results": results.by_lab(record), "point": results.point_named(record, form.text("_point"))}

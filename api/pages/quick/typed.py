@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from api.pages.entry.forms.general import GeneralForm
 from api.pages.entry.forms.layout import as_posted, laid_out
-from api.pages.entry.forms.sheet import Form, Sheet
+from api.pages.entry.forms.typed import Form, TypedForm
 from comparison.errors import InputError
 from comparison.language import translator
 from comparison.protocol import Protocol
@@ -28,7 +28,7 @@ class Typed:
     """A form, what was typed in it, and the template of its record sheet if it is one."""
 
     form: Form
-    sheet: Sheet
+    sheet: TypedForm
     template: Template | None
 
     def budgets(self) -> list[tuple[Entry, BudgetRecord]]:

@@ -9,8 +9,8 @@ from typing import Annotated, Any, TypeVar
 from fastapi import Depends, Request
 from starlette.datastructures import FormData, UploadFile
 
-from api.limits import MAX_FORM_MB
 from api.pages.shell.protection import require_own_form
+from api.server.limits import MAX_FORM_MB
 from comparison.errors import InputError
 from comparison.language import translator
 from comparison.quantities.validation import validate

@@ -11,7 +11,7 @@ from comparison.language import translator
 
 _ = translator("pages")
 
-LOGIN, CSRF, LANGUAGE, NOTICE = "bidui_login", "bidui_csrf", "bidui_language", "bidui_notice"
+LOGIN, CSRF, LANGUAGE, FLASH = "bidui_login", "bidui_csrf", "bidui_language", "bidui_flash"
 ZONE = "bidui_zone"
 YEAR = 365 * 24 * 3600
 HEADERS = {

@@ -16,8 +16,8 @@ from comparison.language.collation import places_by_name
 from comparison.weighing.presets import PRESETS
 from comparison.weighing.terms import COMPONENTS
 from comparison.workflow.access import PHASE_TITLES, ROLE_TITLES
-from comparison.workflow.planning.contacts import CONTACT_TITLES
-from comparison.workflow.planning.invitations import ACCOUNT_TITLES
+from comparison.workflow.labs.contacts import CONTACT_TITLES
+from comparison.workflow.labs.invitations import ACCOUNT_TITLES
 from reports.text import spans
 from reports.titles import CHOICE_TITLES, FIELD_TITLES
 

@@ -24,8 +24,8 @@ from comparison.store.database import Database
 from comparison.workflow.accounts import logins
 from comparison.workflow.accounts.policy import LoginPolicy
 from comparison.workflow.actors import Actor
+from comparison.workflow.definition import comparisons
 from comparison.workflow.oversight import tasks
-from comparison.workflow.planning import comparisons
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, PAGE_SIZE, Page, Paging
 
@@ -91,26 +91,26 @@ class Browser:
         """A whole page or a part of one."""
         request = self.request
         token = protection.csrf_token(request)
-        notice = "" if self.scripted else unquote(request.cookies.get(protection.NOTICE, ""))
-        shared = {"actor": actor, "request": request, "csrf": token, "notice": notice, "login_policy": self.policy}
+        flash = "" if self.scripted else unquote(request.cookies.get(protection.FLASH, ""))
+        shared = {"actor": actor, "request": request, "csrf": token, "flash": flash, "login_policy": self.policy}
         content = templates.render(template, self.language, shared | context, self.zone or zone)
         response = HTMLResponse(content, headers=protection.HEADERS)
         protection.set_cookie(request, response, protection.CSRF, token, protection.YEAR)
-        if notice:
-            response.delete_cookie(protection.NOTICE)
+        if flash:
+            response.delete_cookie(protection.FLASH)
         if request.query_params.get("lang") in LANGUAGES and not self.scripted:
             protection.set_cookie(request, response, protection.LANGUAGE, self.language, protection.YEAR)
         return response
 
-    def done(self, notice: Message | None = None, to: str | None = None) -> Response:
+    def done(self, flash: Message | None = None, to: str | None = None) -> Response:
         """On to another page, or with no `to` the same one afresh."""
         if self.scripted:
             response = Response(status_code=204, headers={"HX-Redirect": to} if to else {"HX-Refresh": "true"})
         else:
             back = protection.local_address(urlsplit(self.request.headers.get("referer", "")).path)
             response = Response(status_code=303, headers={"Location": to or back})
-        if notice:
-            protection.set_cookie(self.request, response, protection.NOTICE, quote(notice.text(self.language)), 60)
+        if flash:
+            protection.set_cookie(self.request, response, protection.FLASH, quote(flash.text(self.language)), 60)
         return response
 
     def logged_in(self, response: Response, secret: str) -> Response:
@@ -146,9 +146,9 @@ class PageVisitor(Visitor):
         tabs = [each for each in navigation.TABS if each.shown(seat)]
         return self.part(seat, template, tab=tab, tabs=tabs, steps=steps, **context)
 
-    def done(self, notice: Message | None = None, to: str | None = None) -> Response:
+    def done(self, flash: Message | None = None, to: str | None = None) -> Response:
         """`to` follows the comparison's own address."""
-        return self.browser.done(notice, None if to is None else self.address(to))
+        return self.browser.done(flash, None if to is None else self.address(to))
 
 
 def every(listing: Callable[[Paging], Page[T]]) -> list[T]:

@@ -38,7 +38,7 @@ _LIBRARIES = ("numpy", "scipy", "pandas", "GTC")
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ExampleRun:
     """An example as it ran. With a `fault`, it stopped after the figures that are here."""
 
     title: Message
@@ -62,26 +62,26 @@ class Validation:
     platform: str
     libraries: str
     made: datetime
-    chapters: Sequence[tuple[Message, Sequence[Outcome]]]
+    chapters: Sequence[tuple[Message, Sequence[ExampleRun]]]
     by_program: Sequence[Message]
     unchecked: Sequence[Message]
 
     @property
-    def outcomes(self) -> list[Outcome]:
+    def outcomes(self) -> list[ExampleRun]:
         return [outcome for _title, outcomes in self.chapters for outcome in outcomes]
 
     @property
-    def failed(self) -> list[Outcome]:
+    def failed(self) -> list[ExampleRun]:
         return [outcome for outcome in self.outcomes if not outcome.agrees]
 
 
-def run(example: Example) -> Outcome:
+def run(example: Example) -> ExampleRun:
     figures, fault = list[Figure](), ""
     try:
         figures.extend(example.figures())
     except Exception as error:  # A broken installation is the very thing to put on record.
         fault = f"{type(error).__name__}: {error}"
-    return Outcome(example.title, example.source, example.published, example.remark, figures, fault)
+    return ExampleRun(example.title, example.source, example.published, example.remark, figures, fault)
 
 
 def validate_installation() -> Validation:

@@ -11,10 +11,10 @@ from comparison.errors import InputError
 from comparison.intake.cells.numbers import offset_between
 from comparison.intake.log import Log
 from comparison.intake.points import identity, nominal_of
+from comparison.intake.tables.counted_rows import of_one_lab
 from comparison.intake.tables.figures import in_unit, same_unit
 from comparison.intake.tables.results import Results
 from comparison.intake.tables.shifts import power_of
-from comparison.intake.tables.standing import of_one_lab
 from comparison.language import translator
 from comparison.quantities.decimals import EXACT, plain, to_decimal
 from comparison.quantities.units import compatible, convert, known_unit

@@ -15,10 +15,9 @@ from comparison.intake.options import COLUMN_TITLES, ReadOptions
 from comparison.intake.points import nominal_of
 from comparison.intake.questions import Question
 from comparison.intake.shapes import ColumnRecord, FileFormat, ProblemRecord, ReadingRecord, ResultRow, Understood
-from comparison.intake.tables import checks, standing
+from comparison.intake.tables import checks, counted_rows
 from comparison.intake.tables.body import read_body, tell_of_remarks
 from comparison.intake.tables.captions import apply_captions, settle_uncertainty, titled_sign
-from comparison.intake.tables.doubts import ask_about_unread
 from comparison.intake.tables.expected import Expected
 from comparison.intake.tables.figures import BlockContext
 from comparison.intake.tables.folding import folded
@@ -29,6 +28,7 @@ from comparison.intake.tables.peek import sample
 from comparison.intake.tables.results import Results, notation_of, read_block
 from comparison.intake.tables.roles import settle_roles
 from comparison.intake.tables.sheets import choose_sheet, first_columns
+from comparison.intake.tables.unread_columns import ask_about_unread
 from comparison.intake.tables.vocabulary import NUMERIC_ROLES, STATISTIC_ROLES
 from comparison.language import translator
 from comparison.quantities.units import known_unit
@@ -158,16 +158,16 @@ def _check(results: Results, expected: Expected, temperature: str | None, log: L
     checks.unify_units(results, units, temperature, log)
     of_labs = "lab" in expected.needs
     if expected.point or of_labs:
-        standing.join_repeats(results, log)
-        standing.drop_superseded(results, log)
+        counted_rows.join_repeats(results, log)
+        counted_rows.drop_superseded(results, log)
         checks.check_repeats(results, log)
-    standing.drop_limits(results, log)
+    counted_rows.drop_limits(results, log)
     # A lab can mend its own file, but the pilot's import of many should not wait for one of them.
     importing = bool(expected.point) and of_labs and (any(results["U"]) or any(results["u"]))
     if not expected.partial:
         checks.check_uncertainties(results, log, required=bool(expected.point) and not importing)
     if importing:
-        standing.drop_without_uncertainty(results, log)
+        counted_rows.drop_without_uncertainty(results, log)
     results.finish()
     if not (len(results) or expected.partial or log.failed):
         raise InputError(_("every result is only a limit, so there is nothing to score"))

@@ -3,7 +3,7 @@
 from comparison.store.tables.accounts import LoginAttempt, Organisation, Token, User
 from comparison.store.tables.audits import AuditNotice, ReferenceSet
 from comparison.store.tables.base import Base, Row, new_id, now
-from comparison.store.tables.journal import AuditEvent, FailedMail, Notice
+from comparison.store.tables.journal import FailedMail, Notification, TrailEvent
 from comparison.store.tables.outcomes import CorrectiveAction, Edition, Evaluation, Review, Score, StoredDocument
 from comparison.store.tables.papers import Enclosure, StoredPresentation
 from comparison.store.tables.planning import (
@@ -22,7 +22,6 @@ from comparison.store.tables.sheets import SavedSheet
 
 __all__ = [
     "Attachment",
-    "AuditEvent",
     "AuditNotice",
     "Base",
     "ChangeRequest",
@@ -39,7 +38,7 @@ __all__ = [
     "LoginAttempt",
     "Member",
     "MemberRow",
-    "Notice",
+    "Notification",
     "Organisation",
     "ProtocolVersion",
     "Recheck",
@@ -54,6 +53,7 @@ __all__ = [
     "StoredDocument",
     "StoredPresentation",
     "Token",
+    "TrailEvent",
     "User",
     "new_id",
     "now",

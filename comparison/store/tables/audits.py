@@ -11,7 +11,8 @@ from comparison.store.tables.base import ComparisonId, Id, Row
 from comparison.store.tables.planning import Member, MemberRow
 
 if TYPE_CHECKING:
-    from comparison.protocol.audits import LodgedPoint, Outcome
+    from comparison.dossier.audit import Outcome
+    from comparison.protocol.audits import LodgedPoint
 else:
     # That package loads NumPy, which a backup has no use for. These are what the two are at run time.
     LodgedPoint, Outcome = dict, str

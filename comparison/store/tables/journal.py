@@ -1,4 +1,4 @@
-"""The audit trail, and notices waiting to be e-mailed."""
+"""The trail, and notifications waiting to be e-mailed."""
 
 from datetime import datetime
 from typing import Any
@@ -6,12 +6,12 @@ from typing import Any
 from sqlalchemy import JSON, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
-from comparison.store.choices import Channel, NoticeKind
+from comparison.store.choices import Channel, NotificationKind
 from comparison.store.tables.base import Base, ComparisonId, Id, MemberId, Row, now
 
 
-class AuditEvent(Base):
-    """One link of an audit trail. `chain` is a comparison's id, or "accounts". The key keeps a chain from forking."""
+class TrailEvent(Base):
+    """One link of an trail. `chain` is a comparison's id, or "accounts". The key keeps a chain from forking."""
 
     __tablename__ = "audit_events"
 
@@ -27,23 +27,23 @@ class AuditEvent(Base):
     hash: Mapped[str]
 
 
-class Notice(Row):
+class Notification(Row):
     __tablename__ = "notices"
 
     comparison_id: Mapped[ComparisonId]
     user_id: Mapped[Id] = mapped_column(ForeignKey("users.id"))
-    kind: Mapped[NoticeKind]
+    kind: Mapped[NotificationKind]
     next_attempt_at: Mapped[datetime] = mapped_column(default=now, index=True)
 
 
-class ContactNotice(Row):
-    """A notice for the contact on the roster, who need have no account."""
+class ContactNotification(Row):
+    """A notification for the contact on the roster, who need have no account."""
 
     __tablename__ = "contact_notices"
 
     comparison_id: Mapped[ComparisonId]
     member_id: Mapped[MemberId]
-    kind: Mapped[NoticeKind]
+    kind: Mapped[NotificationKind]
     channel: Mapped[Channel]
     next_attempt_at: Mapped[datetime] = mapped_column(default=now, index=True)
 

@@ -6,9 +6,9 @@ from sqlalchemy import delete, select, true, update
 from sqlalchemy.orm import Session
 
 from comparison.language import Message, say
-from comparison.store.tables import FailedMail, Notice, now
-from comparison.store.tables.journal import ContactNotice
-from comparison.workflow import notices
+from comparison.store.tables import FailedMail, Notification, now
+from comparison.store.tables.journal import ContactNotification
+from comparison.workflow import notifications
 from comparison.workflow.actors import Actor
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_of
 
@@ -26,20 +26,20 @@ class FailedMailView(View):
     given_up: bool
 
 
-def claim_letter(session: Session) -> notices.Letter | None:
-    for letter in notices.claim_letters(session, limit=1):
+def claim_letter(session: Session) -> notifications.Letter | None:
+    for letter in notifications.claim_letters(session, limit=1):
         put_off(session, letter, CLAIMED_FOR)
         return letter
     return None
 
 
-def put_off(session: Session, letter: notices.Letter, delay: timedelta) -> None:
-    for table in (Notice, ContactNotice):
+def put_off(session: Session, letter: notifications.Letter, delay: timedelta) -> None:
+    for table in (Notification, ContactNotification):
         session.execute(update(table).filter_by(id=letter.id).values(next_attempt_at=now() + delay))
 
 
 def put_off_all_due(session: Session, delay: timedelta) -> None:
-    for table, by_mail in ((Notice, true()), (ContactNotice, ContactNotice.channel == "email")):
+    for table, by_mail in ((Notification, true()), (ContactNotification, ContactNotification.channel == "email")):
         due = select(table.id).where(by_mail, table.next_attempt_at <= now()).with_for_update(skip_locked=True)
         session.execute(update(table).where(table.id.in_(due)).values(next_attempt_at=now() + delay))
 

@@ -20,7 +20,7 @@ from comparison.store.tables import LoginAttempt, Token, User, now
 from comparison.workflow.accounts import administration, tokens
 from comparison.workflow.accounts.policy import LENIENT, LoginPolicy
 from comparison.workflow.actors import CONSOLE, Actor, record_account_event
-from comparison.workflow.audit import digest
+from comparison.workflow.trail import digest
 
 _ = translator("workflow")
 

@@ -9,8 +9,8 @@ from sqlalchemy.orm import Session
 
 from comparison.errors import InputError
 from comparison.language import Message, translator
-from comparison.store.tables import AuditEvent, User, now
-from comparison.workflow import audit
+from comparison.store.tables import TrailEvent, User, now
+from comparison.workflow import trail
 
 _ = translator("workflow")
 
@@ -54,6 +54,6 @@ def _kinds(password: str) -> int:
 
 def _password_set_at(session: Session, user: User) -> datetime:
     """From the trail of accounts. An invited user's first password is as old as the account."""
-    events = select(AuditEvent.at).filter_by(chain=audit.ACCOUNTS, action="password-set", login=user.login)
-    latest = session.scalar(events.order_by(AuditEvent.number.desc()).limit(1))
+    events = select(TrailEvent.at).filter_by(chain=trail.ACCOUNTS, action="password-set", login=user.login)
+    latest = session.scalar(events.order_by(TrailEvent.number.desc()).limit(1))
     return datetime.fromisoformat(latest) if latest else user.created_at

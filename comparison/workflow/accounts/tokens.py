@@ -12,7 +12,7 @@ from comparison.language import Language, translator
 from comparison.store.choices import TokenKind
 from comparison.store.tables import Organisation, Token, User, now
 from comparison.workflow.actors import ABSENT, Actor, find, record_account_event
-from comparison.workflow.audit import digest
+from comparison.workflow.trail import digest
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_of
 
 _ = translator("workflow")

@@ -6,8 +6,8 @@ from typing import Literal
 from sqlalchemy.orm import Session
 
 from comparison.workflow.actors import Actor
-from comparison.workflow.reporting.audits.cases import DUE
-from comparison.workflow.reporting.audits.register import Register
+from comparison.workflow.audits.cases import DUE
+from comparison.workflow.audits.register import Register
 
 AuditTask = Literal["issue", "lodge-references", "renew-references", "review-notice"]
 

@@ -28,9 +28,9 @@ from comparison.store.tables import (
 from comparison.store.tables.planning import NOT_REMOVED
 from comparison.workflow.access import Access
 from comparison.workflow.actors import Actor
+from comparison.workflow.artifact.circulation import UNRESOLVED
+from comparison.workflow.definition.comparisons import memberships
 from comparison.workflow.oversight.audit_tasks import AuditTask, audit_tasks
-from comparison.workflow.planning.circulation import UNRESOLVED
-from comparison.workflow.planning.comparisons import memberships
 from comparison.workflow.reporting.reviews import accepted_already
 from comparison.workflow.seats import acts_for
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_from

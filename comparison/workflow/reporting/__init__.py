@@ -1,1 +1,1 @@
-"""Evaluating, issuing the report, and what follows it: comments, reviews and corrective actions."""
+"""Issuing the report: its editions, the comments and reviews on them, and the ways back."""

@@ -8,7 +8,7 @@ from comparison.errors import Conflict, NotFound
 from comparison.language import translator
 from comparison.store.choices import Topic
 from comparison.store.tables import Comment, Edition, now
-from comparison.workflow import notices
+from comparison.workflow import notifications
 from comparison.workflow.actors import ABSENT
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_of
@@ -36,7 +36,7 @@ def add_comment(seat: Seat, text: str) -> CommentView:
         topic, version = "protocol", seat.comparison.protocol_version
     comment = seat.add(Comment, seat.member, topic=topic, version=version, text=text)
     seat.record("commented", comment=comment.id, topic=topic, version=version, text=text)
-    notices.notify_role(seat, "comment", "pilot")
+    notifications.notify_role(seat, "comment", "pilot")
     return CommentView.model_validate(comment)
 
 
@@ -49,7 +49,7 @@ def answer_comment(seat: Seat, comment_id: str, text: str) -> CommentView:
         raise Conflict(_("This comment has its answer already."))
     comment.answer, comment.answered_at = text, now()
     seat.record("comment-answered", comment=comment.id, text=text)
-    notices.notify(seat, "answer", [comment.member])
+    notifications.notify(seat, "answer", [comment.member])
     return CommentView.model_validate(comment)
 
 

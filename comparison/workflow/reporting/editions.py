@@ -9,12 +9,14 @@ from comparison.errors import Conflict, NotFound
 from comparison.language import translator
 from comparison.quantities.validation import Model, Prose
 from comparison.store.tables import Comment, Edition, Evaluation, Score
-from comparison.workflow import notices
+from comparison.workflow import notifications
 from comparison.workflow.access import TRANSITIONS, Step
 from comparison.workflow.actors import ABSENT, checked_id
-from comparison.workflow.planning.comparisons import ComparisonView, comparison_view
-from comparison.workflow.planning.editing import EditedVersion, require_newest
-from comparison.workflow.reporting import comments, corrective_actions, evaluations, presentations, reviews, snapshots
+from comparison.workflow.definition.comparisons import ComparisonView, comparison_view
+from comparison.workflow.editing import EditedVersion, require_newest
+from comparison.workflow.evaluating import evaluations
+from comparison.workflow.follow_up import corrective_actions
+from comparison.workflow.reporting import comments, presentations, reviews, snapshots
 from comparison.workflow.results import changes, enclosures
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, count, page_of
@@ -146,7 +148,7 @@ def _issue(seat: Seat, step: Step, read: AsRead, reason: str = "") -> Comparison
         failures = _record_scores(seat, evaluation)
         if final:
             corrective_actions.follow_verdicts(seat, failures)
-    notices.notify(seat, "final" if final else "draft", everyone)
+    notifications.notify(seat, "final" if final else "draft", everyone)
     return comparison_view(seat)
 
 
@@ -198,7 +200,7 @@ def withdraw_amendment(seat: Seat, reason: str) -> ComparisonView:
         edition.withdrawn = True
     seat.comparison.draft_amendment_id = None
     seat.record("amendment-withdrawn", reason=reason)
-    notices.notify(seat, "draft-withdrawn", seat.members())
+    notifications.notify(seat, "draft-withdrawn", seat.members())
     return comparison_view(seat)
 
 

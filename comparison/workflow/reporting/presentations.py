@@ -9,8 +9,8 @@ from comparison.errors import InputError
 from comparison.language import translator
 from comparison.protocol.presentation import Presentation
 from comparison.store.tables import StoredPresentation
-from comparison.workflow import audit
-from comparison.workflow.planning.editing import require_newest
+from comparison.workflow import trail
+from comparison.workflow.editing import require_newest
 from comparison.workflow.seats import Seat
 
 _ = translator("papers")
@@ -34,7 +34,7 @@ def current(seat: Seat) -> tuple[Presentation, str]:
 def fingerprint(seat: Seat) -> str:
     """The hash of the presentation and the logo, or nothing if the pilot has set neither."""
     row = _row(seat)
-    return audit.digest(audit.canonical({"content": row.content, "logo": row.logo})) if row else ""
+    return trail.digest(trail.canonical({"content": row.content, "logo": row.logo})) if row else ""
 
 
 def read_presentation(seat: Seat) -> Presentation:

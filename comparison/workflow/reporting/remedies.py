@@ -7,12 +7,13 @@ from comparison.errors import Conflict, InputError
 from comparison.language import translator
 from comparison.protocol import Protocol
 from comparison.quantities.validation import Model, Name, Reason, validate
-from comparison.store.tables import AuditEvent, Base, ChangeRequest, Comparison, ProtocolVersion, Revision
-from comparison.workflow import notices
+from comparison.store.tables import Base, ChangeRequest, Comparison, ProtocolVersion, Revision, TrailEvent
+from comparison.workflow import notifications
 from comparison.workflow.access import SINCE_CLOSING, TRANSITIONS
 from comparison.workflow.actors import record_account_event
-from comparison.workflow.planning import members, protocols
-from comparison.workflow.planning.comparisons import ComparisonView, comparison_view
+from comparison.workflow.definition import protocols
+from comparison.workflow.definition.comparisons import ComparisonView, comparison_view
+from comparison.workflow.labs import members
 from comparison.workflow.reporting import editions
 from comparison.workflow.results import revisions
 from comparison.workflow.seats import Seat, stored_protocol
@@ -43,7 +44,7 @@ def reopen(seat: Seat, reason: str) -> ComparisonView:
     _forfeit_own_result(seat)
     seat.comparison.phase = TRANSITIONS["reopen"][1]
     seat.record("reopened", reason=reason)
-    notices.notify(seat, "open", seat.labs())
+    notifications.notify(seat, "open", seat.labs())
     return comparison_view(seat)
 
 
@@ -53,7 +54,7 @@ def withdraw_draft(seat: Seat, reason: str) -> ComparisonView:
     editions.recall_drafts(seat)
     seat.comparison.phase = TRANSITIONS["withdraw-draft"][1]
     seat.record("draft-withdrawn", reason=reason)
-    notices.notify(seat, "draft-withdrawn", seat.members())
+    notifications.notify(seat, "draft-withdrawn", seat.members())
     return comparison_view(seat)
 
 
@@ -64,7 +65,7 @@ def cancel(seat: Seat, reason: str) -> ComparisonView:
     editions.recall_drafts(seat)
     seat.comparison.phase = "cancelled"
     seat.record("cancelled", reason=reason)
-    notices.notify(seat, "cancelled", seat.members())
+    notifications.notify(seat, "cancelled", seat.members())
     return comparison_view(seat)
 
 
@@ -90,7 +91,7 @@ def delete_comparison(seat: Seat) -> None:
     for table in reversed(Base.metadata.sorted_tables):
         if "comparison_id" in table.columns:
             session.execute(delete(table).filter_by(comparison_id=comparison_id))
-    session.execute(delete(AuditEvent).filter_by(chain=comparison_id))
+    session.execute(delete(TrailEvent).filter_by(chain=comparison_id))
     session.execute(delete(Comparison).filter_by(id=comparison_id))
     record_account_event(session, seat.actor, "comparison-deleted", comparison=comparison_id)
 

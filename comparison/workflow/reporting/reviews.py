@@ -10,7 +10,7 @@ from comparison.language import translator
 from comparison.store.choices import DecisionOutcome
 from comparison.store.tables import Comparison, Edition, Member, Review
 from comparison.store.tables.planning import NOT_REMOVED
-from comparison.workflow import notices
+from comparison.workflow import notifications
 from comparison.workflow.actors import Actor
 from comparison.workflow.results.changes import Decision
 from comparison.workflow.seats import Seat, acts_for
@@ -35,7 +35,7 @@ def record_review(seat: Seat, decision: Decision, edition_id: str | None = None)
         raise Conflict(_("A newer report has been issued since. Read that one first."))
     review = seat.add(Review, seat.member, edition_id=seat.comparison.edition_id, **decision.model_dump())
     seat.record("reviewed", review=review.id, **decision.model_dump())
-    notices.notify_role(seat, "review", "pilot")
+    notifications.notify_role(seat, "review", "pilot")
     return ReviewView.model_validate(review)
 
 

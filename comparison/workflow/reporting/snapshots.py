@@ -8,17 +8,18 @@ from typing import TypeVar, cast, get_args
 from pydantic import TypeAdapter
 from sqlalchemy import select
 
+from comparison.dossier.round import ChangedResult, Check, Handover, Lab, Leg, Remedy, RemedyKind
 from comparison.evaluation.record.coding import name_replacer
-from comparison.protocol.dossier import ChangedResult, Check, Handover, Lab, Leg, Remedy, RemedyKind
 from comparison.protocol.presentation import AdvanceTests, LabRemark, Presentation
 from comparison.store import tables
 from comparison.store.shapes import FiguresRecord
-from comparison.store.tables import AuditEvent, ChangeRequest, Edition, Member, Revision, now
-from comparison.workflow.planning import circulation, progress, protocols, stability
-from comparison.workflow.planning.completeness import missing_attachments
+from comparison.store.tables import ChangeRequest, Edition, Member, Revision, TrailEvent, now
+from comparison.workflow.artifact import circulation, stability
+from comparison.workflow.definition import protocols
+from comparison.workflow.evaluating.disclosure import Disclosure
 from comparison.workflow.reporting import presentations
-from comparison.workflow.reporting.disclosure import Disclosure
-from comparison.workflow.results import revisions
+from comparison.workflow.results import progress, revisions
+from comparison.workflow.results.completeness import missing_attachments
 from comparison.workflow.seats import Seat
 
 Texts = TypeVar("Texts", Presentation, AdvanceTests, LabRemark)
@@ -98,16 +99,16 @@ def _participations(seat: Seat, route: Sequence[Leg]) -> Iterator[Participation]
         yield Participation(lab, sealed["submission"] if sealed else None, stays, timed, lacking[member.id])
 
 
-def _events(seat: Seat, edition: Edition | None) -> Iterator[AuditEvent]:
+def _events(seat: Seat, edition: Edition | None) -> Iterator[TrailEvent]:
     """The events that a report tells of, up to the edition's issue."""
-    query = select(AuditEvent).filter_by(chain=seat.comparison.id).order_by(AuditEvent.number)
-    for event in seat.session.scalars(query.where(AuditEvent.action.in_([*_REMEDIES, *_MILESTONES]))).all():
+    query = select(TrailEvent).filter_by(chain=seat.comparison.id).order_by(TrailEvent.number)
+    for event in seat.session.scalars(query.where(TrailEvent.action.in_([*_REMEDIES, *_MILESTONES]))).all():
         if edition and event.hash == edition.evidence_hash:
             return
         yield event
 
 
-def _requests_while_open(events: Sequence[AuditEvent], action: str) -> set[str]:
+def _requests_while_open(events: Sequence[TrailEvent], action: str) -> set[str]:
     """The ids of the requests whose event of this kind came while the comparison was open."""
     is_open, found = True, set()
     for event in events:
@@ -122,7 +123,7 @@ def _value_and_U(figures: FiguresRecord | None) -> tuple[str, str] | None:
     return (figures["value"], figures["U"]) if figures else None
 
 
-def _changes(seat: Seat, requests: Sequence[ChangeRequest], events: Sequence[AuditEvent]) -> Iterator[ChangedResult]:
+def _changes(seat: Seat, requests: Sequence[ChangeRequest], events: Sequence[TrailEvent]) -> Iterator[ChangedResult]:
     decided_while_open = _requests_while_open(events, "change-decided")
     reopened = any(event.action == "reopened" for event in events)
     for request in requests:
@@ -135,7 +136,7 @@ def _changes(seat: Seat, requests: Sequence[ChangeRequest], events: Sequence[Aud
             yield ChangedResult(request.lab, each["point"], old, new, request.reason, day)
 
 
-def _remedies(seat: Seat, events: Sequence[AuditEvent]) -> Iterator[Remedy]:
+def _remedies(seat: Seat, events: Sequence[TrailEvent]) -> Iterator[Remedy]:
     for event in events:
         if event.action in _REMEDIES:
             day, detail = seat.local(datetime.fromisoformat(event.at)).date(), event.detail

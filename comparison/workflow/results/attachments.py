@@ -13,8 +13,8 @@ from comparison.language import translator
 from comparison.store.shapes import CitationRecord
 from comparison.store.tables import Attachment, Member
 from comparison.workflow.actors import ABSENT, checked_id
-from comparison.workflow.audit import digest
 from comparison.workflow.seats import Seat
+from comparison.workflow.trail import digest
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_of
 
 _ = translator("workflow")

@@ -7,7 +7,7 @@ from comparison.errors import within
 from comparison.store.tables import Member, Revision
 from comparison.uncertainty.shapes import BudgetRecord
 from comparison.weighing.terms import side_by_side
-from comparison.workflow.planning import members
+from comparison.workflow.labs import members
 from comparison.workflow.results import revisions
 from comparison.workflow.results.submissions import CheckedResult, with_outdated_findings
 from comparison.workflow.seats import Seat

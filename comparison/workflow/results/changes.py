@@ -16,7 +16,7 @@ from comparison.store.choices import DecisionOutcome, RequestKind, RequestStatus
 from comparison.store.shapes import DifferenceRecord, FiguresRecord, ScoredRow
 from comparison.store.tables import ChangeRequest, Member, Revision, now
 from comparison.uncertainty.shapes import CheckedRecord
-from comparison.workflow import notices
+from comparison.workflow import notifications
 from comparison.workflow.results import attachments, revisions, submissions
 from comparison.workflow.results.revisions import Lodgement
 from comparison.workflow.seats import Seat
@@ -166,7 +166,7 @@ def _record_request(seat: Seat, lab: Member, new: NewRequest) -> tuple[ChangeReq
 def request_change(seat: Seat, new: NewRequest) -> RequestView:
     seat.require("request-change")
     request, checked = _record_request(seat, seat.member, new)
-    notices.notify_role(seat, "change-request", "pilot")
+    notifications.notify_role(seat, "change-request", "pilot")
     return RequestView.model_validate(request).model_copy(update={"findings": submissions.findings_of(seat, checked)})
 
 
@@ -186,7 +186,7 @@ def _decide(
         # The formulas or the protocol may have changed since the request, and the report must show what is scored.
         request.differences = _changes(seat, request.member, lodgement, checked)
         revisions.store_revision(seat, request.member, lodgement, by_pilot=by_pilot, requested=True, checked=checked)
-    notices.notify(seat, "change-decision", [request.member])
+    notifications.notify(seat, "change-decision", [request.member])
     return RequestView.model_validate(request)
 
 

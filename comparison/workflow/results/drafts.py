@@ -9,9 +9,9 @@ from sqlalchemy import delete
 from comparison.errors import InputError, NotFound
 from comparison.language import translator
 from comparison.store.tables import Draft
-from comparison.workflow.audit import canonical
-from comparison.workflow.planning.editing import require_newest
+from comparison.workflow.editing import require_newest
 from comparison.workflow.seats import Seat
+from comparison.workflow.trail import canonical
 from comparison.workflow.views import View
 
 _ = translator("workflow")

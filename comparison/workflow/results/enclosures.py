@@ -11,9 +11,9 @@ from comparison.protocol.demands import SEALED_REPORT
 from comparison.store.shapes import CitationRecord
 from comparison.store.tables import Attachment, Enclosure, Member
 from comparison.workflow.actors import ABSENT
-from comparison.workflow.planning.completeness import missing_attachments, still_holds
 from comparison.workflow.results import attachments
 from comparison.workflow.results.attachments import Citation
+from comparison.workflow.results.completeness import missing_attachments, still_holds
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_from
 

@@ -6,7 +6,7 @@ from comparison.errors import InputError, NotFound, TooLarge
 from comparison.language import translator
 from comparison.store.tables import Handover
 from comparison.workflow.actors import ABSENT
-from comparison.workflow.planning.circulation import CheckedHandover
+from comparison.workflow.artifact.circulation import CheckedHandover
 from comparison.workflow.results import attachments
 from comparison.workflow.seats import Seat
 

@@ -10,7 +10,7 @@ from comparison.protocol import MAX_POINTS
 from comparison.quantities.validation import Model, Name
 from comparison.store.choices import RecheckOutcome
 from comparison.store.tables import Recheck
-from comparison.workflow import notices
+from comparison.workflow import notifications
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_of
 
@@ -42,7 +42,7 @@ def ask_recheck(seat: Seat, member_id: str, new: NewRecheck) -> RecheckView:
     points = [point.name for point in seat.protocol.points if point.name in new.points]
     recheck = seat.add(Recheck, lab, points=points)
     seat.record("recheck-asked", recheck=recheck.id, lab=lab.name, points=points)
-    notices.notify(seat, "recheck", [lab])
+    notifications.notify(seat, "recheck", [lab])
     return RecheckView.model_validate(recheck)
 
 

@@ -27,8 +27,8 @@ from comparison.store.shapes import (
 )
 from comparison.store.tables import ChangeRequest, Draft, Member, Recheck, Revision, new_id, now
 from comparison.uncertainty.shapes import CheckedRecord
-from comparison.workflow import audit
-from comparison.workflow.planning import references
+from comparison.workflow import trail
+from comparison.workflow.references import lodging
 from comparison.workflow.results import attachments
 from comparison.workflow.results.attachments import AttachmentIds
 from comparison.workflow.seats import Seat
@@ -163,7 +163,7 @@ def store_revision(
     checked = checked or checked_results(seat.protocol, lodgement, by_pilot=by_pilot)
     scored = scored_results(lodgement, checked)
     if seat.is_audit:
-        references.bind(seat, lab, (row["point"] for row in scored))
+        lodging.bind(seat, lab, (row["point"] for row in scored))
     received = now()
     label: RevisionLabel = {
         "comparison": seat.comparison.id,
@@ -180,10 +180,10 @@ def store_revision(
         "content": typed_content(lodgement) if lodgement else None,
         "attachments": attachments.cite(seat, lab, lodgement.attachments if lodgement else ()),
         "scored": scored,
-        "salt": audit.new_salt(),
+        "salt": trail.new_salt(),
     }
-    sealed = audit.canonical(contents)
-    sha256 = audit.digest(sealed)
+    sealed = trail.canonical(contents)
+    sha256 = trail.digest(sealed)
     event = seat.record("submitted", **label, sha256=sha256)
     revision = Revision(
         id=label["submission"],

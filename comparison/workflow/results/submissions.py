@@ -14,7 +14,7 @@ from comparison.store.shapes import SealedRevision
 from comparison.store.tables import Member, Revision
 from comparison.uncertainty.shapes import BudgetRecord, CheckedRecord
 from comparison.workflow.actors import checked_id
-from comparison.workflow.planning import members
+from comparison.workflow.labs import members
 from comparison.workflow.results import revisions
 from comparison.workflow.results.attachments import Citation
 from comparison.workflow.results.outdated import outdated_results

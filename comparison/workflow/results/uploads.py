@@ -13,9 +13,10 @@ from comparison.intake import ReadOptions
 from comparison.language import translator
 from comparison.quantities.validation import validate
 from comparison.store.tables import Member, Revision
-from comparison.workflow import audit
+from comparison.workflow import trail
 from comparison.workflow.accounts import administration
-from comparison.workflow.planning import members, protocols
+from comparison.workflow.definition import protocols
+from comparison.workflow.labs import members
 from comparison.workflow.results import attachments, revisions, submissions
 from comparison.workflow.results.revisions import Lodgement
 from comparison.workflow.seats import Seat
@@ -67,7 +68,7 @@ class _Reading:
 
 def _confirmation(contents: Mapping[str, Mapping[str, object] | None]) -> str:
     """A hash of each lab's content, less the original file that is attached when it is stored."""
-    return audit.digest(audit.canonical({lab: {**(typed or {}), "attachments": []} for lab, typed in contents.items()}))
+    return trail.digest(trail.canonical({lab: {**(typed or {}), "attachments": []} for lab, typed in contents.items()}))
 
 
 def entry_form(seat: Seat) -> bytes:

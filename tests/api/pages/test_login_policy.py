@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from api.settings import Settings, open_database
 from comparison.errors import InputError, Unauthenticated
-from comparison.store.tables import AuditEvent, LoginAttempt, Token, User
+from comparison.store.tables import LoginAttempt, Token, TrailEvent, User
 from comparison.workflow.accounts import administration, logins, tokens
 from comparison.workflow.accounts.policy import LoginPolicy
 from tests.support.browsing import Reader
@@ -37,7 +37,7 @@ def let_pass(site, **time):
             row.created_at -= timedelta(**time)
             if getattr(row, "expires_at", None):
                 row.expires_at -= timedelta(**time)
-        for event in session.scalars(select(AuditEvent)).all():
+        for event in session.scalars(select(TrailEvent)).all():
             event.at = (datetime.fromisoformat(event.at) - timedelta(**time)).isoformat()
 
 

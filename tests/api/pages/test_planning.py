@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from lxml import html
 
-from api.pages.events import ACTIONS
+from api.pages.shell.event_titles import ACTIONS
 from api.pages.shell.navigation import TABS, TASK_TABS
 from comparison import workflow
 from comparison.language import catalogue

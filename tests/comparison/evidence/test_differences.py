@@ -7,7 +7,7 @@ from typing_extensions import TypedDict
 from comparison.evaluation import Rules
 from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.evidence.differences import compare_records
-from comparison.workflow.reporting.evaluations import compute
+from comparison.workflow.evaluating.evaluations import compute
 
 
 class Part(TypedDict):

@@ -16,7 +16,7 @@ from comparison.protocol.records.description import numbered
 from comparison.protocol.records.totalizing import TotalizingRecord
 from comparison.quantities.validation import validate
 from comparison.weighing.presets import PRESETS
-from comparison.workflow.planning.templates import TemplateChoice, from_template
+from comparison.workflow.definition.templates import TemplateChoice, from_template
 
 DROPS = translator("intake")("Drops")
 HOPPER = validate(

@@ -5,7 +5,7 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple
 
-from api.pages.entry.forms.sheet import Sheet
+from api.pages.entry.forms.typed import TypedForm
 from comparison import intake
 from comparison.errors import InputError, Path
 from comparison.intake.cells.words import is_infinite
@@ -52,17 +52,17 @@ _LABELS = ("name", "symbol", "unit", "larger_of")
 _BETWEEN_READINGS = re.compile(r"(?:[\s;；、，]|,(?=\s|$))+")
 
 
-def read_dof(sheet: Sheet, name: str) -> str | None:
+def read_dof(sheet: TypedForm, name: str) -> str | None:
     return "inf" if is_infinite(sheet[name]) else sheet.number(name)
 
 
-def read_stated(sheet: Sheet, row: str, unit: str) -> Data:
+def read_stated(sheet: TypedForm, row: str, unit: str) -> Data:
     """The lab's own figures. A row's k belongs to its U, and to its budget unless that has a probability."""
     stated = {"value": sheet.number(f"{row}.value", unit), "U": sheet.number(f"{row}.U", unit, uncertainty=True)}
     return given(stated | {"k": sheet.number(f"{row}.k")})
 
 
-def read_coverage(sheet: Sheet, entry: Entry, p_field: str) -> Data | None:
+def read_coverage(sheet: TypedForm, entry: Entry, p_field: str) -> Data | None:
     """The probability in per cent that `p_field` gives, or else the row's k."""
     entry.places |= {("coverage",): f"{entry.row}.k", ("coverage", "p"): p_field}
     if percent := sheet.number(p_field, "%"):
@@ -74,7 +74,7 @@ def read_coverage(sheet: Sheet, entry: Entry, p_field: str) -> Data | None:
     return {"k": entry.data["k"]} if "k" in entry.data else None
 
 
-def read_components(sheet: Sheet, table: str, unit: str, places: dict[Path, str]) -> list[Data]:
+def read_components(sheet: TypedForm, table: str, unit: str, places: dict[Path, str]) -> list[Data]:
     """The table's components. A row that has a name and nothing more was proposed and not used."""
     rows = sheet.filled_rows(table, *USED)
     for index, row in enumerate(rows):
@@ -83,7 +83,7 @@ def read_components(sheet: Sheet, table: str, unit: str, places: dict[Path, str]
     return [_read_component(sheet, row, sheet[f"{row}.unit"] or unit) for row in rows]
 
 
-def _read_component(sheet: Sheet, row: str, unit: str) -> Data:
+def _read_component(sheet: TypedForm, row: str, unit: str) -> Data:
     component: Data = {key: sheet[f"{row}.{key}"] for key in _LABELS}
     component["value"] = sheet.number(f"{row}.value", unit, required="value" in sheet[f"{row}.awaits"].split())
     component["dof"] = read_dof(sheet, f"{row}.dof")
@@ -100,7 +100,7 @@ def _read_component(sheet: Sheet, row: str, unit: str) -> Data:
     return given(component | way.implied | _read_size(sheet, f"{row}.size", way.key, unit))
 
 
-def _read_size(sheet: Sheet, name: str, key: str, unit: str) -> Data:
+def _read_size(sheet: TypedForm, name: str, key: str, unit: str) -> Data:
     if key == "readings":
         with sheet.reading(name):
             texts = [text for text in _BETWEEN_READINGS.split(sheet[name]) if text]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from api.pages.entry.forms import components
-from api.pages.entry.forms.sheet import Form, Sheet
+from api.pages.entry.forms.typed import Form, TypedForm
 from comparison.language import translator
 from comparison.protocol import Point, Protocol
 from comparison.protocol.records.cells import Data, Entry, Fields, given, places_of, spell, table_of
@@ -34,7 +34,7 @@ class GeneralForm(Form):
         ]
         return {"k": "2"} | table_of("components", rows or [{"way": "mean"}, {"way": "rectangular"}])
 
-    def read(self, sheet: Sheet) -> Iterator[Entry]:
+    def read(self, sheet: TypedForm) -> Iterator[Entry]:
         points = {point.name: point for point in self.points}
         for row in sheet.rows("results"):
             has_budget = sheet.filled(row, "kept", "model") or sheet.filled_rows(f"{row}.components", *components.USED)
@@ -64,7 +64,7 @@ class GeneralForm(Form):
         return fields
 
 
-def _read_budget(sheet: Sheet, entry: Entry, unit: str) -> Data:
+def _read_budget(sheet: TypedForm, entry: Entry, unit: str) -> Data:
     row = entry.row
     options = {
         "model": sheet[f"{row}.model"],

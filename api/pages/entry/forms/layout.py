@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from api.pages.entry.forms.general import GeneralForm
 from api.pages.entry.forms.record import RecordForm
-from api.pages.entry.forms.sheet import Form, Sheet
+from api.pages.entry.forms.typed import Form, TypedForm
 from comparison.errors import Conflict
 from comparison.language import translator
 from comparison.protocol import Point, Protocol
@@ -24,19 +24,19 @@ def forms_for(protocol: Protocol) -> dict[str, Form]:
     return {form.name: form for form in [*map(RecordForm, records_for(protocol)), GeneralForm(protocol)]}
 
 
-def rows_in_order(protocol: Protocol, sheet: Sheet) -> list[tuple[str, Point]]:
+def rows_in_order(protocol: Protocol, sheet: TypedForm) -> list[tuple[str, Point]]:
     """The rows of a form that has been laid out, each with its point, in the protocol's order."""
     order = {point.name: index for index, point in enumerate(protocol.points)}
     indexes = {row: order[sheet[f"{row}.point"]] for row in sheet.rows("results")}
     return [(row, protocol.points[indexes[row]]) for row in sorted(indexes, key=indexes.__getitem__)]
 
 
-def as_posted(protocol: Protocol, fields: Mapping[str, str]) -> tuple[Form, Sheet]:
+def as_posted(protocol: Protocol, fields: Mapping[str, str]) -> tuple[Form, TypedForm]:
     """The form that was posted, and what was typed in it.
 
     Rows keep their numbers, by which the browser finds its fields. Row N is at point N unless it names another.
     """
-    form, sheet = forms_for(protocol).get(fields.get("form", "")), Sheet(fields)
+    form, sheet = forms_for(protocol).get(fields.get("form", "")), TypedForm(fields)
     by_row = {f"results.{index}": point.name for index, point in enumerate(protocol.points)}
     names = {sheet.fields.setdefault(f"{row}.point", by_row.get(row, "")) for row in sheet.rows("results")}
     if form is None or not names <= {point.name for point in form.points} or _is_for_another_sheet(form, sheet):
@@ -44,11 +44,11 @@ def as_posted(protocol: Protocol, fields: Mapping[str, str]) -> tuple[Form, Shee
     return form, sheet
 
 
-def _is_for_another_sheet(form: Form, sheet: Sheet) -> bool:
+def _is_for_another_sheet(form: Form, sheet: TypedForm) -> bool:
     return isinstance(form.record, SheetRecord) and sheet["fingerprint"] not in ("", form.record.fingerprint)
 
 
-def laid_out(protocol: Protocol, fields: Mapping[str, str], language: str) -> tuple[Form, Sheet]:
+def laid_out(protocol: Protocol, fields: Mapping[str, str], language: str) -> tuple[Form, TypedForm]:
     """What was typed, over a blank form.
 
     A row is known by its point's name, since the protocol may have changed under a draft. `results.N` is then the
@@ -73,4 +73,4 @@ def laid_out(protocol: Protocol, fields: Mapping[str, str], language: str) -> tu
             if count:
                 index, spare = spare, spare + 1
             laid |= within_row(f"results.{index}", row | {"point": point.name})
-    return form, Sheet(laid | {"form": form.name})
+    return form, TypedForm(laid | {"form": form.name})

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from api.pages.entry.forms import components
-from api.pages.entry.forms.sheet import Form, Sheet
+from api.pages.entry.forms.typed import Form, TypedForm
 from comparison.errors import Path
 from comparison.language import translator
 from comparison.protocol import Point
@@ -23,7 +23,7 @@ class RecordForm(Form):
     def __init__(self, record: RawRecord) -> None:
         self.record, self.name, self.protocol, self.points = record, record.name, record.protocol, record.points
 
-    def read(self, sheet: Sheet) -> Iterator[Entry]:
+    def read(self, sheet: TypedForm) -> Iterator[Entry]:
         places: dict[Path, str] = {}
         shared = self._shared_components(sheet, places) if self.record.shared else []
 
@@ -38,7 +38,7 @@ class RecordForm(Form):
 
         return self.record.read(sheet, further)
 
-    def _shared_components(self, sheet: Sheet, places: dict[Path, str]) -> list[Data]:
+    def _shared_components(self, sheet: TypedForm, places: dict[Path, str]) -> list[Data]:
         """The components of all points; none if they have a fault, so that the points still show their figures."""
         faults = sheet.faults
         shared = components.read_components(sheet, "components", self.record.unit_at(self.points[0]), places)

@@ -9,8 +9,8 @@ from decimal import Decimal
 
 from api.pages.entry.forms.general import GeneralForm
 from api.pages.entry.forms.layout import forms_for, laid_out
-from api.pages.entry.forms.sheet import Form
 from api.pages.entry.forms.trial import CIRCUMSTANCES, Attempt, try_sheet
+from api.pages.entry.forms.typed import Form
 from comparison.errors import InputError
 from comparison.protocol import Point, Protocol
 from comparison.protocol.records.cells import Fields, spell, table_of

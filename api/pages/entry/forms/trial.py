@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from api.pages.entry.forms.sheet import Form, Sheet
+from api.pages.entry.forms.typed import Form, TypedForm
 from comparison.errors import InputError, Path
 from comparison.intake.cells.dates import read_date
 from comparison.language import translator
@@ -46,20 +46,20 @@ def _path_of(place: str) -> Path:
     return tuple(int(step) if step.isdecimal() else step for step in re.findall(r"[^.\[\]]+", place))
 
 
-def ticked_attachments(sheet: Sheet) -> list[str]:
+def ticked_attachments(sheet: TypedForm) -> list[str]:
     return [
         name.removeprefix("attachments.") for name in sheet.fields if name.startswith("attachments.") and sheet[name]
     ]
 
 
-def _circumstances(sheet: Sheet) -> Data:
+def _circumstances(sheet: TypedForm) -> Data:
     details: Data = {key: sheet[key].replace("\r\n", "\n") for key in CIRCUMSTANCES if key != "measured_on"}
     with sheet.reading("measured_on"):
         details["measured_on"] = read_date(sheet["measured_on"])
     return given(details | {"attachments": ticked_attachments(sheet)})
 
 
-def _read(form: Form, sheet: Sheet) -> tuple[Data, list[Entry]]:
+def _read(form: Form, sheet: TypedForm) -> tuple[Data, list[Entry]]:
     """The circumstances, and the results that could be read, in the order of their points."""
     details, protocol = _circumstances(sheet), form.protocol
     order = {point.name: index for index, point in enumerate(protocol.points)}
@@ -78,7 +78,7 @@ def _lodgement(details: Data, entries: list[Entry]) -> Lodgement:
     return validate(Lodgement, details | {"results": [entry.result for entry in entries]})
 
 
-def read_sheet(form: Form, sheet: Sheet) -> Lodgement | None:
+def read_sheet(form: Form, sheet: TypedForm) -> Lodgement | None:
     """The form as a submission, with no budget computed; None if it has a fault, which `try_sheet` then places."""
     details, entries = _read(form, sheet)
     with suppress(InputError):
@@ -86,7 +86,7 @@ def read_sheet(form: Form, sheet: Sheet) -> Lodgement | None:
     return None
 
 
-def try_sheet(form: Form, sheet: Sheet, attempt: Attempt) -> FormTrial:
+def try_sheet(form: Form, sheet: TypedForm, attempt: Attempt) -> FormTrial:
     """Check every result that has no fault, and leave each fault on the sheet beside its field."""
     details, entries = _read(form, sheet)
     while entries:
@@ -99,7 +99,7 @@ def try_sheet(form: Form, sheet: Sheet, attempt: Attempt) -> FormTrial:
     return FormTrial()
 
 
-def _without_faults(sheet: Sheet, entries: list[Entry], details: Data, error: InputError) -> list[Entry]:
+def _without_faults(sheet: TypedForm, entries: list[Entry], details: Data, error: InputError) -> list[Entry]:
     faulty: set[int] = set()
     for problem in error.problems:
         match problem.path:

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from comparison.evaluation import coded, evaluate
-from reports.content import points
-from reports.content.figures import Rounding
+from reports.content.parts import points
+from reports.content.parts.figures import Rounding
 from tests.support.site import submission
 
 VALUES = ["0.31", "0.12", "0.94", "0.47", "-0.23"]

@@ -8,7 +8,7 @@ from sqlalchemy import select
 from comparison.store import schema
 from comparison.store.database import Database
 from comparison.store.tables.accounts import FormerName
-from comparison.workflow import notices
+from comparison.workflow import notifications
 from comparison.workflow.accounts import administration, logins
 from comparison.workflow.actors import CONSOLE, record_account_event
 from tests.support.browsing import Reader
@@ -37,7 +37,7 @@ def last_event(site, home):
 
 def addresses(site):
     with site.database.writing() as session:
-        return {letter.address for letter in notices.claim_letters(session)}
+        return {letter.address for letter in notifications.claim_letters(session)}
 
 
 def sight(caller, home):

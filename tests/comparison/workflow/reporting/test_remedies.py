@@ -4,8 +4,8 @@ import pytest
 from sqlalchemy import func, select, update
 
 from comparison.evidence.verification import verify_bundle
-from comparison.store.tables import AuditEvent, Base, Comparison, Edition
-from comparison.workflow import audit
+from comparison.store.tables import Base, Comparison, Edition, TrailEvent
+from comparison.workflow import trail
 from tests.support.browsing import Reader
 from tests.support.leaky import LeakyWorld
 from tests.support.site import PILOT, RESULTS, result, submission
@@ -212,7 +212,7 @@ def test_deleting_leaves_nothing_of_an_illustrative_comparison(site):
     with site.database.reading() as session:
         tables = [table for table in Base.metadata.sorted_tables if "comparison_id" in table.columns]
         assert not any(session.scalar(select(func.count()).select_from(table)) for table in [*tables, Comparison])
-        assert set(session.scalars(select(AuditEvent.chain))) == {audit.ACCOUNTS}
+        assert set(session.scalars(select(TrailEvent.chain))) == {trail.ACCOUNTS}
 
 
 def test_real_results_are_not_deleted_by_calling_them_illustrative(site):

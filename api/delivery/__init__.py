@@ -1,0 +1,1 @@
+"""Sending notifications, by e-mail and through the webhook."""

@@ -1,0 +1,1 @@
+"""Files as responses, for routes and pages alike."""

@@ -1,0 +1,1 @@
+"""The artifact's schedule, handovers and checks."""

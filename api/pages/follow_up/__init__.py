@@ -1,0 +1,1 @@
+"""Corrective actions, retests, appeals and the ways back."""

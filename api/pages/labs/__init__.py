@@ -1,0 +1,1 @@
+"""The laboratories of a comparison."""

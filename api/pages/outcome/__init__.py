@@ -1,0 +1,1 @@
+"""The evaluation, the results, the report and the other papers."""

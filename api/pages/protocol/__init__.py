@@ -1,0 +1,1 @@
+"""Defining a comparison, its protocol and its record sheet."""

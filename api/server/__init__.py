@@ -1,0 +1,1 @@
+"""What keeps a server running: limits, the log, the event loop, and the checks of an installation."""

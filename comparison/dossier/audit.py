@@ -1,0 +1,110 @@
+"""A measurement audit (测量审核) as its notice and its register tell of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from comparison.evaluation.record.shapes import Verdict
+from comparison.language import Message, translator
+from comparison.protocol.definition import Protocol
+
+Outcome = Literal["satisfactory", "passed-after-retest", "unsatisfactory", "inconclusive"]
+
+
+@dataclass(frozen=True)
+class Score:
+    """How a result compares with its reference value. Any one of these figures gives that value away."""
+
+    reference: str
+    reference_U: float
+    u_e: float
+    d: float | None
+    U_d: float | None
+    En: float | None
+
+
+@dataclass(frozen=True)
+class AuditedResult:
+    point: str
+    unit: str
+    value: str
+    U: float | None
+    k: float | None
+    verdict: Verdict | None
+    score: Score | None  # None where the reader gets the verdict alone.
+
+
+@dataclass(frozen=True)
+class AuditedMeasurement:
+    """The lab's first results, or those of one retest."""
+
+    retest: int | None
+    artifact: str
+    measured_on: date | None
+    submitted_on: date
+    results: Sequence[AuditedResult]
+    traceability: Sequence[tuple[str, Sequence[str]]]  # Each statement, with its points.
+    reference_known: bool = False
+
+
+@dataclass(frozen=True)
+class AuditDossier:
+    """All that one lab's notice says. What the notice withholds is absent already."""
+
+    protocol: Protocol
+    provider: str
+    lab: str
+    number: str
+    issued: date
+    outcome: Outcome
+    verdict_only: bool
+    measurements: Sequence[AuditedMeasurement]
+    missing: Sequence[str]  # The points at which the lab reported nothing.
+    bracketed: bool  # Some reference value is the mean of measurements before and after.
+    entered_by_provider: bool
+    replaces: str  # The number of the notice before.
+    reason: str
+    correction: str  # Why the reference values changed after the lab had submitted.
+    evidence_hash: str
+
+    @property
+    def verdicts(self) -> dict[str, Verdict | None]:
+        """The verdict that stands at each point: the newest."""
+        return {result.point: result.verdict for each in self.measurements for result in each.results}
+
+
+_ = translator("workflow")
+
+AuditState = Literal[
+    "awaiting-reference", "awaited", "submitted", Outcome, "retest", "retested", "corrected", "returned", "withdrawn"
+]
+STATE_TITLES: dict[AuditState, Message] = {
+    "awaiting-reference": _("Reference values awaited"),
+    "awaited": _("Results awaited"),
+    "submitted": _("Submitted, notice due"),
+    "satisfactory": _("Satisfactory"),
+    "passed-after-retest": _("Satisfactory after retest"),
+    "unsatisfactory": _("Unsatisfactory"),
+    "inconclusive": _("Inconclusive"),
+    "retest": _("Retest awaited"),
+    "retested": _("Retested, notice due"),
+    "corrected": _("Reference values corrected, notice due"),
+    "returned": _("Notice returned by the reviewer"),
+    "withdrawn": _("Withdrawn"),
+}
+
+
+@dataclass(frozen=True)
+class RegisterLine:
+    title: str
+    lab: str
+    artifact: str
+    state: AuditState
+    joined_on: date
+    submitted_on: date | None
+    notice: str | None
+    issued_on: date | None
+    verdict_only: bool
+    corrective_action: Literal["open", "submitted", "accepted", "returned", "cancelled"] | None
+    illustrative: bool

@@ -1,0 +1,1 @@
+"""The artifact: its schedule, its handovers, and the checks of its stability."""

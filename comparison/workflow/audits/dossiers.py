@@ -1,0 +1,121 @@
+"""A lab's notice, ready to be written as a document. It is made from sealed records alone, so it never changes."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date, datetime
+
+from comparison.dossier.audit import AuditDossier, AuditedMeasurement, AuditedResult, Score
+from comparison.errors import Conflict, NotFound
+from comparison.evaluation.record.shapes import EvaluationRecord
+from comparison.language import translator
+from comparison.protocol import Protocol
+from comparison.protocol.audits import due_points
+from comparison.store.shapes import SealedRevision
+from comparison.store.tables import AuditNotice, Member, ReferenceSet, Retest, Revision
+from comparison.workflow.actors import ABSENT
+from comparison.workflow.audits import issuing, scoring
+from comparison.workflow.follow_up.retests import reading as retests
+from comparison.workflow.results import revisions
+from comparison.workflow.seats import Seat, stored_protocol
+
+_ = translator("workflow")
+
+
+def visible_lab(seat: Seat, member_id: str) -> Member:
+    """A lab of this audit. To one who may not know of it, it does not exist."""
+    lab = seat.find_lab(member_id)
+    if not seat.knows_of(lab):
+        raise NotFound(ABSENT)
+    return lab
+
+
+def find_notice(seat: Seat, member_id: str, version: int | None = None) -> AuditNotice:
+    """One of a lab's notices; with no version, the newest."""
+    seat.require("read-register")
+    lab = visible_lab(seat, member_id)
+    issued = issuing.notices_of(seat, lab)
+    if not issued:
+        raise Conflict(_("No notice has been issued to “{name}” yet.", name=lab.name))
+    if version is not None and not 1 <= version <= len(issued):
+        raise NotFound(ABSENT)
+    return issued[(version or len(issued)) - 1]
+
+
+def results_in(record: EvaluationRecord, *, verdict_only: bool = False) -> list[AuditedResult]:
+    results = []
+    for point in record["points"]:
+        (result,), reference = point["results"], point["reference"]
+        score = Score(reference["value"], reference["U"], point["u_e"], result["d"], result["U_d"], result["En"])
+        own = result["value"], result["U"], result["k"], result["verdict"]
+        results.append(AuditedResult(point["point"], point["unit"], *own, None if verdict_only else score))
+    return results
+
+
+def _grouped(statements: Iterable[tuple[str, str]]) -> list[tuple[str, list[str]]]:
+    """Each statement of traceability, with the points that it is given for."""
+    points = defaultdict(list)
+    for point, statement in statements:
+        if statement:
+            points[statement].append(point)
+    return list(points.items())
+
+
+def _days(protocol: Protocol, sent: SealedRevision) -> tuple[date | None, date]:
+    """When the lab measured, and when it submitted."""
+    measured = sent["scored"][0]["date"]
+    submitted = protocol.local(datetime.fromisoformat(sent["received_at"])).date()
+    return date.fromisoformat(measured) if measured else None, submitted
+
+
+def _retested(retest: Retest, protocol: Protocol, artifact: str, *, verdict_only: bool) -> AuditedMeasurement:
+    sent = retests.unsealed(retest.sealed or "")
+    return AuditedMeasurement(
+        retest.number,
+        retest.artifact or artifact,
+        *_days(protocol, sent),
+        results_in(sent["record"], verdict_only=verdict_only),
+        _grouped((each["point"], each.get("traceability", "")) for each in retest.references),
+        retest.reference_known,
+    )
+
+
+def measurements(seat: Seat, notice: AuditNotice, *, verdict_only: bool) -> list[AuditedMeasurement]:
+    """The first results that a notice gives, and then each retest's."""
+    session, sealed = seat.session, scoring.unsealed(notice.sealed)
+    protocol = stored_protocol(session, notice.protocol_id)
+    lodged = session.get_one(ReferenceSet, notice.reference_set_id)
+    scored, artifact = scoring.verdicts_of(sealed["record"]), lodged.artifact or protocol.artifact.serial
+    first = AuditedMeasurement(
+        None,
+        artifact,
+        *_days(protocol, revisions.unsealed(session.get_one(Revision, sealed["submission"]).sealed)),
+        results_in(sealed["record"], verdict_only=verdict_only),
+        _grouped((each["point"], each["traceability"]) for each in lodged.points if each["point"] in scored),
+    )
+    later = sorted((session.get_one(Retest, each) for each in sealed["retests"]), key=lambda each: each.number)
+    return [first, *(_retested(each, protocol, artifact, verdict_only=verdict_only) for each in later)]
+
+
+def notice_dossier(seat: Seat, notice: AuditNotice) -> AuditDossier:
+    """The dossier for a notice. It is the same for every reader."""
+    session, sealed = seat.session, scoring.unsealed(notice.sealed)
+    protocol, scored = stored_protocol(session, notice.protocol_id), scoring.verdicts_of(sealed["record"])
+    lodged = session.get_one(ReferenceSet, notice.reference_set_id)
+    sent = revisions.unsealed(session.get_one(Revision, sealed["submission"]).sealed)
+    return AuditDossier(
+        protocol=protocol,
+        provider=seat.comparison.pilot,
+        lab=sealed["lab"],
+        number=notice.number,
+        issued=protocol.local(notice.created_at).date(),
+        outcome=notice.outcome,
+        verdict_only=notice.verdict_only,
+        measurements=measurements(seat, notice, verdict_only=notice.verdict_only),
+        missing=[name for name in due_points(protocol) if name not in scored],
+        bracketed=any(each["after"] is not None for each in lodged.points if each["point"] in scored),
+        entered_by_provider=sent["entered_by_pilot"],
+        replaces=sealed["replaces"],
+        reason=sealed["reason"],
+        correction=sealed["correction"],
+        evidence_hash=notice.evidence_hash,
+    )

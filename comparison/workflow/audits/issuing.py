@@ -1,0 +1,203 @@
+"""Scoring one lab of an audit and issuing its notice, and the reviewer's word on that notice."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from pydantic import Field
+from sqlalchemy import delete, select
+
+from comparison.dossier.audit import Outcome
+from comparison.errors import Conflict, InputError, NotFound
+from comparison.evaluation.record.shapes import EvaluationRecord
+from comparison.language import translator
+from comparison.protocol import Protocol
+from comparison.quantities.validation import Model, Prose
+from comparison.store.tables import AuditNotice, Member, ReferenceSet, Retest, Revision, Score, new_id, now
+from comparison.store.tables.audits import NoticeReview, RevealedValue
+from comparison.workflow import notifications, trail
+from comparison.workflow.actors import ABSENT
+from comparison.workflow.audits import scoring
+from comparison.workflow.audits.scoring import SealedNotice
+from comparison.workflow.definition import protocols
+from comparison.workflow.evaluating import evaluations
+from comparison.workflow.evaluating.disclosure import without_other_names
+from comparison.workflow.follow_up import corrective_actions
+from comparison.workflow.follow_up.retests import reading as retests
+from comparison.workflow.references import reuse
+from comparison.workflow.results import changes, revisions
+from comparison.workflow.results.changes import Decision
+from comparison.workflow.seats import Seat, stored_protocol
+from comparison.workflow.views import count
+
+_ = translator("workflow")
+
+
+class Issue(Model):
+    verdict_only: bool | None = Field(
+        None, description="Withhold the reference values, d and En. If absent, as in the lab's last notice, or false."
+    )
+    reason: Prose = Field("", description="Why a notice is replaced, unless a retest is the cause. It prints it.")
+    revision: int | None = Field(None, description="The lab's revision that you mean to score.")
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """What a lab's notice would say if it were issued now."""
+
+    revision: Revision
+    protocol_id: str
+    protocol: Protocol
+    lodged: ReferenceSet
+    record: EvaluationRecord
+    retests: list[Retest]
+
+    @property
+    def retest_records(self) -> list[EvaluationRecord]:
+        return [retests.unsealed(each.sealed)["record"] for each in self.retests if each.sealed]
+
+    @property
+    def outcome(self) -> Outcome:
+        return scoring.outcome_of(self.record, self.retest_records)
+
+    @property
+    def values(self) -> list[RevealedValue]:
+        """The reference values that a notice with its figures prints."""
+        scored = scoring.verdicts_of(self.record)
+        values = [each for each in reuse.values_of(self.lodged, self.protocol) if each["point"] in scored]
+        for retest in self.retests:
+            artifact = reuse.artifact_key(retest.artifact or self.lodged.artifact, self.protocol, retest.comparison_id)
+            values += reuse.retest_values(
+                (each for each in retest.references if not each["issued"]), artifact, self.protocol
+            )
+        return values
+
+
+def notices_of(seat: Seat, lab: Member) -> list[AuditNotice]:
+    query = select(AuditNotice).filter_by(member_id=lab.id).order_by(AuditNotice.version)
+    return list(seat.session.scalars(query))
+
+
+def score_lab(seat: Seat, lab: Member) -> Scoring:
+    """Score a lab's newest revision, under the protocol that it was sent under. Nothing is stored."""
+    seat.require("issue")
+    if lab.withdrawn or not lab.reference_set_id:
+        raise Conflict(_("“{name}” has no result to score.", name=lab.name))
+    revision = seat.session.scalars(select(Revision).filter_by(member_id=lab.id, number=lab.revision)).one()
+    sealed = revisions.unsealed(revision.sealed)
+    protocol_id = seat.session.scalars(protocols.versions(seat).filter_by(version=sealed["protocol_version"])).one().id
+    protocol = stored_protocol(seat.session, protocol_id)
+    lodged = seat.session.get_one(ReferenceSet, lab.reference_set_id)
+    record = evaluations.compute(scoring.inputs_for(protocol, lodged.points, sealed))
+    scored = select(Retest).filter_by(member_id=lab.id).where(Retest.sealed.is_not(None)).order_by(Retest.number)
+    counted = [each for each in seat.session.scalars(scored) if scoring.still_counts(each.references, record)]
+    return Scoring(revision, protocol_id, protocol, lodged, record, counted)
+
+
+def _number(seat: Seat, lab: Member, protocol: Protocol) -> str:
+    """The next notice's number. A running one would tell each lab how many others there are."""
+    audit_number = protocol.number or f"MA-{seat.comparison.id[:6].upper()}"
+    return f"{audit_number}-{lab.code}-{lab.notice_count + 1}"
+
+
+def _require_cause(last: AuditNotice, scored: Scoring, issue: Issue) -> None:
+    """A notice is replaced only for a retest, for corrected reference values, or for a stated reason."""
+    retested = {each.id for each in scored.retests} - scoring.unsealed(last.sealed)["retests"].keys()
+    if not (issue.reason or retested or last.reference_set_id != scored.lodged.id):
+        raise Conflict(_("Notice {number} has been issued. To replace it, give a reason.", number=last.number))
+
+
+def _record_scores(seat: Seat, lab: Member, record: EvaluationRecord, when: datetime, *, verdict_only: bool) -> None:
+    """Store the first results for the lab's history, in which En would give a withheld reference value away."""
+    seat.session.execute(delete(Score).filter_by(member_id=lab.id))
+    for position, point in enumerate(record["points"]):
+        (result,) = point["results"]
+        figures = {"En": None if verdict_only else result["En"], "verdict": result["verdict"]}
+        seat.add(Score, lab, created_at=when, position=position, point=point["point"], **figures)
+
+
+def _follow_verdicts(seat: Seat, lab: Member, scored: Scoring) -> None:
+    records = (scored.record, *scored.retest_records)
+    verdicts = [each for record in records for each in scoring.verdicts_of(record).items()]
+    failed = list(dict.fromkeys(point for point, verdict in verdicts if verdict == "unsatisfactory"))
+    corrective_actions.follow_verdicts(seat, {lab.id: failed}, only=lab)
+
+
+def issue_notice(seat: Seat, member_id: str, issue: Issue) -> AuditNotice:
+    """Score one lab and issue its notice, which ends its revisions. A later notice replaces it, and both are kept."""
+    seat.require("issue")
+    lab = seat.find_lab(member_id)
+    if issue.revision not in (None, lab.revision):
+        raise Conflict(_("“{name}” has revised its results since. Look at them again first.", name=lab.name))
+    if count(seat.session, changes.pending(seat).filter_by(member_id=lab.id)):
+        raise Conflict(_("Decide the request of “{name}” first.", name=lab.name))
+    scored, earlier = score_lab(seat, lab), notices_of(seat, lab)
+    if earlier:
+        _require_cause(earlier[-1], scored, issue)
+    elif issue.reason:
+        raise InputError(_("is only for a notice that replaces another"), "reason")
+    verdict_only = bool(earlier and earlier[-1].verdict_only) if issue.verdict_only is None else issue.verdict_only
+    issued_at, notice_id = now(), new_id()
+    contents = SealedNotice(
+        comparison=seat.comparison.id,
+        lab=lab.name,
+        version=lab.notice_count + 1,
+        number=_number(seat, lab, scored.protocol),
+        issued_at=issued_at.isoformat(),
+        submission=scored.revision.id,
+        submission_sha256=scored.revision.receipt["sha256"],
+        references_event=scored.lodged.evidence_hash,
+        record=scored.record,
+        retests={each.id: trail.digest(each.sealed) for each in scored.retests if each.sealed},
+        outcome=scored.outcome,
+        verdict_only=verdict_only,
+        replaces=earlier[-1].number if earlier else "",
+        reason=without_other_names(seat, lab.name, issue.reason),
+        correction=without_other_names(seat, lab.name, scored.lodged.correction),
+        salt=trail.new_salt(),
+    )
+    sealed = trail.canonical(contents)
+    event = seat.record(
+        "notice-issued",
+        notice=notice_id,
+        lab=lab.name,
+        notice_number=contents["number"],
+        verdict_only=verdict_only,
+        reason=issue.reason,
+        sha256=trail.digest(sealed),
+    )
+    notice = seat.add(
+        AuditNotice,
+        lab,
+        id=notice_id,
+        created_at=issued_at,
+        version=contents["version"],
+        number=contents["number"],
+        outcome=contents["outcome"],
+        verdict_only=verdict_only,
+        protocol_id=scored.protocol_id,
+        reference_set_id=scored.lodged.id,
+        revealed=[] if verdict_only else scored.values,
+        sealed=sealed,
+        evidence_hash=event.hash,
+    )
+    lab.notice_count += 1
+    _record_scores(seat, lab, scored.record, (earlier or [notice])[0].created_at, verdict_only=verdict_only)
+    _follow_verdicts(seat, lab, scored)
+    notifications.notify(seat, "audit-notice", [lab, *(each for each in seat.members() if each.role == "reviewer")])
+    return notice
+
+
+def review_notice(seat: Seat, member_id: str, decision: Decision, version: int | None = None) -> None:
+    """Review a lab's newest notice. A reviewer's later review takes the place of its earlier one; both are kept."""
+    seat.require("review-notice")
+    lab = seat.find_lab(member_id)
+    if not lab.notice_count:
+        raise NotFound(ABSENT)
+    if version not in (None, lab.notice_count):
+        raise Conflict(_("A newer notice has been issued since. Read that one first."))
+    notice = notices_of(seat, lab)[-1]
+    said = {"outcome": decision.outcome, "reasons": decision.reasons}
+    event = seat.record("notice-reviewed", lab=lab.name, notice_number=notice.number, **said)
+    review = NoticeReview(reviewer=seat.member.name, outcome=decision.outcome, reasons=decision.reasons, at=event.at)
+    notice.reviews = [*notice.reviews, review]
+    notifications.notify_role(seat, "review", "pilot")

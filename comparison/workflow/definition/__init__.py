@@ -1,0 +1,1 @@
+"""Defining a comparison: its protocol, its templates, and opening and closing it."""

@@ -1,0 +1,1 @@
+"""Evaluating, and putting an evaluation into the form that each reader may see."""

@@ -1,0 +1,1 @@
+"""What follows a verdict: corrective actions, retests and appeals."""

@@ -1,0 +1,119 @@
+"""Corrective actions (整改). An unsatisfactory result in a final report, or in an audit's notice, opens one."""
+
+from collections.abc import Mapping
+from datetime import date, datetime, timedelta
+
+from pydantic import Field
+
+from comparison.errors import Conflict
+from comparison.language import translator
+from comparison.quantities.validation import Model, Prose, Reason
+from comparison.store.choices import CorrectiveActionStatus
+from comparison.store.tables import CorrectiveAction, Member, now
+from comparison.workflow import notifications
+from comparison.workflow.editing import EditedVersion, require_newest
+from comparison.workflow.results import attachments
+from comparison.workflow.results.attachments import AttachmentIds, Citation
+from comparison.workflow.results.changes import Decision
+from comparison.workflow.seats import Seat
+from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_of
+
+_ = translator("workflow")
+
+USUAL_TERM = timedelta(days=30)
+
+
+class CorrectiveActionReport(Model):
+    cause: Reason
+    measures: Reason
+    evidence: Prose = ""
+    attachments: AttachmentIds = []
+    due: date | None = Field(None, description="When the measures will be complete. If absent, it stays as it is.")
+    version: EditedVersion = None
+
+
+class CorrectiveActionView(View):
+    id: str
+    lab: str
+    points: list[str]
+    status: CorrectiveActionStatus
+    due: date
+    cause: str
+    measures: str
+    evidence: str
+    attachments: list[Citation]
+    decision: str
+    created_at: datetime
+    decided_at: datetime | None
+    retested: dict[str, str | None] = Field(description="The verdict of the newest retest, by point.")
+    version: int
+
+
+def follow_verdicts(seat: Seat, failures: Mapping[str, list[str]], only: Member | None = None) -> None:
+    """Open an action for each failing lab. After an amendment, add to or cancel those that are still under way.
+
+    With `only`, the verdicts are that lab's alone, and the other labs' actions stay as they are.
+    """
+    remaining = {member_id: list(points) for member_id, points in failures.items()}
+    query = seat.rows(CorrectiveAction, everyones=True)
+    actions = seat.session.scalars(query.filter_by(member_id=only.id) if only else query).all()
+    for action in actions:
+        points = remaining.get(action.member_id, [])
+        if action.status == "accepted":
+            remaining[action.member_id] = [point for point in points if point not in action.points]
+    for action in actions:
+        if action.status in ("accepted", "cancelled"):
+            continue
+        points = remaining.pop(action.member_id, [])
+        if not points:
+            action.status = "cancelled"
+            seat.record("correction-cancelled", correction=action.id, lab=action.lab)
+        elif points != action.points:
+            # What the lab has reported does not cover a point that fails only now.
+            if action.status == "submitted" and not set(points) <= set(action.points):
+                action.status = "open"
+            action.points = points
+            action.version += 1
+            seat.record("correction-opened", correction=action.id, lab=action.lab, points=points, due=action.due)
+    for lab in seat.labs():
+        if points := remaining.get(lab.id, []):
+            action = seat.add(CorrectiveAction, lab, points=points, status="open", due=seat.today + USUAL_TERM)
+            seat.record("correction-opened", correction=action.id, lab=lab.name, points=points, due=action.due)
+
+
+def submit_corrective_action(seat: Seat, action_id: str, report: CorrectiveActionReport) -> CorrectiveActionView:
+    seat.require("correct")
+    action = seat.row(CorrectiveAction, action_id, everyones=False)
+    if action.status in ("accepted", "cancelled"):
+        raise Conflict(_("This corrective action is closed."))
+    require_newest(_("The corrective action"), report.version, action.version)
+    facts = report.model_dump(exclude_none=True, exclude={"version"})
+    facts["attachments"] = attachments.cite(seat, seat.member, report.attachments)
+    for name, value in facts.items():
+        setattr(action, name, value)
+    action.status = "submitted"
+    action.version += 1
+    seat.record("correction-submitted", correction=action.id, **facts)
+    notifications.notify_role(seat, "correction", "reviewer" if seat.comparison.has_reviewer else "pilot")
+    return CorrectiveActionView.model_validate(action)
+
+
+def decide_corrective_action(
+    seat: Seat, action_id: str, decision: Decision, version: int | None = None
+) -> CorrectiveActionView:
+    seat.require("decide-correction")
+    action = seat.row(CorrectiveAction, action_id, everyones=True)
+    if action.status != "submitted":
+        raise Conflict(_("This corrective action is not awaiting a decision."))
+    seat.require_uninvolved(action.member)
+    require_newest(_("The corrective action"), version, action.version)
+    action.version += 1
+    action.status, action.decision, action.decided_at = decision.outcome, decision.reasons, now()
+    seat.record("correction-decided", correction=action.id, **decision.model_dump())
+    notifications.notify(seat, "correction-decision", [action.member])
+    return CorrectiveActionView.model_validate(action)
+
+
+def list_corrective_actions(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[CorrectiveActionView]:
+    query = seat.rows(CorrectiveAction, everyones=seat.sees_results)
+    return page_of(seat.session, query, paging, CorrectiveActionView.model_validate)

@@ -1,0 +1,71 @@
+"""What a retest is opened under: a round's final report, or the lab's own notice in an audit."""
+
+import json
+
+from sqlalchemy import select
+
+from comparison.errors import Conflict
+from comparison.evaluation.record.shapes import EvaluationRecord
+from comparison.findings import Finding
+from comparison.language import translator
+from comparison.store.tables import AuditNotice, Edition, Evaluation, Member, ReferenceSet, Retest
+from comparison.workflow.references import reuse
+from comparison.workflow.seats import Seat, stored_protocol
+
+_ = translator("workflow")
+
+Basis = Edition | AuditNotice
+
+
+def basis_of(retest: Retest) -> Basis:
+    basis = retest.edition or retest.notice
+    assert basis is not None
+    return basis
+
+
+def newest_basis(seat: Seat, lab: Member) -> Basis:
+    if not seat.is_audit:
+        return seat.session.get_one(Edition, seat.comparison.edition_id)
+    notice = seat.session.scalar(select(AuditNotice).filter_by(member_id=lab.id, version=lab.notice_count))
+    if notice is None:
+        raise Conflict(_("No notice has been issued to “{name}” yet.", name=lab.name))
+    return notice
+
+
+def issued_record(seat: Seat, basis: Basis) -> EvaluationRecord:
+    if isinstance(basis, Edition):
+        return seat.session.get_one(Evaluation, basis.evaluation_id).record
+    record: EvaluationRecord = json.loads(basis.sealed)["record"]
+    return record
+
+
+def same_scores(one: Basis, other: Basis) -> bool:
+    def source(basis: Basis) -> str:
+        return basis.evaluation_id if isinstance(basis, Edition) else basis.reference_set_id
+
+    return source(one) == source(other)
+
+
+def notices_with_figures(seat: Seat, lab: Member) -> list[AuditNotice]:
+    """The notices of an audit that told a lab its reference values."""
+    return list(seat.session.scalars(select(AuditNotice).filter_by(member_id=lab.id, verdict_only=False)))
+
+
+def reuse_warning(seat: Seat, retest: Retest) -> Finding | None:
+    """For an audit's provider, while a retest is open: that a notice has revealed its reference values."""
+    if not (retest.notice and retest.status == "open" and seat.is_pilot):
+        return None
+    protocol = stored_protocol(seat.session, retest.notice.protocol_id)
+    label = retest.artifact or seat.session.get_one(ReferenceSet, retest.notice.reference_set_id).artifact
+    values = reuse.retest_values(retest.references, reuse.artifact_key(label, protocol, retest.comparison_id), protocol)
+    return reuse.Revelations.known_to(seat.session, seat.actor).warning_about(values)
+
+
+def figures_told(seat: Seat, retest: Retest) -> bool:
+    """Whether a lab may read the reference values of its retest. In an audit a notice must have printed them."""
+    if not (retest.submitted_at and seat.is_audit):
+        return bool(retest.submitted_at)
+    printed = notices_with_figures(seat, retest.member)
+    if all(each["issued"] for each in retest.references):
+        return any(same_scores(notice, basis_of(retest)) for notice in printed)
+    return any(retest.id in json.loads(notice.sealed)["retests"] for notice in printed)

@@ -1,0 +1,1 @@
+"""Who takes part: members, their teams, contacts and invitations, and the roster."""

@@ -1,0 +1,1 @@
+"""A measurement audit's reference values, and whether a notice has given one away."""

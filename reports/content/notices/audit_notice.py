@@ -1,0 +1,218 @@
+"""A measurement audit's notice (测量审核结果通知单), and what its protocol says of scoring and confidentiality."""
+
+from collections.abc import Iterator, Sequence
+
+from comparison.dossier.audit import STATE_TITLES, AuditDossier, AuditedMeasurement, AuditedResult
+from comparison.evaluation import VERDICT_TITLES
+from comparison.language import translator
+from comparison.protocol import Protocol
+from reports.content.parts import front
+from reports.content.parts.figures import Rounding, brief
+from reports.content.parts.points import VERDICT
+from reports.content.parts.reading import score_cell
+from reports.document import (
+    Cell,
+    Column,
+    Document,
+    Facts,
+    Formula,
+    Paragraph,
+    Part,
+    Row,
+    Section,
+    Table,
+    Tone,
+    known,
+    table,
+)
+from reports.text import Symbol, Words, clauses, listed, sentences
+from reports.titles import CHOICE_TITLES
+
+_ = translator("reports")
+
+_TONES: dict[str, Tone] = {"unsatisfactory": "bad", "inconclusive": "doubtful"}
+_BRACKETED = _(
+    "Where the artifact was measured before and after, the reference value is the mean, and $u_'e'$ is the change "
+    "divided by 2√3, unless the provider has set it."
+)
+CONFIDENTIALITY = _(
+    "A laboratory's results and notice are known only to it, the provider and any reviewer. It learns nothing of "
+    "another laboratory, and does not pass on a reference value."
+)
+
+
+def audit_notice(dossier: AuditDossier) -> Document:
+    protocol, (first, *retests) = dossier.protocol, dossier.measurements
+    rounding = Rounding(protocol.round_upward)
+    scores = [result.score for each in dossier.measurements for result in each.results if result.score]
+    doubtful = any(result.verdict == "inconclusive" for each in dossier.measurements for result in each.results)
+    # With the verdict alone, even whether the artifact changed stays with the provider.
+    unsteady = dossier.verdict_only or any(score.u_e for score in scores)
+    parts: list[Part] = [
+        *_amendments(dossier),
+        Section(_("Outcome of the audit"), [Paragraph(sentences(*_conclusion(dossier)))]),
+        Section(
+            _("Results and verdicts"),
+            [_results(_("Results of the measurement audit"), first, rounding), *_origin(first)],
+        ),
+        *(_retest(each, rounding) for each in retests),
+        # The signatures stand with the results, and the explanations may run on to the next page.
+        front.SIGNATURES,
+        Section(
+            _("Scores and verdicts"),
+            [
+                *scoring(protocol, unsteady=unsteady, doubtful=doubtful),
+                Paragraph(sentences(*_remarks(dossier)), "note"),
+            ],
+        ),
+        Paragraph(_("Evidence hash (SHA-256): {hash}", hash=dossier.evidence_hash), "note"),
+        Paragraph(_("End of the notice."), "note"),
+    ]
+    item = protocol.artifact
+    facts = known(
+        (_("Notice number"), dossier.number),
+        (_("Laboratory"), dossier.lab),
+        (_("Provider (seal)"), dossier.provider),
+        (_("Artifact"), clauses(filter(None, (item.name, item.model, _serial(first.artifact))))),
+        (_("Measurand"), protocol.measurand),
+        (_("Quantity reported"), CHOICE_TITLES["sign"][protocol.sign]),
+        (_("Governing regulation"), protocol.regulation),
+        (_("Measured on"), first.measured_on),
+        (_("Submitted on"), first.submitted_on),
+        (_("Date of issue"), dossier.issued),
+    )
+    return Document(
+        _("Notice of Measurement Audit Results"),
+        protocol.title,
+        parts,
+        facts=facts,
+        number=dossier.number,
+        author=dossier.provider,
+        issued=dossier.issued,
+        notice=front.ILLUSTRATIVE if protocol.illustrative else "",
+    )
+
+
+def _serial(label: str) -> Words:
+    return label and _("serial number {label}", label=label)
+
+
+def _amendments(dossier: AuditDossier) -> Iterator[Paragraph]:
+    said = [
+        dossier.replaces and _("This notice replaces notice {number}.", number=dossier.replaces),
+        dossier.reason and _("Reason: {reason}", reason=dossier.reason),
+    ]
+    if dossier.replaces:
+        yield Paragraph(sentences(*said), "notice" if dossier.reason else "body")
+    if dossier.correction:
+        corrected = _(
+            "The reference values were corrected after the laboratory had submitted. Reason: {reason}",
+            reason=dossier.correction,
+        )
+        yield Paragraph(corrected, "notice")
+
+
+def _conclusion(dossier: AuditDossier) -> Iterator[Words]:
+    def at(verdict: str) -> list[str]:
+        return [point for point, found in dossier.verdicts.items() if found == verdict]
+
+    yield _("The outcome for {lab} is: {outcome}.", lab=dossier.lab, outcome=STATE_TITLES[dossier.outcome])
+    yield _("Satisfactory results: {passed} of {scored}.", passed=len(at("satisfactory")), scored=len(dossier.verdicts))
+    if failed := at("unsatisfactory"):
+        yield _("At {points} the laboratory should find the cause and take corrective action.", points=listed(failed))
+    if doubtful := at("inconclusive"):
+        yield _("At {points} the artifact was too unsteady to test the laboratory.", points=listed(doubtful))
+    if dossier.missing:
+        yield _(
+            "No result was reported at {points}, which this outcome does not cover.", points=listed(dossier.missing)
+        )
+
+
+def _row(result: AuditedResult, rounding: Rounding) -> Row:
+    own = [result.point, result.unit, *rounding.result(result.value, result.U), brief(result.k)]
+    verdict = Cell(VERDICT_TITLES[result.verdict], _TONES.get(result.verdict, "")) if result.verdict else None
+    if (score := result.score) is None:
+        return [*own, None, None, None, None, None, verdict]
+    return [
+        *own,
+        *rounding.result(score.reference, score.reference_U),
+        rounding.uncertainty(score.u_e or None),
+        rounding.value(score.d, score.U_d),
+        score_cell(score.En, result.verdict),
+        verdict,
+    ]
+
+
+def _results(caption: Words, measurement: AuditedMeasurement, rounding: Rounding) -> Table:
+    symbols = ("x", "U", "k", "x_'ref'", "U_'ref'", "u_'e'", "d", "En")
+    columns = [front.POINT, front.UNIT, *(Column(Symbol(each)) for each in symbols), VERDICT]
+    return table(caption, columns, (_row(result, rounding) for result in measurement.results))
+
+
+def _origin(measurement: AuditedMeasurement) -> Iterator[Paragraph]:
+    """The traceability of the reference values."""
+    for statement, points in measurement.traceability:
+        if len(points) == len(measurement.results):
+            yield Paragraph(_("Traceability of the reference values: {text}", text=statement), "note")
+        else:
+            yield Paragraph(_("Traceability at {points}: {text}", points=listed(points), text=statement), "note")
+
+
+def _retest(retest: AuditedMeasurement, rounding: Rounding) -> Section:
+    facts = known(
+        (_("Serial number"), retest.artifact),
+        (_("Measured on"), retest.measured_on),
+        (_("Submitted on"), retest.submitted_on),
+    )
+    told = _("The laboratory knew the reference value before the retest.") if retest.reference_known else None
+    return Section(
+        _("Retest {number}", number=retest.retest),
+        [
+            Facts(facts),
+            _results(_("Results of the retest"), retest, rounding),
+            *_origin(retest),
+            Paragraph(told, "note") if told else None,
+        ],
+    )
+
+
+def scoring(protocol: Protocol, *, unsteady: bool = True, doubtful: bool = True) -> Sequence[Part]:
+    """How a lab is scored. `unsteady` and `doubtful` say whether u_e and inconclusive verdicts need explaining."""
+    own = "U^2" if protocol.en == "iso13528" else r"(\frac{2U}{k})^2"
+    allowance = r'+(2u_"e")^2' if unsteady else ""
+    words = sentences(
+        _(
+            "$x$, $U$ and $k$ are the laboratory's result, expanded uncertainty and coverage factor. $x_'ref'$ and "
+            "$U_'ref'$ are the provider's reference value and its expanded uncertainty ($k$ = 2)."
+        ),
+        _("$u_'e'$ is the standard uncertainty that the artifact adds.") if unsteady else None,
+        _("A result is satisfactory if $|En|≤1$, and unsatisfactory otherwise."),
+        _(
+            "A pass is inconclusive where $u_'e'$ exceeds {factor} times the laboratory's standard uncertainty.",
+            factor=brief(protocol.inconclusive_factor),
+        )
+        if doubtful
+        else None,
+    )
+    return [Formula(rf'd=x-x_"ref";En=\frac{{d}}{{\sqrt{{{own}+U_"ref"^2{allowance}}}}}'), Paragraph(words)]
+
+
+def planned_scoring(protocol: Protocol) -> list[Part]:
+    """The method of evaluation, for an audit's protocol."""
+    opening = _(
+        "This is a measurement audit. Each laboratory is scored alone, against reference values that the provider "
+        "lodges in the audit trail before it submits. Its notice ends its revisions, and may give the verdict alone."
+    )
+    return [Paragraph(opening), *scoring(protocol), Paragraph(_BRACKETED)]
+
+
+def _remarks(dossier: AuditDossier) -> Iterator[Words]:
+    if not dossier.correction:
+        yield _("The reference values were lodged before the laboratory submitted.")
+    if dossier.verdict_only:
+        yield _("The reference values, $d$ and $En$ are withheld, so that the artifact can be used again.")
+    elif dossier.bracketed:
+        yield _BRACKETED
+    if dossier.entered_by_provider:
+        yield _("The provider entered the laboratory's results.")
+    yield _("This notice is confidential, and concerns only these measurements.")

@@ -1,0 +1,158 @@
+"""A participant's result notice (比对结果通知单): one page to sign, with any remarks on a sheet after it.
+
+It holds the reference values and no other lab's name or result.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from comparison.dossier.round import Dossier
+from comparison.evaluation import EXCLUSION_TITLES
+from comparison.evaluation.record.shapes import EvaluationRecord, Grounds, PointRecord
+from comparison.evaluation.rules import rules_of
+from comparison.language import translator
+from reports.content.notices import passing, retests
+from reports.content.parts import (
+    budget_tables,
+    cautions,
+    conclusions,
+    declarations,
+    departures,
+    front,
+    method,
+    points,
+    recalculation,
+    review,
+)
+from reports.content.parts.figures import Rounding
+from reports.content.parts.reading import at_points, is_given, points_of, score_at
+from reports.document import Column, Document, Facts, Paragraph, Part, Section, Table, is_empty, known, table
+from reports.text import Joined, Symbol, Words, clauses, sentences
+
+_ = translator("reports")
+
+
+def notice(dossier: Dossier, evaluation: EvaluationRecord, lab: str) -> Document:
+    own = [(point, result) for point in points_of(dossier) for result in point["results"] if result["lab"] == lab]
+    sheet = Section(_("Remarks on your results"), _remarks(dossier, lab, own), appendix=True)
+    retested = [replace(each, appendix=True) for each in retests.sections(dossier) if isinstance(each, Section)]
+    attached = not is_empty(sheet) or bool(retested)
+    parts: list[Part] = [
+        front.amendment(dossier),
+        cautions.pulled(dossier, lab),
+        _results(dossier, own) if own else None,
+        Paragraph(sentences(*_verdict(dossier, lab, own), _("The appendix has more.") if attached else None)),
+        *retests.conclusions(dossier),
+        front.authorisation(dossier),
+        _footnote(dossier),
+        sheet,
+        *retested,
+    ]
+    code = lab if dossier.coded else next((each.code for each in dossier.labs if each.lab == lab), None)
+    name = dossier.reader_name or ("" if dossier.coded else lab)
+    item = dossier.protocol.artifact if dossier.protocol else None
+    facts = known(
+        (_("Laboratory"), _("{name} (code {code})", name=name, code=code) if name and code else name or code),
+        (_("Artifact"), " ".join(filter(None, (item.name, item.model, item.serial))) if item else None),
+        (_("Reference value"), method.reference_title(dossier, rules_of(evaluation))),
+        (_("Issued under"), Joined(tuple(value for _label, value in front.edition(dossier)), " · ")),
+        (_("Outcome"), _outcome(dossier, lab)),
+    )
+    return replace(
+        front.issued_by_pilot(dossier, _("Notice of Comparison Results"), parts),
+        number="-".join(filter(None, (front.edition_number(dossier), code))),
+        facts=facts,
+        draft=not dossier.final,
+        marking=front.CONFIDENTIAL,
+        worksheets=[recalculation.scores(dossier, lab)] if own else [],
+    )
+
+
+def _outcome(dossier: Dossier, lab: str) -> Words | None:
+    outcome = passing.outcomes(dossier).get(lab)
+    if outcome is None or outcome.kind == "open":
+        return None
+    title, remark = passing.OUTCOME_TITLES[outcome.kind], passing.qualified(outcome)
+    return _("{outcome} ({remark})", outcome=title, remark=remark) if remark else title
+
+
+def _footnote(dossier: Dossier) -> Paragraph | None:
+    facts = front.contact(dossier) + known((_("Evidence hash (SHA-256)"), dossier.evidence_hash))
+    lines = tuple(_("{place}: {text}", place=label, text=value) for label, value in facts)
+    return Paragraph(Joined(lines, "\n"), "note") if lines else None
+
+
+def _verdict(dossier: Dossier, lab: str, own: Sequence[conclusions.Scored]) -> Iterator[Words]:
+    if not own:
+        yield _("No result of your laboratory was evaluated, so there is no verdict.")
+        return
+    found = conclusions.results_by_standing(dossier)[lab]
+    passed = len(found.get("satisfactory", ()))
+    if passed == len(own):
+        yield _("Every result that your laboratory reported is satisfactory.")
+    elif passed:
+        yield _("Satisfactory results: {passed} of {scored}.", passed=passed, scored=len(own))
+    yield from conclusions.about(_("Your laboratory"), found)
+    if gaps := conclusions.omitted(dossier, found):
+        yield _("{lab} reported no result at {points}.", lab=_("Your laboratory"), points=at_points(gaps))
+    if action := conclusions.corrective_action(dossier, {lab: found}):
+        yield action
+
+
+def _remarks(dossier: Dossier, lab: str, own: Sequence[conclusions.Scored]) -> list[Part]:
+    failed = any(result["verdict"] == "unsatisfactory" for _point, result in own)
+    said = [
+        *(_exclusion(point, result["exclusion"], result["reason"]) for point, result in own if result["exclusion"]),
+        cautions.weak_tests(dossier, lab),
+        conclusions.without_consensus([point for point, _result in own]),
+        cautions.chance(dossier) if failed else None,
+    ]
+    pilots = [each for each in (dossier.presentation.remarks if dossier.presentation else ()) if each.lab == lab]
+    return [
+        *(Facts(known((declarations.PROBLEMS, each.problems), (declarations.ADVICE, each.advice))) for each in pilots),
+        *(Paragraph(words, "item") for words in said if words),
+        review.changed_results(replace(dossier, changes=[each for each in dossier.changes if each.lab == lab])),
+        review.remedies(replace(dossier, remedies=[each for each in dossier.remedies if each.lab == lab])),
+        budget_tables.findings(dossier, [each for each in dossier.budgets if each.lab == lab], named=False),
+        departures.lapses(dossier, lab),
+    ]
+
+
+def _exclusion(point: PointRecord, kind: Grounds, reason: str | None) -> Words:
+    grounds = clauses(filter(None, (EXCLUSION_TITLES[kind], reason)))
+    values = {"point": point["point"], "grounds": grounds}
+    if is_given(point):
+        return _(
+            "At point {point} your result is scored, but left out of the test of consistency ({grounds}).", **values
+        )
+    return _("At point {point} your result is scored, but is not in the reference value ({grounds}).", **values)
+
+
+def _results(dossier: Dossier, own: Sequence[conclusions.Scored]) -> Table:
+    rounding = Rounding.of(dossier)
+    columns = [
+        replace(front.POINT, kind="name"),
+        front.UNIT,
+        Column(Symbol("x_'ref'")),
+        Column(Symbol("U_'ref'")),
+        *points.result_columns(""),
+    ]
+    rows = (
+        [
+            point["point"],
+            point["unit"],
+            *rounding.result(point["reference"]["value"], point["reference"]["U"]),
+            *points.result_cells(point, result, rounding, weighted=False),
+        ]
+        for point, result in own
+    )
+    scores = {score_at(point) for point, _result in own}
+    note = sentences(
+        _("$x$ and $U$ are your result and its expanded uncertainty; $x_'ref'$ and $U_'ref'$, the reference value's."),
+        points.ADJUSTED if any("correction" in result for _point, result in own) else None,
+        _("$d$ is the difference from the reference value, and $En=d/U(d)$. $|En|≤1$ is satisfactory.")
+        if "En" in scores
+        else None,
+        _("$|z|≤2$ is satisfactory, and $|z|≥3$ unsatisfactory.") if "z" in scores else None,
+    )
+    return table(_("Your results and the reference values"), columns, rows, note)

@@ -1,0 +1,124 @@
+"""What a reader must know before acting on a verdict: a pulled reference value, weak tests, and chance."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from comparison.dossier.round import Dossier
+from comparison.language import translator
+from reports.content.parts.figures import brief
+from reports.content.parts.reading import at_points, ordered, points_of, public, some
+from reports.document import Paragraph
+from reports.text import Words, sentences
+
+_ = translator("reports")
+
+_REMEDY = _(
+    "The remedy is to evaluate again by the automatic procedure (method “auto”), or to exclude the discrepant results "
+    "with a reason."
+)
+
+
+def named_by(dossier: Dossier, code: str) -> dict[str, list[str]]:
+    """The labs that the findings with this code name, each with its points."""
+    found = defaultdict(list)
+    for point in points_of(dossier):
+        for finding in public(point["findings"]):
+            if finding["code"] == code:
+                for lab in finding["labs"]:
+                    found[lab].append(point["point"])
+    return {lab: found[lab] for lab in ordered(dossier, found, str)}
+
+
+def _places(points_by_lab: Mapping[str, Sequence[str]]) -> Words:
+    """Each lab with its points, as far as a sentence holds them. Labs with the same points stand together."""
+    groups = defaultdict(list)
+    for lab, points in points_by_lab.items():
+        groups[tuple(points)].append(lab)
+    return some([_("{labs} ({points})", labs=some(labs), points=at_points(points)) for points, labs in groups.items()])
+
+
+def pulled(dossier: Dossier, lab: str | None = None) -> Paragraph | None:
+    """The warning of a pulled reference value: for the report, or for the notice of one lab if it is concerned."""
+    wronged = named_by(dossier, "reference-pulled")
+    if not wronged or (lab is not None and lab not in wronged):
+        return None
+    if lab is None:
+        warning = _(
+            "Discrepant results have pulled the reference value. These laboratories have results that fail by the "
+            "method in force, but pass by the automatic procedure: {labs}.",
+            labs=_places(wronged),
+        )
+    else:
+        warning = _(
+            "Discrepant results have pulled the reference value. At {points} your result fails by the method in "
+            "force, but passes by the automatic procedure.",
+            points=at_points(wronged[lab]),
+        )
+    reason = _("The pilot's reason for issuing this evaluation: {reason}", reason=dossier.draft_reason)
+    return Paragraph(sentences(warning, _REMEDY, reason if dossier.draft_reason else None), "notice")
+
+
+def pulled_somewhere(dossier: Dossier) -> Paragraph | None:
+    """The same warning, for a paper that must name no lab with a failing result."""
+    words = _("Discrepant results have pulled the reference value, so some laboratories have no verdict yet.")
+    return Paragraph(words, "notice") if named_by(dossier, "reference-pulled") else None
+
+
+def weak_tests(dossier: Dossier, lab: str | None = None) -> Words | None:
+    """Say which passes do not confirm the uncertainty claimed: of all labs, or of one."""
+    weak = named_by(dossier, "weak-test")
+    if not weak or (lab is not None and lab not in weak):
+        return None
+    return _(
+        "Some passes do not confirm the uncertainty claimed, since $U(d)$ is over 1.5 times the laboratory's own "
+        "$2u$: {results}.",
+        results=_places(weak) if lab is None else at_points(weak[lab]),
+    )
+
+
+def chance(dossier: Dossier) -> Words | None:
+    """Say how many failures chance alone gives. Records of the first formulas do not have the figures."""
+    found = dossier.evaluation.get("chance") if dossier.evaluation else None
+    if not found:
+        return None
+    results = _(
+        "Unsatisfactory $En$ scores: {failed} of {results}. Chance alone would give about {expected}, even if every "
+        "uncertainty were right.",
+        failed=found["failed"],
+        results=found["results"],
+        expected=_about(found["expected"]),
+    )
+    labs = _(
+        "Laboratories with at least one: {failed} of {labs}, against about {expected} by chance if the points are "
+        "independent.",
+        failed=found["labs_failed"],
+        labs=found["labs"],
+        expected=_about(found["labs_expected"]),
+    )
+    several_points = found["results"] > found["labs"]
+    return sentences(
+        results, labs if several_points else None, _("This changes no verdict.") if found["failed"] else None
+    )
+
+
+def _about(expected: float) -> Words | None:
+    return brief(expected, max(2, len(str(round(expected)))))
+
+
+def beyond_chance(dossier: Dossier) -> Iterator[Words]:
+    """Tell the pilot and the reviewers which failures are beyond chance.
+
+    A table's report has one copy for every reader, and so leaves this out.
+    """
+    evaluation = dossier.evaluation
+    if dossier.protocol is None or evaluation is None or "beyond_chance" not in evaluation:
+        return
+    found = {each["lab"]: each["points"] for each in evaluation["beyond_chance"]}
+    if found:
+        yield _(
+            "For the pilot and the reviewers only: these failures are so large or so many that chance would give them "
+            "in fewer than one comparison in twenty: {failures}.",
+            failures=_places(found),
+        )
+    elif evaluation["chance"] and evaluation["chance"]["failed"]:
+        yield _("For the pilot and the reviewers only: no failure is so large or so frequent as to be beyond chance.")

@@ -1,0 +1,1 @@
+"""The summary report (比对总结报告)."""
