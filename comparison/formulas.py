@@ -1,9 +1,24 @@
-"""The version of the formulas. What is stored names the one that computed it, so that it can always be recomputed."""
+"""The version of the formulas. What is stored names the one that computed it, so that it can always be recomputed.
 
-from typing import Literal
+Each change is named here, with the version that made it. Code asks `version >= JOINT_LOOPS`, never for a bare number.
+docs/evidence.md says what each change is.
+"""
+
+from typing import Final, Literal
 
 FormulaVersion = Literal[1, 2]
 
-# docs/evidence.md says what each version changed. A record that names none is of the first.
+# A record that names no version is of the first.
 FIRST_FORMULAS: FormulaVersion = 1
 CURRENT_FORMULAS: FormulaVersion = 2
+
+SHARE_OF_NOMINAL: Final = 2
+BEYOND_FIRST_ORDER: Final = 2
+JOINT_LOOPS: Final = 2
+DRIFT_AT_MEAN_DATE: Final = 2
+SCATTER_OF_CHECKS: Final = 2
+NOISE_IS_NO_SPREAD: Final = 2
+GRUBBS_HEEDS_UNCERTAINTY: Final = 2
+SUBSET_WITH_COVARIANCES: Final = 2
+CONSISTENCY_WITH_INSTABILITY: Final = 2
+FAIRNESS_FINDINGS: Final = 2

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, ConfigDict, Field, StringConstraints, model
 
 from comparison.errors import InputError, within
 from comparison.findings import Finding
-from comparison.formulas import FIRST_FORMULAS
+from comparison.formulas import BEYOND_FIRST_ORDER
 from comparison.language import translator
 from comparison.quantities.decimals import EXACT
 from comparison.quantities.validation import Name, Number, printable
@@ -120,7 +120,7 @@ class GeneralBudget(BaseBudget):
         inputs = self.inputs(sensitivities, base, setting)
         with within("components"):
             combination = first_order(inputs, self.coverage, self._pairs() if self.correlations else None)
-            if formula and not formula.is_linear and setting.formula_version != FIRST_FORMULAS:
+            if formula and not formula.is_linear and setting.formula_version >= BEYOND_FIRST_ORDER:
                 from comparison.uncertainty.nonlinear import beyond_first_order  # A linear budget needs no NumPy.
 
                 linear = Computed(total, None, self.model, combination, formula=formula, estimates=estimates)

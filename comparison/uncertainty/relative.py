@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal
 
-from comparison.formulas import FIRST_FORMULAS
+from comparison.formulas import SHARE_OF_NOMINAL
 from comparison.language import Message, translator
 from comparison.quantities.decimals import plain
 from comparison.quantities.units import compatible
@@ -57,7 +57,7 @@ def common_base(setting: Setting, reading: Decimal | None, result: Decimal | Non
     """The base of the relative components that have no estimate. `result` is the budget's own."""
     if reading is not None:
         return Base(reading, "reading")
-    if setting.formula_version == FIRST_FORMULAS:
+    if setting.formula_version < SHARE_OF_NOMINAL:
         return Base(result, "result") if result else None
     if setting.sign in (None, "value") and (value := setting.value or result):
         return Base(value, "result")

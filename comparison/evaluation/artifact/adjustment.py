@@ -19,6 +19,7 @@ from comparison.evaluation.inputs.table import Results
 from comparison.evaluation.record.notes import Notes
 from comparison.evaluation.record.shapes import Adjustment
 from comparison.evaluation.rules import Rules, figure_at
+from comparison.formulas import DRIFT_AT_MEAN_DATE, JOINT_LOOPS
 from comparison.language import Message, translator
 
 _ = translator("evaluation")
@@ -33,7 +34,7 @@ def adjusted(data: Data, drifts: Mapping[int, Drifts], rules: Rules, notes: Note
     looped = set(results.point[repeated | (groups != groups[data.starts][results.point])].tolist())
     declared = {correlation.point for correlation in rules.correlations}
     correlated = {point for point, name in enumerate(results.points) if name in declared or None in declared}
-    kept = _leading_rows(results) if repeated.any() and data.version > 1 else np.flatnonzero(~repeated)
+    kept = _leading_rows(results) if repeated.any() and data.version >= JOINT_LOOPS else np.flatnonzero(~repeated)
     columns = {name: getattr(data, name)[kept] for name in ("x", "v", "own", "included")}
     labs = replace(data, results=results.take(kept), shift=data.shift.copy(), **columns)
     covariances: dict[int, Floats] = {}
@@ -120,7 +121,7 @@ def _drift(data: Data, rows: Indices, group: Indices, drifts: Drifts, rules: Rul
     slopes, u_slopes = np.array([(drifts[label].slope, drifts[label].u_slope) for label in labels]).T
     middle = np.zeros(group.max() + 1)
     # An outside value held on the pilot's date, so the results must be taken there.
-    if data.version > 1 and figure_at(rules.reference, results.points[point]) is None:
+    if data.version >= DRIFT_AT_MEAN_DATE and figure_at(rules.reference, results.points[point]) is None:
         # An excluded result counts only in a loop that has no other.
         weights = np.where(data.included[rows], 1, 1e-40) / np.nan_to_num(data.v[rows], nan=1.0)
         middle = np.bincount(group, weights * days) / np.bincount(group, weights)
@@ -145,7 +146,7 @@ def _basis(data: Data, rows: Indices, groups: Objects, rules: Rules) -> Floats:
     if "" in names and len(names) > 1:
         lab = results.name(rows[groups == ""][0])
         raise InputError(_("“{lab}” has no loop or artifact, though others have", lab=lab))
-    if data.version == 1:
+    if data.version < JOINT_LOOPS:
         names = names[:1]
     elif figure_at(rules.reference, results.points[data.point[rows[0]]]) is not None and len(names) > 1:
         if rules.reference_loop not in names:

@@ -15,6 +15,7 @@ from comparison.evaluation.inputs.table import Check
 from comparison.evaluation.record.notes import Notes
 from comparison.evaluation.record.shapes import DatedValue, DriftRecord
 from comparison.evaluation.rules import Rules, figure_at
+from comparison.formulas import SCATTER_OF_CHECKS
 from comparison.language import translator
 
 _ = translator("evaluation")
@@ -73,10 +74,10 @@ def _line(data: Data, point: int, run: Sequence[Check], common: date) -> Drift:
     if not weighted:
         variance = chi2 / dof
         scatter = sqrt(variance)
-    elif dof and chi2_p(chi2, dof) < SIGNIFICANCE and data.version > 1:
+    elif dof and chi2_p(chi2, dof) < SIGNIFICANCE and data.version >= SCATTER_OF_CHECKS:
         scatter = _excess_scatter(t, y, v)
         line = _fitted(t, y, v + scatter**2)
-    if scatter <= data.noise[point] or data.version == 1:
+    if scatter <= data.noise[point] or data.version < SCATTER_OF_CHECKS:
         scatter = 0.0
     u_value, u_slope = sqrt(variance * line.value_variance), sqrt(variance * line.slope_variance)
     return Drift(common, line.value, u_value, line.slope, u_slope, chi2 if weighted else None, dof, scatter)

@@ -14,7 +14,7 @@ from comparison.errors import InputError, Problem
 from comparison.evaluation.estimators.loops import Loops
 from comparison.evaluation.estimators.sample import Flags, Floats, Indices, Sample, batches
 from comparison.evaluation.inputs.table import Results
-from comparison.formulas import FormulaVersion
+from comparison.formulas import NOISE_IS_NO_SPREAD, FormulaVersion
 from comparison.language import Message, translator
 from comparison.quantities.decimals import EXACT, plain
 from comparison.quantities.validation import MAX_PROBLEMS
@@ -147,7 +147,7 @@ def centred(results: Results, version: FormulaVersion) -> Data:
     x, u = offsets / scale[results.point], results.u / scale[results.point]
     origin = [Decimal(text) for text in results.value[origins]]
     u_e, noise, shift = np.zeros((3, len(starts)))
-    if version > 1:
+    if version >= NOISE_IS_NO_SPREAD:
         noise = _noise(results, starts, reach) / scale
     data = Data(version, results, origin, scale, x, u**2, u**2, results.included, u_e, noise, shift)
     cause = _("the results or their uncertainties are too many orders of magnitude apart to be computed reliably")

@@ -15,7 +15,7 @@ from comparison.evaluation.rules import Rules
 from comparison.evaluation.scoring.given import given_references
 from comparison.evaluation.scoring.reference import Reference
 from comparison.findings import Finding
-from comparison.formulas import FormulaVersion
+from comparison.formulas import JOINT_LOOPS, SUBSET_WITH_COVARIANCES, FormulaVersion
 from comparison.language import translator
 
 _ = translator("evaluation")
@@ -23,7 +23,7 @@ _ = translator("evaluation")
 
 def method_of(name: str, rules: Rules, version: FormulaVersion) -> Method:
     """The method as these rules and this version of the formulas have it."""
-    if name == "lcs" and version == 1:
+    if name == "lcs" and version < SUBSET_WITH_COVARIANCES:
         by_name = partial(largest_consistent_subset, twins_together=False)
         return replace(METHODS[name], estimator=by_name, correlated=False, joint=False)
     if name == "mean" and rules.mean_uncertainty == "spread":
@@ -54,7 +54,7 @@ def estimate_reference(data: Data, name: str, rules: Rules, reference: Reference
         cause = _("the method “{method}” needs uncertainties; median and algorithm-a do not", method=method.title)
         reference.refused |= dict.fromkeys(np.flatnonzero(wanted & ~data.can_weigh).tolist(), cause)
     wanted = wanted & ~np.isin(np.arange(len(wanted)), list(reference.refused))
-    jointly = method.joint and data.version > 1
+    jointly = method.joint and data.version >= JOINT_LOOPS
     looped = [point for point in data.loops if jointly and wanted[point] and data.has_u[point]]
     if name in ("auto", "lcs"):
         # Linking labs can blunder too, so the subset is sought among the measurements themselves.

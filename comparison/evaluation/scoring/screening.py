@@ -12,6 +12,7 @@ from comparison.evaluation.inputs.data import Data
 from comparison.evaluation.inputs.table import Results
 from comparison.evaluation.record.notes import Notes
 from comparison.evaluation.rules import Rules
+from comparison.formulas import CONSISTENCY_WITH_INSTABILITY, GRUBBS_HEEDS_UNCERTAINTY, JOINT_LOOPS
 from comparison.language import translator
 from comparison.quantities.rounding import EN_LIMIT
 
@@ -63,13 +64,13 @@ def _stands_apart(sample: Sample) -> Flags:
 def screened(data: Data, rules: Rules, notes: Notes) -> Data:
     """Grubbs' test, repeated until it finds nothing. Results that are equally far out go together."""
     testing, outliers = data.included.copy(), np.zeros_like(data.included)
-    if rules.reference_lab and data.version > 1:
+    if rules.reference_lab and data.version >= GRUBBS_HEEDS_UNCERTAINTY:
         testing[data.results.of_lab(rules.reference_lab)] = False
     while testing.any():
         found = np.zeros_like(testing)
         for block in data.blocks(testing, 3):
             statistics, limit = grubbs_statistics(block.sample.x), grubbs_limit(block.sample.n)
-            if data.version > 1:
+            if data.version >= GRUBBS_HEEDS_UNCERTAINTY:
                 statistics[~_stands_apart(block.sample)] = 0
             worst = (statistics > limit) & (statistics >= statistics.max(axis=1, keepdims=True) * (1 - 1e-12))
             found[block.rows[worst]] = True
@@ -90,13 +91,13 @@ def consistency(data: Data, members: Flags) -> Consistency:
     for block in data.blocks(members & data.has_u[data.point], 2, correlated=True):
         chi2[block.points] = Independent.of(block.sample).fit().chi2
         chi2_e[block.points] = Independent.of(block.sample.with_instability()).fit().chi2
-    if data.version > 1:
+    if data.version >= JOINT_LOOPS:
         for point, loops in data.loops.items():
             if data.has_u[point] and (measurements := loops.of(members[data.results.rows(point)])):
                 chi2[point], dof[point] = measurements.chi2(), measurements.dof
                 chi2_e[point] = measurements.widened(data.u_e[point] ** 2).chi2()
     chi2[dof < 1] = np.nan
-    chi2_e[(dof < 1) | (data.u_e == 0) | (data.version == 1)] = np.nan
+    chi2_e[(dof < 1) | (data.u_e == 0) | (data.version < CONSISTENCY_WITH_INSTABILITY)] = np.nan
     return Consistency(chi2, dof, _chances(chi2, dof), chi2_e, _chances(chi2_e, dof))
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from comparison.formulas import FIRST_FORMULAS, FormulaVersion
+from comparison.formulas import DRIFT_AT_MEAN_DATE, JOINT_LOOPS, FormulaVersion
 from comparison.language import translator
 from reports.content.parts.usage import Usage, where
 from reports.document import Formula, Paragraph, Part
@@ -47,14 +47,14 @@ def _drift(usages: Sequence[Usage], version: FormulaVersion) -> Iterator[Part]:
             "$t_i$ to the common date $t_0$."
         )
     ]
-    if version > FIRST_FORMULAS and any(usage.method != "outside-value" for usage in usages):
+    if version >= DRIFT_AT_MEAN_DATE and any(usage.method != "outside-value" for usage in usages):
         said.append(
             _(
                 "Scores are computed at the laboratories' weighted mean date, so $t_0$ shifts all printed values alike "
                 "and changes no score."
             )
         )
-    if version > FIRST_FORMULAS and any(usage.method == "outside-value" for usage in usages):
+    if version >= DRIFT_AT_MEAN_DATE and any(usage.method == "outside-value" for usage in usages):
         said.append(_("With an outside value, $t_0$ is the date on which that value held."))
     said.append(_("The uncertainty of the slope is carried along, and the formulas apply to the corrected results."))
     if any(usage.formulas.get("scatter") for usage in usages):
@@ -69,7 +69,7 @@ def _drift(usages: Sequence[Usage], version: FormulaVersion) -> Iterator[Part]:
 
 
 def _loops(looped: Sequence[Usage], usages: Sequence[Usage], version: FormulaVersion) -> Iterator[Part]:
-    if version == FIRST_FORMULAS:
+    if version < JOINT_LOOPS:
         yield Paragraph(
             _(
                 "The offsets between loops or artifacts are found by a generalised least-squares fit through the "

@@ -8,7 +8,12 @@ from comparison.dossier.round import Dossier
 from comparison.evaluation import AUTO_EXPLAINED, METHOD_TITLES
 from comparison.evaluation.record.shapes import Formulas
 from comparison.evaluation.rules import Rules
-from comparison.formulas import FIRST_FORMULAS, FormulaVersion
+from comparison.formulas import (
+    CONSISTENCY_WITH_INSTABILITY,
+    GRUBBS_HEEDS_UNCERTAINTY,
+    JOINT_LOOPS,
+    FormulaVersion,
+)
 from comparison.language import translator
 from reports.content.parts.allowances import allowances
 from reports.content.parts.estimators import estimator
@@ -110,7 +115,7 @@ def _consistency(usages: Sequence[Usage], version: FormulaVersion) -> Iterator[P
     ]
     if all(usage.given for usage in tested):
         said.append(_("The test compares the results with each other, and has no part in the reference value."))
-    looped = version > FIRST_FORMULAS and any("loops" in usage.adjustments for usage in tested)
+    looped = version >= JOINT_LOOPS and any("loops" in usage.adjustments for usage in tested)
     if looped:
         said.append(
             _(
@@ -118,7 +123,7 @@ def _consistency(usages: Sequence[Usage], version: FormulaVersion) -> Iterator[P
                 "less the loops."
             )
         )
-    if version > FIRST_FORMULAS and any(usage.unsteady for usage in tested):
+    if version >= CONSISTENCY_WITH_INSTABILITY and any(usage.unsteady for usage in tested):
         said.append(
             _("Where there is a $u_'e'$, the test is decided by $χ_'e'^2$, which has $u_i^2+u_'e'^2$ for $u_i^2$.")
         )
@@ -133,9 +138,9 @@ def _screening(usages: Sequence[Usage], rules: Rules, version: FormulaVersion) -
     if not any(usage.screened for usage in usages):
         return None
     said = [_("Three or more results at a point are screened by Grubbs' test (one-sided, 5 %, repeated).")]
-    if version > FIRST_FORMULAS:
+    if version >= GRUBBS_HEEDS_UNCERTAINTY:
         said.append(_("A result that agrees with the others' mean within the uncertainties is never an outlier."))
-    if version > FIRST_FORMULAS and any(usage.method == "reference-lab" for usage in usages):
+    if version >= GRUBBS_HEEDS_UNCERTAINTY and any(usage.method == "reference-lab" for usage in usages):
         said.append(_("The reference laboratory is left out of this test."))
     if rules.outliers != "grubbs":
         said.append(_("An outlier is flagged, and the test alone excludes nothing."))

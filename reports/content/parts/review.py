@@ -8,7 +8,7 @@ from comparison.dossier.round import ChangedField, ChangedResult, Dossier, Remed
 from comparison.evaluation import EXCLUSION_TITLES, METHOD_TITLES, METHODS, VERDICT_TITLES
 from comparison.evaluation.record.shapes import MethodRecord, PointRecord
 from comparison.evaluation.rules import Rules
-from comparison.formulas import FIRST_FORMULAS
+from comparison.formulas import FAIRNESS_FINDINGS
 from comparison.language import Message, translator
 from reports.content.parts import sheet_plan
 from reports.content.parts.departures import account
@@ -153,7 +153,7 @@ def _spelled(field: str, value: object) -> Words:
 def _compared(dossier: Dossier, point: PointRecord) -> list[MethodRecord]:
     """The method in force, then the others that have a vote on whether a verdict depends on the method."""
     in_force, *others = point["sensitivity"]["methods"]
-    if formula_version(dossier) > FIRST_FORMULAS:
+    if formula_version(dossier) >= FAIRNESS_FINDINGS:
         others = [each for each in others if METHODS[each["method"]].votes]
     return [in_force, *others]
 
@@ -166,7 +166,7 @@ def method_dependence(dossier: Dossier, rules: Rules) -> Iterator[Part]:
     changed = [row for point in points for row in _changed_verdicts(dossier, point)]
     disagreeing = [point for point in points if by_subset(point) or point["consistency"]["consistent"] is False]
     withstood = any(by_auto(dossier, rules) or is_given(point) for point in disagreeing)
-    any_pulled = withstood and formula_version(dossier) > FIRST_FORMULAS
+    any_pulled = withstood and formula_version(dossier) >= FAIRNESS_FINDINGS
     any_weak = any(result.get("weak") for each in others for result in each["results"])
     yield Paragraph(
         sentences(
