@@ -6,11 +6,11 @@ docs/evidence.md says what each change is.
 
 from typing import Final, Literal
 
-FormulaVersion = Literal[1, 2]
+FormulaVersion = Literal[1, 2, 3]
 
 # A record that names no version is of the first.
 FIRST_FORMULAS: FormulaVersion = 1
-CURRENT_FORMULAS: FormulaVersion = 2
+CURRENT_FORMULAS: FormulaVersion = 3
 
 SHARE_OF_NOMINAL: Final = 2
 BEYOND_FIRST_ORDER: Final = 2
@@ -22,3 +22,7 @@ GRUBBS_HEEDS_UNCERTAINTY: Final = 2
 SUBSET_WITH_COVARIANCES: Final = 2
 CONSISTENCY_WITH_INSTABILITY: Final = 2
 FAIRNESS_FINDINGS: Final = 2
+
+UNDECIDED_WITHOUT_CONSENSUS: Final = 3
+IMPLAUSIBLE_UNCERTAINTY: Final = 3
+FLOOR_OF_STEPS: Final = 3

@@ -53,7 +53,7 @@ def test_a_released_bundle_verifies_and_its_notes_put_the_verdicts_first(name):
     answer = CliRunner().invoke(verify.command, [str(FOLDER / f"{name}.zip"), "--lang", "en"])
     assert answer.exit_code == 0
     heading, *lines = answer.output.split("Verified: ")[1].splitlines()[1:]
-    assert heading.startswith("Note: today's formulas (version 2) would change evaluation 1.")
+    assert heading.startswith("Note: today's formulas (version 3) would change evaluation 1.")
     count = int(heading.rpartition(" ")[2])
     assert count > 0
     assert [": verdict " in line for line in lines] == [index < count for index in range(len(lines))]
@@ -120,7 +120,7 @@ def test_a_new_revision_clears_the_finding_and_both_versions_verify_together(rel
     pilot, home = released.pilot, released.running
     released.lab.post(home + "/submissions", {"results": [{"point": "10 MPa", "value": "0.004", "budget": RELATIVE}]})
     views = [view for view in pilot.items(home + "/submissions") if view["lab"] == "Lab Alder"]
-    assert [(view["formula_version"], outdated(view)) for view in views] == [(1, {}), (2, {})]
+    assert [(view["formula_version"], outdated(view)) for view in views] == [(1, {}), (3, {})]
     for step in ("/close", "/evaluations"):
         pilot.post(home + step)
     (tmp_path / "evidence.zip").write_bytes(pilot.get(home + "/evidence"))
