@@ -44,19 +44,19 @@ class Book:
 
     def __init__(self, *, from_1904: bool = False, uncalculated: bool = False) -> None:
         self.from_1904, self.uncalculated = from_1904, uncalculated
-        self._sheets: list[Sheet] = []
+        self._worksheets: list[Worksheet] = []
         self._cells = self._characters = 0
         # How many more cells may be looked up for formulas, which a small file could otherwise make endless.
         self.lookups = MAX_CELLS
 
-    def add_sheet(self, name: str, *, hidden: bool = False) -> "Sheet":
-        if len(self._sheets) == MAX_SHEETS:
+    def add_worksheet(self, name: str, *, hidden: bool = False) -> "Worksheet":
+        if len(self._worksheets) == MAX_SHEETS:
             raise TooLarge(_("the workbook has more than {limit} sheets", limit=MAX_SHEETS))
-        self._sheets.append(Sheet(self, name, hidden=hidden))
-        return self._sheets[-1]
+        self._worksheets.append(Worksheet(self, name, hidden=hidden))
+        return self._worksheets[-1]
 
     def finish(self) -> list[Grid]:
-        return [sheet.finish() for sheet in self._sheets]
+        return [sheet.finish() for sheet in self._worksheets]
 
     def grow(self, rows: int, columns: int, cells: int) -> None:
         self._cells += cells
@@ -69,7 +69,7 @@ class Book:
             raise TooLarge(_("the cells hold more than {limit} characters in all", limit=MAX_CHARACTERS))
 
 
-class Sheet:
+class Worksheet:
     """One sheet being filled. `merged` has the top, left, bottom and right of each merged range."""
 
     def __init__(self, book: Book, name: str, *, hidden: bool) -> None:

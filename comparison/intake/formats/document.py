@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from comparison.errors import InputError, TooLarge
 from comparison.intake.cells.numbers import looks_numeric
-from comparison.intake.formats.book import Book, Sheet
+from comparison.intake.formats.book import Book, Worksheet
 from comparison.intake.formats.grid import Grid, check_extent
 from comparison.intake.formats.rich import Look, Run, Seen, seen
 from comparison.intake.limits import MAX_CHARACTERS, MAX_COLUMNS, MAX_SHEETS
@@ -157,7 +157,7 @@ class Document:
             raise TooLarge(_("the document has more than {limit} tables", limit=MAX_SHEETS))
         book = Book()
         for number, group in enumerate(groups, 1):
-            sheet, top = book.add_sheet(str(number) if groups[1:] else ""), 0
+            sheet, top = book.add_worksheet(str(number) if groups[1:] else ""), 0
             for table in group:
                 top = _write(table, sheet, top)
             if groups[1:]:
@@ -210,7 +210,7 @@ def _figures(row: list[Cell]) -> bool:
     return any(looks_numeric(cell.content.text) for cell in row[1:])
 
 
-def _write(table: Table, sheet: Sheet, top: int) -> int:
+def _write(table: Table, sheet: Worksheet, top: int) -> int:
     """Write a table with its lines from row `top`, and give the row after it."""
     for line in table.above:
         if not (top and _CONTINUED.fullmatch(line) and not section_of([line], ())):

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from comparison.intake.formats.archive import Archive, Attributes
-from comparison.intake.formats.book import Book, Sheet, Style
+from comparison.intake.formats.book import Book, Style, Worksheet
 from comparison.intake.formats.codes import format_of
 from comparison.intake.formats.formulas import Formula
 from comparison.intake.formats.grid import BAD_FORMAT, UNCALCULATED, Grid
@@ -33,7 +33,7 @@ def read_ods(archive: Archive) -> list[Grid]:
 class _Content:
     def __init__(self, styles: Styles) -> None:
         self.book, self.styles = Book(), styles
-        self.sheet: Sheet | None = None
+        self.worksheet: Worksheet | None = None
         self.row = self.column = self.asides = 0
         self.of_row: Attributes = {}
         self.column_styles: list[str] = []
@@ -48,9 +48,9 @@ class _Content:
             self.asides += 1
         elif tag == "table":
             hidden = self.styles.is_hidden(attributes.get("table:style-name", ""))
-            self.sheet = self.book.add_sheet(attributes.get("table:name", ""), hidden=hidden)
+            self.worksheet = self.book.add_worksheet(attributes.get("table:name", ""), hidden=hidden)
             self.row, self.column_styles = 0, []
-        elif self.sheet is None:
+        elif self.worksheet is None:
             self.styles.start(tag, attributes)
         elif tag in _CELLS:
             self.cell, self.runs = attributes, []
@@ -71,10 +71,10 @@ class _Content:
             style = attributes.get("table:default-cell-style-name", "")
             self.column_styles += [style] * min(count, MAX_COLUMNS - first)
             if _is_hidden(attributes):
-                self.sheet.hide_columns(first, first + count - 1)
+                self.worksheet.hide_columns(first, first + count - 1)
 
     def text(self, text: str) -> None:
-        if self.sheet is None:
+        if self.worksheet is None:
             self.styles.text(text)
         elif self.looks and not self.asides:
             self.runs.append(Run(text, self.looks[-1]))
@@ -82,18 +82,18 @@ class _Content:
     def end(self, tag: str) -> None:
         if self.asides:
             self.asides -= 1
-        elif self.sheet is None:
+        elif self.worksheet is None:
             self.styles.end(tag)
         elif tag in ("p", "span") and self.looks:
             self.looks.pop()
         elif tag in _CELLS:
             if tag == "table-cell" and (self.runs or "office:value-type" in self.cell or "table:formula" in self.cell):
-                self._fill(self.sheet)
+                self._fill(self.worksheet)
             self.column += _count(self.cell, "columns-repeated")
         elif tag == "table-row":
             self.row += _count(self.of_row, "rows-repeated")
 
-    def _fill(self, sheet: Sheet) -> None:
+    def _fill(self, sheet: Worksheet) -> None:
         look = self.styles.look("table-cell", self.style_name, PLAIN)
         content, style = self._content(look)
         if not content and not isinstance(content, float):

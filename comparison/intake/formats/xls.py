@@ -10,7 +10,7 @@ import xlrd
 from xlrd.compdoc import CompDoc
 from xlrd.formula import FMLA_TYPE_CELL, decompile_formula
 
-from comparison.intake.formats.book import Book, Place, Sheet, Style
+from comparison.intake.formats.book import Book, Place, Style, Worksheet
 from comparison.intake.formats.codes import BUILT_IN, UNKNOWN
 from comparison.intake.formats.formulas import Formula
 from comparison.intake.formats.grid import UNCALCULATED, Grid
@@ -43,7 +43,7 @@ def read_xls(content: bytes) -> list[Grid]:
     book, results = Book(from_1904=bool(source.datemode)), []
     for index in range(source.nsheets):
         cells, formulas = source.sheet_by_index(index), dict(_formulas(source, index))
-        sheet = book.add_sheet(cells.name, hidden=bool(cells.visibility))
+        sheet = book.add_worksheet(cells.name, hidden=bool(cells.visibility))
         sheet.grid.hidden_rows = {row for row, info in cells.rowinfo_map.items() if info.hidden}
         sheet.hidden_columns = {column for column, info in cells.colinfo_map.items() if info.hidden or not info.width}
         sheet.merged = [(top, left, below - 1, beyond - 1) for top, below, left, beyond in cells.merged_cells]
@@ -65,7 +65,7 @@ def read_xls(content: bytes) -> list[Grid]:
     return book.finish()
 
 
-def _put(sheet: Sheet, place: Place, cell: xlrd.sheet.Cell, style: Style, formula: Formula | None) -> None:
+def _put(sheet: Worksheet, place: Place, cell: xlrd.sheet.Cell, style: Style, formula: Formula | None) -> None:
     if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
         sheet.put_number(*place, cell.value, style, formula)
     elif cell.ctype == xlrd.XL_CELL_BOOLEAN:

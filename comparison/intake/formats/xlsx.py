@@ -7,7 +7,7 @@ whole range before its size can be refused. So the cells are streamed here.
 import re
 
 from comparison.intake.formats.archive import Archive, Attributes
-from comparison.intake.formats.book import Book, Sheet, Style
+from comparison.intake.formats.book import Book, Style, Worksheet
 from comparison.intake.formats.codes import BUILT_IN, UNKNOWN, format_of
 from comparison.intake.formats.formulas import Formula
 from comparison.intake.formats.grid import BAD_FORMAT, UNCALCULATED, Grid, column_of
@@ -38,7 +38,7 @@ def read_xlsx(archive: Archive, workbook: str) -> list[Grid]:
     links = archive.links(workbook)
     for entry in (attributes for tag, attributes in entries if tag == "sheet"):
         hidden = entry.get("state", "visible") != "visible"
-        sheet = book.add_sheet(_unescaped(entry["name"]), hidden=hidden)
+        sheet = book.add_worksheet(_unescaped(entry["name"]), hidden=hidden)
         link = links.get(next((value for name, value in entry.items() if name.endswith(":id") and value), None) or "?")
         # Modules of macros, charts and dialogs are listed as sheets too. A visible worksheet must be there.
         if link and link.kind == "worksheet" and (link.part in archive or not hidden):
@@ -171,8 +171,8 @@ def _is_hidden(attributes: Attributes, size: str) -> bool:
 
 
 class _Cells:
-    def __init__(self, sheet: Sheet, strings: list[Text], styles: _Styles) -> None:
-        self.sheet, self.strings, self.styles = sheet, strings, styles
+    def __init__(self, sheet: Worksheet, strings: list[Text], styles: _Styles) -> None:
+        self.worksheet, self.strings, self.styles = sheet, strings, styles
         self.text = _Text()
         self.row = self.column = -1
         self.cell: Attributes = {}
@@ -189,11 +189,11 @@ class _Cells:
         elif tag == "row":
             self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
             if _is_hidden(attributes, "ht"):
-                self.sheet.grid.hidden_rows.add(self.row)
+                self.worksheet.grid.hidden_rows.add(self.row)
         elif tag == "col" and "min" in attributes and _is_hidden(attributes, "width"):
-            self.sheet.hide_columns(int(attributes["min"]) - 1, int(attributes["max"]) - 1)
+            self.worksheet.hide_columns(int(attributes["min"]) - 1, int(attributes["max"]) - 1)
         elif tag == "mergeCell":
-            self.sheet.merged.append(_range(attributes["ref"]))
+            self.worksheet.merged.append(_range(attributes["ref"]))
         elif tag == "conditionalFormatting":
             self.ruled = attributes.get("sqref", "")
         elif tag == "cfRule" and 0 <= (index := int(attributes.get("dxfId", -1))) < len(self.styles.conditional):
@@ -206,7 +206,7 @@ class _Cells:
         if tag != "c":
             self.text.end(tag)
             return
-        stored, kind, sheet = self.text.take(), self.cell.get("t", "n"), self.sheet
+        stored, kind, sheet = self.text.take(), self.cell.get("t", "n"), self.worksheet
         index = int(self.cell.get("s", 0))
         style = self.styles.cells[index] if index < len(self.styles.cells) else _NO_STYLE
         if not stored:
@@ -236,7 +236,7 @@ class _Cells:
 
     def _apply_rule(self, style: Style) -> None:
         """Conditions are not worked out. So a number that one of them may show as another is not read."""
-        sheet = self.sheet
+        sheet = self.worksheet
         if style.look.struck:
             message = _("conditional formatting may strike through some cells, but they were all read")
             sheet.grid.remark("conditional-format", message)

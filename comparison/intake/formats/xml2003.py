@@ -3,7 +3,7 @@
 import re
 
 from comparison.intake.formats.archive import Attributes, Walker, unprefixed
-from comparison.intake.formats.book import Book, Sheet, Style
+from comparison.intake.formats.book import Book, Style, Worksheet
 from comparison.intake.formats.codes import NAMED
 from comparison.intake.formats.formulas import Formula
 from comparison.intake.formats.grid import UNCALCULATED, Grid, letter
@@ -21,7 +21,7 @@ def read_xml2003(markup: str) -> list[Grid]:
 class _Workbook:
     def __init__(self) -> None:
         self.book = Book()
-        self.sheet: Sheet | None = None
+        self.worksheet: Worksheet | None = None
         self.styles: dict[str, Style] = {}
         self.style_name = self.row_style = self.table_style = self.kind = ""
         self.column_styles: dict[int, str] = {}
@@ -44,12 +44,12 @@ class _Workbook:
         elif tag == "Date1904":
             self.book.from_1904 = True
         elif tag == "Worksheet":
-            self.sheet = self.book.add_sheet(attributes.get("Name", ""))
+            self.worksheet = self.book.add_worksheet(attributes.get("Name", ""))
             self.row, self.column, self.column_styles = 0, 0, {}
-        elif self.sheet is None:
+        elif self.worksheet is None:
             self._add_style(tag, attributes)
         else:
-            self._move(self.sheet, tag, attributes)
+            self._move(self.worksheet, tag, attributes)
 
     def _add_style(self, tag: str, attributes: Attributes) -> None:
         if tag == "Style":
@@ -63,7 +63,7 @@ class _Workbook:
             look = Look(struck, raised, font_of(attributes.get("FontName", "")))
             self.styles[self.style_name] = self.styles[self.style_name]._replace(look=look)
 
-    def _move(self, sheet: Sheet, tag: str, attributes: Attributes) -> None:
+    def _move(self, sheet: Worksheet, tag: str, attributes: Attributes) -> None:
         hidden = attributes.get("Hidden") == "1"
         if tag == "Table":
             self.table_style = attributes.get("StyleID", "Default")
@@ -93,8 +93,8 @@ class _Workbook:
     def text(self, text: str) -> None:
         if self.looks:
             self.runs.append(Run(text, self.looks[-1]))
-        elif self.within == "Visible" and self.sheet and "Hidden" in text:
-            self.sheet.grid.hidden = True
+        elif self.within == "Visible" and self.worksheet and "Hidden" in text:
+            self.worksheet.grid.hidden = True
 
     def end(self, tag: str) -> None:
         if self.looks:
@@ -103,14 +103,14 @@ class _Workbook:
             self.within = "" if tag == self.within else self.within
         elif tag == "Row":
             self.row += 1 + self.rows_spanned
-        elif tag == "Cell" and self.sheet:
-            self._put(self.sheet)
+        elif tag == "Cell" and self.worksheet:
+            self._put(self.worksheet)
             down, across = int(self.cell.get("MergeDown", 0)), int(self.cell.get("MergeAcross", 0))
             if down or across:
-                self.sheet.merged.append((self.row, self.column, self.row + down, self.column + across))
+                self.worksheet.merged.append((self.row, self.column, self.row + down, self.column + across))
             self.column += 1 + across
 
-    def _put(self, sheet: Sheet) -> None:
+    def _put(self, sheet: Worksheet) -> None:
         text, style, place = "".join(run.text for run in self.runs).strip(), self._style(), (self.row, self.column)
         if not text:
             if "Formula" in self.cell and self.kind != "String":
