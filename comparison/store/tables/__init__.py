@@ -19,6 +19,7 @@ from comparison.store.tables.planning import (
 from comparison.store.tables.results import Attachment, ChangeRequest, Draft, Recheck, Revision
 from comparison.store.tables.retests import Retest
 from comparison.store.tables.sheets import SavedSheet
+from comparison.store.tables.standings import StoredStanding
 
 __all__ = [
     "Attachment",
@@ -52,6 +53,7 @@ __all__ = [
     "StabilityCheck",
     "StoredDocument",
     "StoredPresentation",
+    "StoredStanding",
     "Token",
     "TrailEvent",
     "User",

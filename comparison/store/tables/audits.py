@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from sqlalchemy import JSON, ForeignKey, UniqueConstraint
+from sqlalchemy import JSON, ForeignKey, UniqueConstraint, false
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 from typing_extensions import TypedDict
 
@@ -61,6 +61,9 @@ class AuditNotice(MemberRow):
     number: Mapped[str]
     outcome: Mapped[Outcome]
     verdict_only: Mapped[bool]
+    # Its figures were withheld while other labs could submit against the same values.
+    shared: Mapped[bool] = mapped_column(default=False, server_default=false())
+    event: Mapped[int] = mapped_column(default=0, server_default="0")
     protocol_id: Mapped[Id] = mapped_column(ForeignKey("protocol_versions.id"))
     reference_set_id: Mapped[Id] = mapped_column(ForeignKey("reference_sets.id"))
     revealed: Mapped[list[RevealedValue]] = mapped_column(JSON, deferred=True)

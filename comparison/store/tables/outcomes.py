@@ -51,6 +51,8 @@ class Edition(Row):
     withdrawn: Mapped[bool] = mapped_column(default=False, server_default=false())
     # A `Snapshot`, as JSON. The first release stored none.
     snapshot: Mapped[dict[str, object] | None] = mapped_column(JSON(none_as_null=True), deferred=True)
+    # A `SealedStandings`, as the very text that its event hashes. Earlier releases sealed none.
+    standings: Mapped[str | None] = mapped_column(deferred=True)
 
 
 class StoredDocument(Row):
@@ -91,6 +93,8 @@ class CorrectiveAction(MemberRow):
     points: Mapped[list[str]]
     status: Mapped[CorrectiveActionStatus]
     due: Mapped[date]
+    complete_by: Mapped[date | None]  # The lab's own date, which never moves `due`.
+    entered_by_pilot: Mapped[bool] = mapped_column(default=False, server_default=false())
     cause: Mapped[str] = mapped_column(default="")
     measures: Mapped[str] = mapped_column(default="")
     evidence: Mapped[str] = mapped_column(default="")

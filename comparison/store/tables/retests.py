@@ -33,6 +33,7 @@ class Retest(MemberRow):
     __table_args__ = (UniqueConstraint("member_id", "number"),)
 
     number: Mapped[int]  # Among the lab's own.
+    event: Mapped[int] = mapped_column(default=0, server_default="0")  # The number of the event that opened it.
     # What it was opened under: a round's final report, or the lab's notice in an audit.
     edition_id: Mapped[Id | None] = mapped_column(ForeignKey("editions.id"))
     notice_id: Mapped[Id | None] = mapped_column(ForeignKey("audit_notices.id"))
