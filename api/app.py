@@ -11,6 +11,7 @@ from fastapi_offline import FastAPIOffline
 from api import pages, routes
 from api.delivery.mail import Mailer
 from api.delivery.webhook import Webhook
+from api.server.backups import DailyBackups
 from api.server.limits import BodyLimit, RateLimit
 from api.server.logs import AccessLog
 from api.settings import Settings, load_settings, open_database
@@ -26,11 +27,12 @@ def _spare_the_collector() -> None:
 def create_app(settings: Settings | None = None) -> FastAPI:
     settings = settings or load_settings()
     database = open_database(settings)
+    backups = DailyBackups(database, settings)
 
     @asynccontextmanager
     async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
         _spare_the_collector()
-        with Mailer(database, settings), Webhook(database, settings):
+        with Mailer(database, settings), Webhook(database, settings), backups:
             yield
         worker.shutdown()
         database.close()
@@ -46,7 +48,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         redoc_url=None,
         swagger_ui_parameters={"validatorUrl": None, "docExpansion": "list", "defaultModelsExpandDepth": 0},
     )
-    app.state.settings, app.state.database = settings, database
+    app.state.settings, app.state.database, app.state.backups = settings, database, backups
     routes.install(app)
     pages.install(app)
     app.add_middleware(BodyLimit)

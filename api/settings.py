@@ -1,5 +1,6 @@
 """Settings, from environment variables that begin with BIDUI_."""
 
+from pathlib import Path
 from typing import Literal
 
 from platformdirs import user_data_path
@@ -8,6 +9,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from comparison.errors import InputError, Problem
 from comparison.quantities.validation import problems_of
+from comparison.store.backup_folder import BackupFolder
 from comparison.store.database import Database
 from comparison.store.schema import migrate
 from comparison.workflow.accounts.policy import LoginPolicy
@@ -23,6 +25,12 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="BIDUI_", env_ignore_empty=True)
 
     database_url: str = Field(default_factory=_default_database)
+    # Where the server keeps its own backups. With none named, they are beside an SQLite file.
+    backup_dir: Path | None = None
+    # PEM files, for serving HTTPS with no proxy. The key may be in the certificate's file.
+    tls_certificate: Path | None = None
+    tls_key: Path | None = None
+    tls_key_password: SecretStr = SecretStr("")
     # The address at which users reach the server. Links that are printed or e-mailed begin with it.
     base_url: str = ""
     # The proxies whose X-Forwarded-For and X-Forwarded-Proto are believed: addresses or networks, with commas between.
@@ -31,13 +39,13 @@ class Settings(BaseSettings):
     requests_per_minute: int = Field(12_000, ge=0)
     smtp_host: str = ""
     smtp_port: int = Field(25, ge=1, le=65535)
-    smtp_security: Literal["none", "starttls", "tls"] = "none"
+    smtp_security: Literal["auto", "none", "starttls", "tls"] = "auto"
     smtp_user: str = ""
     smtp_password: SecretStr = SecretStr("")
     smtp_sender: str = ""
     # For an old server. It has no forward secrecy, so Python leaves it out.
     smtp_rsa_key_exchange: bool = False
-    # Where notices for the roster's telephone numbers are posted, and the key that signs them.
+    # Where notifications for the roster's telephone numbers are posted, and the key that signs them.
     webhook_url: HttpUrl | None = Field(None, repr=False)
     webhook_secret: SecretStr = SecretStr("")
     password_kinds: int = Field(0, ge=0, le=4)
@@ -53,6 +61,10 @@ class Settings(BaseSettings):
     @property
     def login_policy(self) -> LoginPolicy:
         return LoginPolicy(self.password_kinds, self.password_days, self.login_failures, self.idle_minutes)
+
+    @property
+    def backups(self) -> BackupFolder | None:
+        return BackupFolder.of(self.database_url, self.backup_dir)
 
     def link(self, path: str, otherwise: str = "http://127.0.0.1:8000") -> str:
         return (self.base_url or otherwise).rstrip("/") + path
@@ -70,10 +82,11 @@ def load_settings() -> Settings:
 
 
 def open_database(settings: Settings) -> Database:
-    """The database, connected and migrated."""
+    """The database, connected and migrated. Before a migration it is backed up."""
     database = Database(settings.database_url)
     try:
-        migrate(database)
+        backups = settings.backups
+        migrate(database, before=backups.before_upgrade if backups else None)
     except BaseException:
         database.close()
         raise

@@ -1,18 +1,17 @@
 """`bidui backup`."""
 
-import os
 from contextlib import closing
-from functools import partial
 from pathlib import Path
 
 import click
 
-from api.cli.console import help_text, language_option, replacing
+from api.cli.console import help_text, language_option
 from api.settings import load_settings
 from comparison.errors import InputError
 from comparison.language import translator
 from comparison.store.backup import read_manifest, write_backup
 from comparison.store.database import Database
+from comparison.store.files import replacing
 
 _ = translator("operations")
 
@@ -31,15 +30,10 @@ def _require_replaceable(path: Path) -> None:
 @click.argument("file", type=click.Path(path_type=Path))
 @language_option
 def command(file: Path, language: str) -> None:
-    with replacing(file) as scratch:
+    with replacing(file, 0o600) as target:
         _require_replaceable(file)
-        with (
-            closing(Database(load_settings().database_url, create=False)) as database,
-            open(scratch, "wb", opener=partial(os.open, mode=0o600)) as target,
-        ):
+        with closing(Database(load_settings().database_url, create=False)) as database:
             tables = write_backup(database, target).tables
-            target.flush()
-            os.fsync(target.fileno())
     counts = {name: tables[name].rows for name in ("users", "comparisons", "revisions")}
     message = _(
         "Backed up to {path}: users {users}, comparisons {comparisons}, submissions {revisions}. "

@@ -4,14 +4,14 @@ import locale
 import os
 import sys
 import unicodedata
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import click
 
-from comparison.errors import InputError, TooLarge, cause_of, unreadable
+from comparison.errors import TooLarge, unreadable
 from comparison.language import LANGUAGES, Language, Message, catalogue, negotiate, translator
+from comparison.store.files import replacing
 
 _ = translator("common")
 
@@ -64,23 +64,9 @@ def read_file(path: Path, limit: int) -> bytes:
     return content
 
 
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A scratch file that takes the place of `path` only once it is whole."""
-    scratch = path.parent / f".{path.name}.{os.getpid()}.part"
-    try:
-        try:
-            yield scratch
-            scratch.replace(path)
-        finally:
-            scratch.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(_("cannot write {path}: {cause}", path=path, cause=cause_of(error))) from None
-
-
 def write_file(path: Path, content: bytes) -> None:
-    with replacing(path) as scratch:
-        scratch.write_bytes(content)
+    with replacing(path) as file:
+        file.write(content)
 
 
 def _width(text: str) -> int:

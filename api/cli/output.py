@@ -13,9 +13,10 @@ from typing import Any, BinaryIO
 
 import click
 
-from api.cli.console import help_text, replacing
+from api.cli.console import help_text
 from comparison.errors import InputError
 from comparison.language import translator
+from comparison.store.files import replacing
 
 _ = translator("operations")
 
@@ -38,8 +39,12 @@ class _AsciiJson(io.BytesIO):
 
 @contextmanager
 def _printing_to(file: BinaryIO) -> Iterator[None]:
-    with io.TextIOWrapper(file, "utf-8", "backslashreplace", write_through=True) as stream, redirect_stdout(stream):
-        yield
+    stream = io.TextIOWrapper(file, "utf-8", "backslashreplace", write_through=True)
+    try:
+        with redirect_stdout(stream):
+            yield
+    finally:
+        stream.detach()  # The file is its owner's to close.
 
 
 def output_option(command: Callable[..., None]) -> Callable[..., None]:
@@ -56,7 +61,7 @@ def output_option(command: Callable[..., None]) -> Callable[..., None]:
         if output:
             if any(isinstance(other, Path) and other.resolve() == output.resolve() for other in arguments.values()):
                 raise InputError(_("the output would overwrite {path}", path=output))
-            with replacing(output) as scratch, _printing_to(scratch.open("wb")):
+            with replacing(output) as file, _printing_to(file):
                 command(as_json=as_json or output.suffix.lower() == ".json", **arguments)
         elif as_json and not sys.stdout.isatty():
             with _printing_to(_AsciiJson(sys.stdout.buffer)):

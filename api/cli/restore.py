@@ -35,4 +35,8 @@ def command(file: Path, language: str) -> None:
         moment=f"{manifest.created_at:%Y-%m-%d %H:%M:%S} UTC",
         **counts,
     )
-    click.echo(message.text(language))
+    revived = _(
+        "Users, passwords and API tokens are as they were then. Any that were disabled, changed or revoked since "
+        "work again: disable them once more before you serve."
+    )
+    click.echo(f"{message.text(language)}\n{revived.text(language)}")

@@ -7,7 +7,7 @@ import click
 import uvicorn
 
 from api.cli.console import help_text, language_option
-from api.server import logs, windows
+from api.server import https, logs, windows
 from api.settings import load_settings, open_database
 from comparison.errors import InputError, cause_of
 from comparison.language import translator
@@ -54,11 +54,16 @@ def _require_free_port(host: str, port: int) -> None:
 def command(host: str, port: int, workers: int, language: str) -> None:
     settings = load_settings()
     _require_free_port(host, port)
+    tls = https.server_options(settings)
     with closing(open_database(settings)) as database, database.writing() as session:
         setup = logins.issue_setup_link(session)
     name = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
-    address = f"http://{name}:{port}"
+    address = f"{'https' if tls else 'http'}://{name}:{port}"
     click.echo(_("bidui is at {address}", address=settings.link("/", address)).text(language))
+    if backups := settings.backups:
+        click.echo(_("Backups are kept in {path}", path=backups.path).text(language))
+    else:
+        click.echo(_("No backups are taken, since no folder is named. Set BIDUI_BACKUP_DIR.").text(language))
     if setup:
         click.echo(_("There are no users yet. Create the administrator with this one-time link:").text(language))
         click.echo(settings.link(setup.path, address))
@@ -75,4 +80,5 @@ def command(host: str, port: int, workers: int, language: str) -> None:
         forwarded_allow_ips=settings.trusted_proxies,
         # A worker that is loading its libraries on a busy machine is slow to answer, not dead.
         timeout_worker_healthcheck=60,
+        **tls,
     )

@@ -10,7 +10,8 @@ from email.utils import formatdate, make_msgid
 
 from pydantic import Field
 
-from api.delivery.courier import POLL_SECONDS, Delivery
+from api.background import Background
+from api.delivery import POLL_SECONDS
 from api.delivery.smtp import MailConnection, MailFailure
 from api.settings import Settings
 from comparison.errors import Conflict, Unavailable
@@ -50,7 +51,7 @@ def send_test(settings: Settings, recipient: Recipient) -> None:
             raise Conflict(failure.cause) from None
 
 
-class Mailer(Delivery):
+class Mailer(Background):
     _last_claim = 0.0
 
     def _run(self) -> None:
@@ -79,9 +80,8 @@ class Mailer(Delivery):
             while not self._stopping.is_set() and self._any_due():
                 with self._database.writing() as session:
                     if not self._settings.smtp_host:
-                        notifications.discard_letters(
-                            session, dropped := notifications.claim_letters(session, limit=500)
-                        )
+                        dropped = notifications.claim_letters(session, limit=500)
+                        notifications.discard_letters(session, dropped)
                         return count + len(dropped)
                     letter = deliveries.claim_letter(session)
                 if letter is None:
@@ -112,10 +112,12 @@ class Mailer(Delivery):
             deliveries.record_failure(session, letter.address, failure.cause, given_up=given_up)
             if given_up:
                 notifications.discard_letters(session, [letter])
-            else:
+            elif failure.blame == "deferred":
                 deliveries.put_off(session, letter, delay)
-            if failure.blame in ("server", "settings"):
+            else:
                 deliveries.put_off_all_due(session, delay)
+                # Behind the others, in case it is this one message that the server stumbles over.
+                deliveries.put_off(session, letter, delay + timedelta(minutes=1))
 
     def _compose(self, letter: notifications.Letter) -> EmailMessage:
         settings, message = self._settings, EmailMessage()

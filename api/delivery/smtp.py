@@ -6,8 +6,9 @@ import socket
 import ssl
 from contextlib import suppress
 from email.message import EmailMessage
-from typing import Literal
+from typing import Any, Literal
 
+from api.delivery import client_tls
 from api.settings import Settings
 from comparison.errors import cause_of
 from comparison.language import Message, translator
@@ -17,7 +18,10 @@ _ = translator("operations")
 CONNECT_SECONDS = 30
 # RFC 5321, 4.5.3.2: 5 minutes for a reply, and 10 for the one that accepts a message.
 REPLY_SECONDS, ACCEPTANCE_SECONDS = 300, 600
-_SEND_THE_TEXT = 354
+_SEND_THE_TEXT, _CLOSING = 354, 421
+_TLS_PORT = 465
+# QQ and 163 mail answer a limit on the rate with 5xx, though it passes.
+_RATE_LIMIT = re.compile(r"frequen|rate.?limit|too (many|fast)|throttl|频[率繁]|\b(MI:(STC|SFQ|DMC)|RP:\w+)\b", re.I)
 
 # The message is at fault, for now or for good; or the server is, or our settings for it.
 Blame = Literal["deferred", "refused", "server", "settings"]
@@ -30,19 +34,34 @@ class MailFailure(Exception):
 
 
 class _Plain(smtplib.SMTP):
-    patience: float = ACCEPTANCE_SECONDS
-    last_code = 0
+    """Connects as it is made. `patience` shortens the wait for each reply."""
+
+    last_reply = (0, b"")
+
+    def __init__(self, settings: Settings, patience: float, **options: Any) -> None:
+        self.patience, timeout = patience, min(CONNECT_SECONDS, patience)
+        # With no name given, smtplib would look up the computer's own.
+        super().__init__(settings.smtp_host, settings.smtp_port, local_hostname="localhost", timeout=timeout, **options)
 
     def getreply(self) -> tuple[int, bytes]:
         if self.sock:
-            limit = ACCEPTANCE_SECONDS if self.last_code == _SEND_THE_TEXT else REPLY_SECONDS
+            limit = ACCEPTANCE_SECONDS if self.last_reply[0] == _SEND_THE_TEXT else REPLY_SECONDS
             self.sock.settimeout(min(limit, self.patience))
-        self.last_code, text = super().getreply()
-        return self.last_code, text
+        self.last_reply = super().getreply()
+        return self.last_reply
 
     def ehlo(self, name: str = "") -> tuple[int, bytes]:
         self.local_hostname = _own_name(self.sock.getsockname()[0] if self.sock else "127.0.0.1")
         return super().ehlo(name)
+
+    def log_in(self, user: str, password: str) -> None:
+        try:
+            self.login(user, password)
+        except smtplib.SMTPServerDisconnected:
+            # After a refusal smtplib tries another mechanism, and by then the server may have hung up.
+            if self.last_reply[0] >= 400:
+                raise smtplib.SMTPAuthenticationError(*self.last_reply) from None
+            raise
 
 
 class _Encrypted(_Plain, smtplib.SMTP_SSL):
@@ -58,7 +77,10 @@ def _own_name(address: str) -> str:
 
 
 def _tls(settings: Settings) -> ssl.SSLContext:
-    context = ssl.create_default_context()
+    context = client_tls()
+    if settings.smtp_security == "auto" and not settings.smtp_user:
+        # With no password to guard, encryption by any certificate is better than none (RFC 7435).
+        context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
     if settings.smtp_rsa_key_exchange:
         context.set_ciphers(":".join([*(cipher["name"] for cipher in context.get_ciphers()), "kRSA+AES"]))
     return context
@@ -82,7 +104,7 @@ def _reply(error: Exception) -> tuple[int, str] | None:
 
 def _why_not_connected(error: Exception, settings: Settings) -> Message:
     if reply := _reply(error):
-        if isinstance(error, smtplib.SMTPAuthenticationError):
+        if isinstance(error, smtplib.SMTPAuthenticationError) and not _RATE_LIMIT.search(reply[1]):
             return _(
                 "The mail server refused the login: {reply}. Check BIDUI_SMTP_USER and BIDUI_SMTP_PASSWORD. "
                 "QQ and 163 mail take an authorisation code, not the mailbox's password.",
@@ -111,6 +133,11 @@ def _why_not_connected(error: Exception, settings: Settings) -> Message:
     )
 
 
+def _blame_for_all(reply: tuple[int, str] | None) -> Blame:
+    """Of a failure that any other message would meet too."""
+    return "settings" if reply and reply[0] >= 500 and not _RATE_LIMIT.search(reply[1]) else "server"
+
+
 def _cause(error: Exception) -> Message | str:
     if isinstance(error, TimeoutError) or isinstance(error.__context__, TimeoutError):
         return _("timed out")
@@ -129,6 +156,7 @@ class MailConnection:
     def __init__(self, settings: Settings, patience: float = ACCEPTANCE_SECONDS) -> None:
         self._settings, self._patience = settings, patience
         self._server: _Plain | None = None
+        self._has_carried = False  # Whether the present connection has taken a message.
 
     def open(self) -> _Plain:
         """Connect and log in, or raise `MailFailure`."""
@@ -139,57 +167,72 @@ class MailConnection:
             return self._server or self._connect()
         except (OSError, ValueError) as error:
             self._drop()
-            blame: Blame = "settings" if (_reply(error) or (0,))[0] >= 500 else "server"
-            raise MailFailure(blame, _why_not_connected(error, settings)) from None
+            raise MailFailure(_blame_for_all(_reply(error)), _why_not_connected(error, settings)) from None
+        except MailFailure:
+            self._drop()
+            raise
 
     def _connect(self) -> _Plain:
-        settings, timeout = self._settings, min(CONNECT_SECONDS, self._patience)
-        # With no name given, smtplib would look up the computer's own.
-        server = self._server = (
-            _Encrypted(local_hostname="localhost", timeout=timeout, context=_tls(settings))
-            if settings.smtp_security == "tls"
-            else _Plain(local_hostname="localhost", timeout=timeout)
-        )
-        # The certificate is checked against _host, which only the constructor sets, and only when it connects.
-        vars(server).update(patience=self._patience, _host=settings.smtp_host)
-        code, greeting = server.connect(settings.smtp_host, settings.smtp_port)
-        if code != 220:
-            raise smtplib.SMTPConnectError(code, greeting)
+        settings, security = self._settings, self._settings.smtp_security
+        if security == "auto" and settings.smtp_port == _TLS_PORT:
+            security = "tls"
+        if security == "tls":
+            server: _Plain = _Encrypted(settings, self._patience, context=_tls(settings))
+        else:
+            server = _Plain(settings, self._patience)
+        self._server, self._has_carried = server, False
         server.ehlo_or_helo_if_needed()
-        if settings.smtp_security == "starttls":
+        if security == "starttls" or (security == "auto" and server.has_extn("starttls")):
             server.starttls(context=_tls(settings))
+        elif security == "auto" and settings.smtp_user:
+            cause = _(
+                "The mail server offers no encryption, so the password was not sent. "
+                "To send it unencrypted, set BIDUI_SMTP_SECURITY=none."
+            )
+            raise MailFailure("settings", cause)
         if settings.smtp_user:
-            server.login(settings.smtp_user, settings.smtp_password.get_secret_value())
+            server.log_in(settings.smtp_user, settings.smtp_password.get_secret_value())
         return server
 
     def send(self, message: EmailMessage) -> None:
-        """Hand over a message, or raise `MailFailure`."""
+        """Hand over a message, or raise `MailFailure`. A refusal keeps the connection, to spare another login."""
         server = self.open()
         try:
             server.send_message(message)
         except (OSError, ValueError) as error:
-            failure = self._failure(error, handed_over=server.last_code == _SEND_THE_TEXT)
+            reply = _reply(error)
+            if reply and reply[0] != _CLOSING and server.sock:
+                raise self._refusal(error, reply) from None
+            handed_over = server.last_reply[0] == _SEND_THE_TEXT
             self._drop()
-            raise failure from None
+            raise (self._refusal(error, reply) if reply else self._breakdown(error, handed_over)) from None
+        self._has_carried = True
 
-    def _failure(self, error: Exception, *, handed_over: bool) -> MailFailure:
-        if reply := _reply(error):
-            if isinstance(error, smtplib.SMTPSenderRefused):
-                cause = _(
-                    "The mail server refused the sender {sender}: {reply}. "
-                    "Check BIDUI_SMTP_SENDER and BIDUI_SMTP_USER.",
-                    sender=self._settings.sender,
-                    reply=reply[1],
-                )
-            else:
-                cause = _("The mail server refused the message: {reply}", reply=reply[1])
-            return MailFailure("refused" if reply[0] >= 500 else "deferred", cause)
+    def _refusal(self, error: Exception, reply: tuple[int, str]) -> MailFailure:
+        code, words = reply
+        if _RATE_LIMIT.search(words):
+            return MailFailure("server", _("The mail server limits how fast we may send: {reply}", reply=words))
+        if isinstance(error, smtplib.SMTPSenderRefused):
+            cause = _(
+                "The mail server refused the sender {sender}: {reply}. Check BIDUI_SMTP_SENDER and BIDUI_SMTP_USER.",
+                sender=self._settings.sender,
+                reply=words,
+            )
+            return MailFailure(_blame_for_all(reply), cause)
+        cause = _("The mail server refused the message: {reply}", reply=words)
+        return MailFailure("refused" if code >= 500 else self._blame_for_now(), cause)
+
+    def _breakdown(self, error: Exception, handed_over: bool) -> MailFailure:
         if isinstance(error, smtplib.SMTPNotSupportedError | ValueError):
             return MailFailure("refused", _("The mail server cannot take this address."))
         if handed_over:
             # To try again could send a copy in every round.
             return MailFailure("refused", _("The mail server took the message but did not confirm it. It may arrive."))
-        return MailFailure("deferred", _why_not_connected(error, self._settings))
+        return MailFailure(self._blame_for_now(), _why_not_connected(error, self._settings))
+
+    def _blame_for_now(self) -> Blame:
+        """A server that hangs up before it has taken any message would cost a login for each."""
+        return "deferred" if self._server or self._has_carried else "server"
 
     def _drop(self) -> None:
         if self._server:

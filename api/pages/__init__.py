@@ -3,7 +3,7 @@
 from fastapi import FastAPI
 
 from api.pages import audits, entry, exports, home, overview, quick
-from api.pages.accounts import account, administration, login, mail, validation
+from api.pages.accounts import account, administration, login, server
 from api.pages.artifact import circulation, fitness, scheduling
 from api.pages.entry import submissions
 from api.pages.follow_up import appeals, corrective_actions, remedies, retests
@@ -19,8 +19,7 @@ _MODULES = (
     login,
     account,
     administration,
-    validation,
-    mail,
+    server,
     home,
     quick,
     defining,

@@ -153,7 +153,40 @@ def _mail(address: str | None) -> Message:
     return _("{host} answers. To send a test message, add --mail-to ADDRESS.", host=settings.smtp_host)
 
 
-def _outcome(subject: Message, check: Callable[[], Message]) -> CheckResult:
+def _webhook() -> Message:
+    from api.delivery import webhook
+    from api.settings import load_settings
+
+    settings = load_settings()
+    if not settings.webhook_url:
+        return _("No webhook is set.")
+    webhook.send_test(settings)
+    return _("The webhook accepted a test message.")
+
+
+def _backups() -> Message:
+    from api.settings import load_settings
+
+    folder = load_settings().backups
+    if folder is None:
+        return _("No backups are taken, since no folder is named. Set BIDUI_BACKUP_DIR.")
+    nearest = next(each for each in (folder.path, *folder.path.parents) if each.exists())
+    _require_room(nearest / "backup.zip")
+    if kept := folder.kept():
+        return _("The newest of {count} is {path}.", count=len(kept), path=kept[0].path)
+    return _("They will be kept in {path}.", path=folder.path)
+
+
+def _https() -> Message:
+    from api.server.https import server_options
+    from api.settings import load_settings
+
+    if server_options(load_settings()):
+        return _("The certificate and its key can be read.")
+    return _("No certificate is set, so bidui itself speaks plain HTTP.")
+
+
+def _result_of(subject: Message, check: Callable[[], Message]) -> CheckResult:
     try:
         return CheckResult(subject, True, (check(),))
     except Refusal as refusal:
@@ -175,5 +208,8 @@ def examine(mail_to: str | None = None) -> Iterator[CheckResult]:
         (_("Fonts"), _fonts),
         (_("PDF"), _pdf),
         (_("E-mail"), partial(_mail, mail_to)),
+        (_("Webhook"), _webhook),
+        (_("Backups"), _backups),
+        (_("HTTPS"), _https),
     ]
-    return (_outcome(subject, check) for subject, check in checks)
+    return (_result_of(subject, check) for subject, check in checks)

@@ -1,8 +1,12 @@
 """The server's log, on standard error. It holds no token, password or result."""
 
 import logging
+import queue
 import re
+import sys
+import threading
 import time
+from contextlib import suppress
 from types import TracebackType
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -20,17 +24,55 @@ class DiscreetFormatter(logging.Formatter):
         return trace_of(ei[1]) if ei[1] else ""
 
 
+class UnhurriedHandler(logging.Handler):
+    """Leaves the writing to a thread, since a Windows console takes no output while text in it is selected.
+
+    Past `capacity` waiting lines, new ones are counted and dropped.
+    """
+
+    def __init__(self, capacity: int = 50_000) -> None:
+        super().__init__()
+        self._lines: queue.Queue[str] = queue.Queue(capacity)
+        self._dropped = 0
+        threading.Thread(target=self._write, name="log", daemon=True).start()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        gap = f"({self._dropped} lines of the log were dropped)\n" if self._dropped else ""
+        try:
+            self._lines.put_nowait(f"{gap}{self.format(record)}\n")
+            self._dropped = 0
+        except queue.Full:
+            self._dropped += 1
+        except Exception:
+            self.handleError(record)
+
+    def flush(self) -> None:
+        """Give the last lines a second, at the end of the process."""
+        deadline = time.monotonic() + 1
+        while self._lines.unfinished_tasks and time.monotonic() < deadline:
+            time.sleep(0.01)
+
+    def _write(self) -> None:
+        while True:
+            line = self._lines.get()
+            with suppress(OSError, ValueError):
+                sys.stderr.write(line)
+                sys.stderr.flush()
+            self._lines.task_done()
+
+
 # For uvicorn, which applies it in each worker. Its own access log would hold whole addresses.
 CONFIG: dict[str, object] = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"discreet": {"()": DiscreetFormatter, "fmt": "%(asctime)s %(levelname)s %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "discreet"}},
+    "handlers": {"stderr": {"()": UnhurriedHandler, "formatter": "discreet"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "uvicorn.error": {"level": "INFO"},
         "uvicorn.access": {"level": "WARNING"},
         log.name: {"level": "INFO"},
+        "bidui.backups": {"level": "INFO"},
     },
 }
 

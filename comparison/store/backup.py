@@ -1,12 +1,14 @@
 """Backups that either engine can write and restore.
 
 A backup is a zip. `tables/NAME.jsonl` has one JSON object for each row, and `manifest.json` gives the schema's
-revision and each table's SHA-256. Tables are read as the database has them, not as this version's models do, so an
-old backup is restored at its own schema and then migrated like any old database.
+revision and each table's SHA-256. A file in a row is its SHA-256, and its bytes are in `files/SHA256`, uncompressed,
+since scans and papers are compressed already. Tables are read as the database has them, not as this version's models
+do, so an old backup is restored at its own schema and then migrated like any old database.
 """
 
 import base64
 import hashlib
+import io
 import json
 import zipfile
 import zlib
@@ -28,17 +30,15 @@ from comparison.store.tables import now
 
 _ = translator("store")
 
-FORMAT = "bidui-backup-1"
+FORMAT = "bidui-backup-2"
+# Its files are inside the rows, in base 64.
+_INLINE_FILES = "bidui-backup-1"
 MANIFEST = "manifest.json"
 _VERSION_TABLE = "alembic_version"
 # All that a server which has no users yet can have stored: its set-up link, and failed logins.
 _BEFORE_FIRST_USE = (_VERSION_TABLE, "tokens", "login_attempts")
 _BATCH_BYTES = 2**22
-_DECODERS: dict[type, Callable[[str], object]] = {
-    bytes: base64.b64decode,
-    datetime: datetime.fromisoformat,
-    date: date.fromisoformat,
-}
+Decoders = dict[type, Callable[[str], object]]
 
 
 class Contents(BaseModel):
@@ -65,21 +65,39 @@ def _tables(session: Session) -> list[Table]:
     return [table for table in _reflected(session).sorted_tables if table.name != _VERSION_TABLE]
 
 
-def _encoded(value: bytes | date) -> str:
-    return base64.b64encode(value).decode() if isinstance(value, bytes) else value.isoformat()
+def _holds_files(table: Table) -> bool:
+    return any(column.type.python_type is bytes for column in table.columns)
 
 
 def _write_table(session: Session, table: Table, archive: zipfile.ZipFile) -> Contents:
-    rows, digest = 0, hashlib.sha256()
-    holds_files = any(column.type.python_type is bytes for column in table.columns)
+    def encoded(value: bytes | date) -> str:
+        if isinstance(value, date):
+            return value.isoformat()
+        sha256 = hashlib.sha256(value).hexdigest()
+        if f"files/{sha256}" not in archive.NameToInfo:
+            archive.writestr(f"files/{sha256}", value, zipfile.ZIP_STORED)
+        return sha256
+
+    rows, digest, holds_files = 0, hashlib.sha256(), _holds_files(table)
     query = select(table).order_by(*table.primary_key).execution_options(yield_per=1 if holds_files else 8)
-    with archive.open(f"tables/{table.name}.jsonl", "w", force_zip64=True) as file:
+    with _entry(archive, f"tables/{table.name}.jsonl", beside_others=holds_files) as file:
         for row in session.execute(query).mappings():
-            line = json.dumps(dict(row), ensure_ascii=False, separators=(",", ":"), default=_encoded).encode() + b"\n"
+            line = json.dumps(dict(row), ensure_ascii=False, separators=(",", ":"), default=encoded).encode() + b"\n"
             file.write(line)
             digest.update(line)
             rows += 1
     return Contents(rows=rows, sha256=digest.hexdigest())
+
+
+@contextmanager
+def _entry(archive: zipfile.ZipFile, name: str, *, beside_others: bool) -> Iterator[IO[bytes]]:
+    """A new entry. A zip takes one at a time, so one that is written beside others is added after them."""
+    if not beside_others:
+        with archive.open(name, "w", force_zip64=True) as file:
+            yield file
+        return
+    yield (held := io.BytesIO())
+    archive.writestr(name, held.getvalue())
 
 
 def write_backup(database: Database, target: IO[bytes]) -> Manifest:
@@ -111,7 +129,7 @@ def read_manifest(source: IO[bytes]) -> Manifest:
         content = json.loads(archive.read(MANIFEST))
         if not str(content["format"]).startswith("bidui-backup-"):
             raise ValueError
-        if content["format"] != FORMAT or content["revision"] not in schema.revisions():
+        if content["format"] not in (FORMAT, _INLINE_FILES) or content["revision"] not in schema.revisions():
             raise InputError(
                 _("The backup is from a newer bidui ({version}). Upgrade bidui.", version=content["bidui"])
             )
@@ -140,20 +158,34 @@ def _clear(session: Session) -> None:
     metadata.drop_all(session.connection())
 
 
-def _batches(file: IO[bytes]) -> Iterator[list[bytes]]:
+def _batches(file: IO[bytes], most: int) -> Iterator[list[bytes]]:
     lines, size = [], 0
     for line in file:
         lines.append(line)
         size += len(line)
-        if size > _BATCH_BYTES:
+        if size > most:
             yield lines
             lines, size = [], 0
     if lines:
         yield lines
 
 
-def _restore_table(session: Session, table: Table, archive: zipfile.ZipFile) -> Contents:
-    decoders = {column.name: _DECODERS.get(column.type.python_type) for column in table.columns}
+def _decoders(archive: zipfile.ZipFile, manifest: Manifest) -> Decoders:
+    def file_of(sha256: str) -> bytes:
+        content = archive.read(f"files/{sha256}")
+        if hashlib.sha256(content).hexdigest() != sha256:
+            raise ValueError
+        return content
+
+    return {
+        bytes: base64.b64decode if manifest.format == _INLINE_FILES else file_of,
+        datetime: datetime.fromisoformat,
+        date: date.fromisoformat,
+    }
+
+
+def _restore_table(session: Session, table: Table, archive: zipfile.ZipFile, by_type: Decoders) -> Contents:
+    decoders = {column.name: by_type.get(column.type.python_type) for column in table.columns}
 
     def decoded(line: bytes) -> dict[str, object]:
         row = json.loads(line)
@@ -164,7 +196,7 @@ def _restore_table(session: Session, table: Table, archive: zipfile.ZipFile) -> 
 
     rows, digest = 0, hashlib.sha256()
     with archive.open(f"tables/{table.name}.jsonl") as file:
-        for lines in _batches(file):
+        for lines in _batches(file, 0 if _holds_files(table) else _BATCH_BYTES):
             digest.update(b"".join(lines))
             session.execute(insert(table), [decoded(line) for line in lines])
             rows += len(lines)
@@ -181,7 +213,8 @@ def restore_backup(database: Database, source: IO[bytes]) -> Manifest:
         schema.upgrade(session, manifest.revision)
         tables = _tables(session)
         with _damage(), zipfile.ZipFile(source) as archive:
-            if {table.name: _restore_table(session, table, archive) for table in tables} != manifest.tables:
+            decoders = _decoders(archive, manifest)
+            if {table.name: _restore_table(session, table, archive, decoders) for table in tables} != manifest.tables:
                 raise ValueError
         schema.upgrade(session)
     return manifest

@@ -1,5 +1,6 @@
 """Bringing a database up to this version's schema."""
 
+from collections.abc import Callable
 from importlib.resources import files
 
 from alembic import command
@@ -53,12 +54,17 @@ def upgrade(session: Session, revision: str = "head") -> None:
     command.upgrade(config, revision)
 
 
-def migrate(database: Database) -> None:
-    """Bring the schema up to date, in one transaction under a lock, so that workers starting together do it once."""
+def migrate(database: Database, before: Callable[[Database], None] | None = None) -> None:
+    """Bring the schema up to date, in one transaction under a lock, so that workers starting together do it once.
+
+    `before` is called if there are tables to change, and stops the migration by raising.
+    """
     with database.reading() as session:
         current = revision_of(session)
     database.use_write_ahead_log()
     if current != revisions()[0]:
+        if current and before:
+            before(database)
         with database.writing() as session:
             lock_installation(session)
             # Another worker, even a newer one, may have gone first.

@@ -6,13 +6,14 @@ import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
-from sqlalchemy import update
+from sqlalchemy import select, update
 
 from api.delivery.webhook import Webhook
 from api.settings import Settings
 from comparison.store.tables import now
 from comparison.store.tables.journal import ContactNotification
 from comparison.workflow import notifications
+from tests.support.browsing import Reader
 from tests.support.site import RESULTS, submission
 
 
@@ -20,9 +21,12 @@ class Gateway(BaseHTTPRequestHandler):
     def do_POST(self):
         body = self.rfile.read(int(self.headers["Content-Length"]))
         self.server.calls.append((self.path, self.headers["X-Bidui-Signature"], body))
+        if self.server.drops and self.server.drops.encode() in body:
+            return
         self.send_response(self.server.status)
         self.send_header("Location", "/elsewhere")
         self.end_headers()
+        self.wfile.write(self.server.answer)
 
     def log_message(self, *_arguments):
         pass
@@ -31,9 +35,10 @@ class Gateway(BaseHTTPRequestHandler):
 @pytest.fixture
 def gateway(site):
     with HTTPServer(("127.0.0.1", 0), Gateway) as server:
-        server.calls, server.status = [], 204
+        server.calls, server.status, server.answer, server.drops = [], 204, b"", ""
         url = f"http://127.0.0.1:{server.server_port}/sms?key=hidden"
-        server.hook = Webhook(site.database, Settings(database_url="unused", webhook_url=url, webhook_secret="key"))
+        server.settings = Settings(database_url="unused", webhook_url=url, webhook_secret="key")
+        server.hook = Webhook(site.database, server.settings)
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
         server.shutdown()
@@ -79,6 +84,43 @@ def test_a_notice_that_the_gateway_does_not_take_is_tried_again(site, gateway, s
         session.execute(update(ContactNotification).values(next_attempt_at=now()))
     gateway.status = 200
     assert len(events(gateway)) == 3
+
+
+def test_one_that_the_gateway_drops_holds_up_no_other(site, gateway):
+    with_phones(site)
+    gateway.drops = "Lab Alder"
+    assert len(events(gateway)) == 3
+    with site.database.writing() as session:
+        session.execute(update(ContactNotification).values(next_attempt_at=now()))
+    assert events(gateway) == [("Lab Alder", "open")]
+
+
+@pytest.mark.parametrize(
+    ("answer", "code"),
+    [
+        ({"errcode": 40008, "errmsg": "invalid message type"}, "40008"),
+        ({"code": 19002, "msg": "params error, msg_type need"}, "19002"),
+        ({"errcode": 0, "errmsg": "ok"}, None),
+        ({"code": 200, "msg": "queued"}, None),
+        ({"code": 10000, "msg": "Success"}, None),
+        ([1], None),
+    ],
+)
+def test_an_error_code_under_status_200_is_no_delivery(site, gateway, monkeypatch, answer, code):
+    with_phones(site)
+    gateway.status, gateway.answer = 200, json.dumps(answer).encode()
+    events(gateway)
+    with site.database.reading() as session:
+        assert len(session.scalars(select(ContactNotification)).all()) == (3 if code else 0)
+    monkeypatch.setattr(site.client.app.state.settings, "webhook_url", gateway.settings.webhook_url)
+    monkeypatch.setattr(site.client.app.state.settings, "webhook_secret", gateway.settings.webhook_secret)
+    office = Reader(site, site.add_user("Office", admin=True))
+    if code:
+        assert code in office.problems("/admin/mail/webhook-test", status=409)[""]
+        assert code in office.text("/admin/mail") and "key=hidden" not in office.get("/admin/mail").text
+    else:
+        office.send("/admin/mail/webhook-test")
+    assert json.loads(gateway.calls[-1][2])["event"] == "test"
 
 
 def test_with_no_webhook_nothing_piles_up(site):

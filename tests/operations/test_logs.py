@@ -1,13 +1,15 @@
 """A real server's log, after secrets and results have passed through it by every way, and into faults."""
 
 import re
+import subprocess
 
+import httpx2
 import pytest
 
 from comparison.workflow.accounts import administration, logins
 from comparison.workflow.actors import CONSOLE
 from tests.support.databases import engine_of, execute
-from tests.support.server import Server
+from tests.support.server import BIDUI, ROOT, Server, environment, free_port, until
 from tests.support.site import submission
 
 VALUE, PASSWORD = "-7.31137", "correct-horse-battery"
@@ -44,6 +46,7 @@ def test_the_log_holds_no_token_password_or_result(database_url, tmp_path):
         execute(database_url, SABOTAGE[engine_of(database_url)].format(value=VALUE), UNREADABLE)
         faults = [site.alder.request("POST", path, submission(VALUE, "1.0")), site.alder.request("GET", path)]
         site.alder.get("/me")
+        until(lambda: "GET /api/v1/me 200" in server.log)
         log = server.log[announced:]
 
     for answer in faults:
@@ -53,3 +56,20 @@ def test_the_log_holds_no_token_password_or_result(database_url, tmp_path):
         assert useful in log
     for secret in ("bd_", PASSWORD, VALUE.lstrip("-")):
         assert secret not in log
+
+
+@pytest.mark.long
+def test_no_request_waits_for_a_log_that_nobody_reads(tmp_path):
+    """A full pipe blocks its writer, as a Windows console does while text in it is selected."""
+    fcntl, port = pytest.importorskip("fcntl"), free_port()
+    command, settings = [*BIDUI, "serve", "--port", str(port)], environment(f"sqlite:///{tmp_path}/bidui.db")
+    with subprocess.Popen(command, env=settings, cwd=ROOT, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as server:
+        try:
+            fcntl.fcntl(server.stderr, fcntl.F_SETPIPE_SZ, 4096)
+            next(line for line in server.stderr if b"Uvicorn running" in line)
+            with httpx2.Client(timeout=20, trust_env=False) as client:
+                for _request in range(300):
+                    assert client.get(f"http://127.0.0.1:{port}/healthz").is_success
+            assert all(b"GET /healthz 200" in server.stderr.readline() for _request in range(300))
+        finally:
+            server.kill()

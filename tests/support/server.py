@@ -33,6 +33,13 @@ def bidui(database_url, *arguments):
     return subprocess.run(command, env=environment(database_url), capture_output=True, encoding="utf-8", timeout=120)
 
 
+def until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]

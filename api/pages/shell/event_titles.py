@@ -84,6 +84,7 @@ ACTIONS = {
     "password-link-issued": _("Issued a link that sets a password"),
     "password-set": _("Set a password"),
     "token-created": _("Created an API token"),
+    "backup-downloaded": _("Downloaded a backup of the whole server"),
     "token-revoked": _("Revoked an API token"),
 }
 # In the order shown. Identifiers and hashes are left to the bundle.

@@ -36,7 +36,8 @@ def test_a_sound_installation_passes_and_is_left_as_it_was(database_url):
         code, lines = doctor("--mail-to", "it@lab.example", database_url=database_url, **mail)
     finally:
         server.stop()
-    assert (code, list(lines)) == (0, ["Versions", "Settings", "Database", "Fonts", "PDF", "E-mail"]), lines
+    subjects = ["Versions", "Settings", "Database", "Fonts", "PDF", "E-mail", "Webhook", "Backups", "HTTPS"]
+    assert (code, list(lines)) == (0, subjects), lines
     assert "accepted a test message" in lines["E-mail"] and contents(database_url) == before
 
 
@@ -44,8 +45,11 @@ def test_each_fault_is_named_with_its_cure_and_hides_no_other(tmp_path, monkeypa
     monkeypatch.setattr(metadata, "requires", lambda _name: ["typst>=99", "absent-library", "click"])
     monkeypatch.setattr(fonts, "SONG", tmp_path / "song.otf")
     mail = {"smtp_host": "127.0.0.1", "smtp_port": free_port(), "smpt_user": "pilot"}
-    code, lines = doctor(database_url=f"sqlite:///{tmp_path}/absent/bidui.db", **mail)
+    (taken := tmp_path / "a file").touch()
+    others = {"webhook_url": f"http://127.0.0.1:{free_port()}/", "backup_dir": taken, "tls_certificate": taken}
+    code, lines = doctor(database_url=f"sqlite:///{tmp_path}/absent/bidui.db", **mail, **others)
     words = ["typst>=99, absent-library.", "BIDUI_SMTP_USER meant", "cannot write", "song.otf", "No PDF", "refused"]
+    words += ["webhook did not answer", "cannot write", "PEM"]
     assert code == 1
     for line, expected in zip(lines.values(), words, strict=True):
         assert line.startswith("[MEND]") and expected in line

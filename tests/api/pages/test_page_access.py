@@ -70,6 +70,10 @@ RULES = {
     "POST /admin/organisations/{organisation_id}/team-reset": Rule(admin=ALL, body=REASON),
     "POST /admin/users/{user_id}/move": Rule(admin=ALL, body={"organisation": "Lab Elsewhere", **REASON}),
     "GET /admin/mail": Rule(admin=ALL),
+    "POST /admin/mail/webhook-test": Rule(admin=ALL),
+    "GET /admin/backups": Rule(admin=ALL),
+    "POST /admin/backups": Rule(admin=ALL),
+    "GET /admin/backups/file": Rule(admin=ALL),
     "POST /admin/mail/test": Rule(admin=ALL, body={"address": "it@lab.example"}),
     "POST /login/activity": Rule(*USERS),
     "GET /admin/trail": Rule(admin=ALL),
@@ -283,6 +287,8 @@ def test_each_role_in_each_phase(site):
     assert set(RULES) - succeeded - audits_only(RULES) == {
         "POST /account/password",
         "POST /admin/mail/test",
+        "POST /admin/mail/webhook-test",
+        "GET /admin/backups/file",
         *refused,
     } | {f"POST {C}/{path}" for path in ("restore", "report/withdraw-amendment", "members/reminders")}
 

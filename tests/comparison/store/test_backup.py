@@ -1,5 +1,6 @@
 """Backups hold everything, from one moment, and restore whole or not at all."""
 
+import hashlib
 import io
 import json
 import shutil
@@ -125,7 +126,19 @@ def test_a_damaged_backup_restores_nothing(site, target):
         assert contents(target) == {}
 
 
-@pytest.mark.parametrize("change", [{"format": "bidui-backup-2"}, {"revision": "9999"}])
+def test_a_file_is_kept_once_as_it_is_and_any_change_to_it_is_found(site, target):
+    home, scan = site.comparison("open"), bytes(range(256)) * 40
+    for lab in (site.alder, site.birch):
+        lab.post(home + "/attachments", files={"file": ("scan.pdf", scan)})
+    backup = backup_of(site.database)
+    assert backup.count(scan) == 1
+    with pytest.raises(InputError, match="or is damaged"):
+        restore(target, altered(backup, f"files/{hashlib.sha256(scan).hexdigest()}", lambda content: content[::-1]))
+    restore(target, backup)
+    assert contents(target) == contents(site.database.engine.url.render_as_string(hide_password=False))
+
+
+@pytest.mark.parametrize("change", [{"format": "bidui-backup-3"}, {"revision": "9999"}])
 def test_a_newer_backup_is_refused(site, target, change):
     def newer(manifest):
         return json.dumps(json.loads(manifest) | change | {"bidui": "99.0"})

@@ -1,4 +1,4 @@
-"""What the mailer and the webhook share: a thread that delivers queued notifications while the server runs."""
+"""Work that goes on in a thread of its own while the server runs: e-mail, the webhook and backups."""
 
 import threading
 from abc import ABC, abstractmethod
@@ -7,10 +7,8 @@ from typing import Self
 from api.settings import Settings
 from comparison.store.database import Database
 
-POLL_SECONDS = 2
 
-
-class Delivery(ABC):
+class Background(ABC):
     """Runs `_run` in a thread from entering to leaving."""
 
     def __init__(self, database: Database, settings: Settings) -> None:
@@ -28,4 +26,4 @@ class Delivery(ABC):
 
     @abstractmethod
     def _run(self) -> None:
-        """Deliver until `_stopping` is set."""
+        """Work until `_stopping` is set."""
