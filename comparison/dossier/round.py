@@ -90,6 +90,9 @@ class ChangedResult:
     reason: str
     on: date
     withheld: bool = False  # The figures are not for this reader.
+    by_pilot: bool = False  # The pilot typed the new one in.
+    reopened: bool = False  # It came while the comparison was open again. Without a request, it has no reason.
+    late_arrival: bool = False  # It is a guest's first result, which the reopening let in.
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,11 @@ from comparison.errors import InputError
 from comparison.intake.formats.delimited import read_delimited
 from comparison.intake.formats.grid import Grid
 from comparison.intake.formats.source import not_a_table, open_source
-from comparison.intake.lab_names import folded, is_chinese_organisation, is_organisation, parts_of
+from comparison.intake.lab_names import is_chinese_organisation, is_organisation, parts_of
 from comparison.intake.limits import MAX_TITLE_ROWS
 from comparison.intake.text import decode
 from comparison.language import Message, translator
+from comparison.language.names import folded
 
 _ = translator("intake")
 

@@ -4,13 +4,16 @@ import hashlib
 import json
 import secrets
 from collections.abc import Mapping
+from typing import TypeVarTuple
 
 from pydantic_core import to_jsonable_python
-from sqlalchemy import bindparam, select
+from sqlalchemy import Select, and_, bindparam, select
 from sqlalchemy.orm import Session
 
 from comparison.store.shapes import EventRecord, HashedEvent
-from comparison.store.tables import TrailEvent, now
+from comparison.store.tables import MemberRow, TrailEvent, now
+
+Columns = TypeVarTuple("Columns")
 
 ACCOUNTS = "accounts"
 GENESIS = "0" * 64
@@ -55,6 +58,16 @@ def event_record(event: TrailEvent) -> EventRecord:
         "previous": event.previous,
         "hash": event.hash,
     }
+
+
+def in_order(query: Select[*Columns], table: type[MemberRow], action: str, key: str) -> Select[*Columns]:
+    """Sort rows by the number of the event that filed each, which has its id under `key`. A clock can be set back."""
+    filed = and_(
+        TrailEvent.chain == table.comparison_id,
+        TrailEvent.action == action,
+        TrailEvent.detail[key].as_string() == table.id,
+    )
+    return query.join_from(table, TrailEvent, filed).order_by(None).order_by(TrailEvent.number)
 
 
 def head(session: Session, chain: str) -> tuple[int, str]:

@@ -24,6 +24,7 @@ from comparison.evaluation.record.shapes import (
 )
 from comparison.evaluation.rules import PUBLIC_FIELDS, REQUEST_FIELDS, Rules, named_labs, rules_of
 from comparison.findings import FindingRecord, PublicPlace
+from comparison.language.names import STARS, name_replacer
 from comparison.quantities.validation import MAX_REASON
 
 UNKNOWN = "?"  # A lab that the rules name but that has no code.
@@ -56,16 +57,6 @@ def coded(
     if "method_dependent" in record:
         shown["method_dependent"] = coder.labs(record["method_dependent"])
     return shown
-
-
-def name_replacer(replacements: Mapping[str, str]) -> Callable[[str], str]:
-    """Replaces each of these names in a text, in any case and spacing, but not inside a longer Latin word."""
-    names = sorted(replacements, key=len, reverse=True)
-    # Chinese has no spaces, so "丙计量所En值" names the lab.
-    edge = "(?:(?<![a-z])|(?![a-z]))"
-    spellings = "|".join("(" + r"\s*".join(map(re.escape, name.split())) + ")" for name in names)
-    pattern = re.compile(f"{edge}(?:{spellings}){edge}", re.IGNORECASE)
-    return lambda text: pattern.sub(lambda found: replacements[names[(found.lastindex or 1) - 1]], text)
 
 
 def _only(part: Part, shape: type, *more: str) -> Part:
@@ -102,7 +93,7 @@ class _Coder:
     @cached_property
     def masked(self) -> Callable[[str], str]:
         """Masks the names in the pilot's words. A code in their place would tell the story of the lab behind it."""
-        return name_replacer(dict.fromkeys(self.names, "***"))
+        return name_replacer(dict.fromkeys(self.names, STARS))
 
     def rules(self, rules: Rules) -> dict[str, object]:
         # Stars can be longer than a name, and these must still be valid rules.

@@ -72,7 +72,7 @@ def protocol_dossier(seat: Seat, version: int | None = None) -> Dossier:
         issued=view.protocol.local(view.created_at).date(),
         deadline=seat.deadline_of(seat.member) if view.version == seat.comparison.protocol_version else None,
         route=_route(seat),
-        handovers=snapshots.handovers(seat, now(), everyones=False),
+        handovers=snapshots.handovers(seat, everyones=False),
         accessories=seat.comparison.accessories,
         # A reason may hint at the reference value or at a lab.
         departures=[each if seat.sees_names else replace(each, reason="") for each in changes],
@@ -131,7 +131,7 @@ def _reported_departures(disclosure: Disclosure, snapshot: Snapshot, last_versio
 
 
 def _changes(disclosure: Disclosure, snapshot: Snapshot, shown: EvaluationRecord) -> Iterator[ChangedResult]:
-    """The results that were changed by request.
+    """The results that were changed.
 
     Beside a result that is shown only as adjusted, its reported figures would give away its date and its loop.
     """
@@ -145,9 +145,11 @@ def _changes(disclosure: Disclosure, snapshot: Snapshot, shown: EvaluationRecord
     for change in snapshot.changes:
         lab = disclosure.labels[change.lab]
         reason = change.reason if disclosure.named else snapshot.coded[change.reason]
-        sealed = change.lab in snapshot.sealed_labs and not (seat.sees_results or lab == disclosure.reader)
-        if sealed or (lab, change.point) in only_adjusted:
-            yield ChangedResult(lab, change.point, None, None, reason, change.on, withheld=True)
+        is_private = not (seat.sees_results or lab == disclosure.reader)
+        if change.late_arrival and is_private:
+            continue  # Its neighbours on the route know who ran late.
+        if (change.lab in snapshot.sealed_labs and is_private) or (lab, change.point) in only_adjusted:
+            yield replace(change, lab=lab, old=None, new=None, reason=reason, withheld=True)
         else:
             yield replace(change, lab=lab, reason=reason)
 

@@ -1,18 +1,16 @@
 """Putting a record or a text into the form that a participant may read."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
-from sqlalchemy import select
-
-from comparison.evaluation.record.coding import coded, name_replacer
+from comparison.evaluation.record.coding import coded
 from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord
 from comparison.findings import FindingRecord
 from comparison.language.collation import name_key
-from comparison.store.tables import Member, Organisation
-from comparison.store.tables.accounts import FormerName
+from comparison.language.names import STARS
 from comparison.workflow.evaluating.ordering import in_order
+from comparison.workflow.labs import naming
 from comparison.workflow.seats import Seat
 
 
@@ -35,30 +33,15 @@ class Disclosure:
         return self.labels.get(self.seat.member.name)
 
     @cached_property
-    def _other_names(self) -> dict[str, str]:
-        """Leads from each name that a member's organisation has, or has had, to the member's name here."""
-        former = select(FormerName.name, Member.name).join(Member, Member.organisation_id == FormerName.organisation_id)
-        present = select(Organisation.name, Member.name).join(Member, Member.organisation_id == Organisation.id)
-        here = Member.comparison_id == self.seat.comparison.id
-        return {
-            name: member for query in (former, present) for name, member in self.seat.session.execute(query.where(here))
-        }
+    def _names(self) -> naming.KnownNames:
+        return naming.known_names(self.seat)
 
-    def _replacer(self, replacements: Mapping[str, str]) -> Callable[[str], str]:
-        if self.named:
-            return str
-        # The pilot's name stands on the cover. Replacing it in a sentence would give its code away.
-        pilot = self.seat.comparison.pilot
-        others = {
-            name: name if lab == pilot else replacements[lab]
-            for name, lab in self._other_names.items()
-            if lab == pilot or lab in replacements
-        }
-        return name_replacer({**others, **replacements, pilot: pilot})
+    def _replacer(self, replacements: Mapping[str, str], own: str = "") -> Callable[[str], str]:
+        return str if self.named else naming.replacer(self.seat, self._names, replacements, own)
 
     @cached_property
     def text(self) -> Callable[[str], str]:
-        """Someone's own words, with a code for each lab's full name. A nickname or a description is beyond this."""
+        """Someone's own words, with a code for each lab's name. A nickname or a description is beyond this."""
         return self._replacer(self.labels)
 
     @cached_property
@@ -67,7 +50,11 @@ class Disclosure:
 
         For the reason of a departure, which says what is known of a lab by name: its link, its parent standard.
         """
-        return self._replacer(dict.fromkeys(self.labels, "***"))
+        return self.masked_for("")
+
+    def masked_for(self, lab: str) -> Callable[[str], str]:
+        """As `masked`, for words to one lab, whose own name stays."""
+        return self._replacer(dict.fromkeys(self.labels, STARS), own=lab)
 
     @cached_property
     def places(self) -> dict[str, int]:
@@ -84,18 +71,14 @@ class Disclosure:
             return record
         if self.seat.sees_names:
             return without_private_findings(record)
-        other_names = [name for name, lab in self._other_names.items() if lab in self.labels]
+        other_names = [name for name, labs in self._names.items() if labs & self.labels.keys()]
         upward = self.seat.protocol.round_upward
         return coded(record, self.labels, reader=self.seat.member.name, other_names=other_names, round_upward=upward)
 
 
 def without_other_names(seat: Seat, lab: str, words: str) -> str:
     """The pilot's words as one lab reads them: with stars for other labs' names, unless it may know them."""
-    if not words:
-        return words
-    disclosure = Disclosure.of(seat.as_any_participant(), final=True)
-    others = {name: label for name, label in disclosure.labels.items() if name != lab}
-    return replace(disclosure, labels=others).masked(words)
+    return naming.masker_for(seat, lab)(words)
 
 
 def _public(findings: list[FindingRecord]) -> list[FindingRecord]:

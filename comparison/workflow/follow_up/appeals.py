@@ -7,7 +7,8 @@ from pydantic import Field
 from comparison.errors import Conflict
 from comparison.language import translator
 from comparison.store.tables import Comment, Edition, now
-from comparison.workflow import notifications
+from comparison.workflow import notifications, trail
+from comparison.workflow.labs import naming
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_of
 
@@ -51,4 +52,10 @@ def answer_appeal(seat: Seat, appeal_id: str, text: str) -> AppealView:
 def list_appeals(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[AppealView]:
     """List the appeals. A participant sees its own alone."""
     query = seat.rows(Comment, everyones=seat.sees_results).filter_by(topic="appeal")
-    return page_of(seat.session, query, paging, AppealView.model_validate)
+    readable = naming.as_caller_reads(seat)
+
+    def view(appeal: Comment) -> AppealView:
+        answer = appeal.answer and readable(appeal.answer)
+        return AppealView.model_validate(appeal).model_copy(update={"answer": answer})
+
+    return page_of(seat.session, trail.in_order(query, Comment, "appealed", "appeal"), paging, view)

@@ -12,6 +12,7 @@ from comparison.store.choices import CorrectiveActionStatus
 from comparison.store.tables import CorrectiveAction, Member, now
 from comparison.workflow import notifications
 from comparison.workflow.editing import EditedVersion, require_newest
+from comparison.workflow.labs import naming
 from comparison.workflow.results import attachments
 from comparison.workflow.results.attachments import AttachmentIds, Citation
 from comparison.workflow.results.changes import Decision
@@ -116,4 +117,9 @@ def decide_corrective_action(
 
 def list_corrective_actions(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[CorrectiveActionView]:
     query = seat.rows(CorrectiveAction, everyones=seat.sees_results)
-    return page_of(seat.session, query, paging, CorrectiveActionView.model_validate)
+    readable = naming.as_caller_reads(seat)
+
+    def view(action: CorrectiveAction) -> CorrectiveActionView:
+        return CorrectiveActionView.model_validate(action).model_copy(update={"decision": readable(action.decision)})
+
+    return page_of(seat.session, query, paging, view)

@@ -8,10 +8,10 @@ from pydantic import Field
 from sqlalchemy import select
 
 from comparison.errors import InputError, Problem, within
-from comparison.intake.lab_names import folded
 from comparison.intake.log import Log
 from comparison.intake.roster import read_roster
 from comparison.language import Message, translator
+from comparison.language.names import folded
 from comparison.quantities.validation import MAX_PROBLEMS, Model, Name, validate
 from comparison.store.tables import Member, Organisation
 from comparison.store.tables.accounts import FormerName

@@ -31,7 +31,7 @@ from comparison.workflow.actors import Actor
 from comparison.workflow.artifact.circulation import UNRESOLVED
 from comparison.workflow.definition.comparisons import memberships
 from comparison.workflow.oversight.audit_tasks import AuditTask, audit_tasks
-from comparison.workflow.reporting.reviews import accepted_already
+from comparison.workflow.reporting.reviews import accepted_already, in_order, under_review
 from comparison.workflow.seats import acts_for
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_from
 
@@ -129,7 +129,7 @@ def _open_matters(session: Session, actor: Actor) -> _OpenMatters:
     reviews: dict[str, dict[str, DecisionOutcome]] = {}
     given = select(Review.edition_id, Review.member_id, Review.outcome).join(Review.member)
     given = given.where(Review.comparison_id.in_(mine), NOT_REMOVED)
-    for edition_id, member_id, outcome in session.execute(given.order_by(Review.created_at)):
+    for edition_id, member_id, outcome in session.execute(in_order(given)):
         reviews.setdefault(edition_id, {})[member_id] = outcome
     shipments: Counter[tuple[str, str]] = Counter()
     handovers = select(Handover.comparison_id, Handover.action, Handover.counterpart, Member.name).join(Handover.member)
@@ -165,34 +165,52 @@ def _open_matters(session: Session, actor: Actor) -> _OpenMatters:
     )
 
 
-def _due(access: Access, matters: _OpenMatters) -> Iterator[tuple[TaskKind, datetime | None]]:
+def _lab_tasks(access: Access, matters: _OpenMatters) -> dict[TaskKind, object]:
     comparison, member, may = access.comparison, access.member, access.may
-    reviews = matters.reviews.get(comparison.edition_id or "", {})
-    returned = "returned" in reviews.values()
-    past_deadline = comparison.deadline and comparison.deadline < now() and comparison.id not in matters.extended
-    awaiting: dict[TaskKind, object] = {
-        "resolve-damage": may("resolve-damage") and comparison.id in matters.damage,
+    is_guest = not access.is_pilot
+    return {
         "receive": may("hand-over") and matters.shipments[comparison.id, member.name] > 0,
         "accept-protocol": may("accept-protocol")
-        and not access.is_pilot
+        and is_guest
         and member.accepted_version != comparison.protocol_version,
         "recheck": may("request-change") and member.id in matters.rechecked_labs,
         "retest": may("retest") and member.id in matters.retested_labs,
+        "read-draft": may("read-notice") and may("comment") and is_guest,
+    }
+
+
+def _conducting_tasks(access: Access, matters: _OpenMatters) -> dict[TaskKind, object]:
+    comparison, may = access.comparison, access.may
+    past_deadline = comparison.deadline and comparison.deadline < now() and comparison.id not in matters.extended
+    return {
+        "resolve-damage": may("resolve-damage") and comparison.id in matters.damage,
         "follow-retest": may("open-retest") and comparison.id in matters.retests,
-        "read-draft": may("read-notice") and may("comment") and not access.is_pilot,
         "decide-change": may("decide-change") and comparison.id in matters.requests,
         "answer": may("answer") and comparison.id in matters.comments,
         "open": may("open"),
         "close": may("close") and not access.is_audit and (past_deadline or comparison.id not in matters.awaited),
-        "evaluate": may("draft") and not comparison.evaluation_id,
+    }
+
+
+def _reporting_tasks(access: Access, matters: _OpenMatters) -> dict[TaskKind, object]:
+    comparison, may = access.comparison, access.may
+    reviews = matters.reviews.get(under_review(comparison) or "", {})
+    returned = "returned" in reviews.values()
+    return {
+        "evaluate": may("evaluate") and not comparison.evaluation_id,
         "draft": may("draft") and comparison.evaluation_id,
         "revise-report": access.is_pilot and returned,
         "publish": may("publish") and not returned,
-        "review": may("review") and member.id not in reviews and comparison.id not in matters.accepted,
+        "review": may("review") and access.member.id not in reviews and comparison.id not in matters.accepted,
         "decide-correction": comparison.id in matters.submitted_corrective_actions and may("decide-correction"),
         "answer-appeal": comparison.id in matters.appeals and may("answer-appeal"),
-        "amend": may("amend") and comparison.draft_amendment_id,
+        "amend": may("amend") and comparison.draft_amendment_id and not returned,
     }
+
+
+def _due(access: Access, matters: _OpenMatters) -> Iterator[tuple[TaskKind, datetime | None]]:
+    comparison, member, may = access.comparison, access.member, access.may
+    awaiting = _lab_tasks(access, matters) | _conducting_tasks(access, matters) | _reporting_tasks(access, matters)
     yield from ((kind, None) for kind in sorted(matters.audits.get(comparison.id, ())))
     yield from ((kind, None) for kind, awaits in awaiting.items() if awaits)
     if may("submit") and not (member.revision or member.withdrawn):

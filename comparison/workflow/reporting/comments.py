@@ -8,8 +8,9 @@ from comparison.errors import Conflict, NotFound
 from comparison.language import translator
 from comparison.store.choices import Topic
 from comparison.store.tables import Comment, Edition, now
-from comparison.workflow import notifications
+from comparison.workflow import notifications, trail
 from comparison.workflow.actors import ABSENT
+from comparison.workflow.labs import naming
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_of
 
@@ -60,4 +61,10 @@ def unanswered(seat: Seat) -> Select[Comment]:
 def list_comments(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[CommentView]:
     """List the comments. A participant sees its own alone, since a comment may quote a result."""
     query = seat.rows(Comment, everyones=seat.sees_names).where(Comment.topic != "appeal")
-    return page_of(seat.session, query, paging, CommentView.model_validate)
+    readable = naming.as_caller_reads(seat)
+
+    def view(comment: Comment) -> CommentView:
+        answer = comment.answer and readable(comment.answer)
+        return CommentView.model_validate(comment).model_copy(update={"answer": answer})
+
+    return page_of(seat.session, trail.in_order(query, Comment, "commented", "comment"), paging, view)

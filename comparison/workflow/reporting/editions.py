@@ -172,7 +172,7 @@ def publish(seat: Seat, read: AsRead = UNCHECKED) -> ComparisonView:
         raise Conflict(
             _("The evaluation has changed since the draft. Issue a new draft, so that the laboratories see it.")
         )
-    if reviews.is_returned(seat):
+    if reviews.is_returned(seat, _standing(seat).id):
         raise Conflict(_("A reviewer has returned this draft. Issue a new one first."))
     return _issue(seat, "publish", read)
 

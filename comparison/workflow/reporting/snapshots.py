@@ -1,7 +1,7 @@
 """What a report draws on that could change later. It is stored with each edition, at its issue."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import TypeVar, cast, get_args
 
@@ -9,22 +9,21 @@ from pydantic import TypeAdapter
 from sqlalchemy import select
 
 from comparison.dossier.round import ChangedResult, Check, Handover, Lab, Leg, Remedy, RemedyKind
-from comparison.evaluation.record.coding import name_replacer
+from comparison.language.names import STARS, name_replacer
 from comparison.protocol.presentation import AdvanceTests, LabRemark, Presentation
 from comparison.store import tables
-from comparison.store.shapes import FiguresRecord
-from comparison.store.tables import ChangeRequest, Edition, Member, Revision, TrailEvent, now
+from comparison.store.tables import Edition, Revision, TrailEvent
 from comparison.workflow.artifact import circulation, stability
 from comparison.workflow.definition import protocols
 from comparison.workflow.evaluating.disclosure import Disclosure
-from comparison.workflow.reporting import presentations
+from comparison.workflow.reporting import changed_results, presentations
 from comparison.workflow.results import progress, revisions
 from comparison.workflow.results.completeness import missing_attachments
 from comparison.workflow.seats import Seat
 
 Texts = TypeVar("Texts", Presentation, AdvanceTests, LabRemark)
 _REMEDIES = get_args(RemedyKind)
-_MILESTONES = ("closed", "change-requested", "change-decided", "report-issued")
+_MILESTONES = (*changed_results.ACTIONS, "report-issued")
 
 
 @dataclass(frozen=True)
@@ -60,8 +59,10 @@ class Snapshot:
 _STORED = TypeAdapter(Snapshot)
 
 
-def handovers(seat: Seat, until: datetime, *, everyones: bool) -> list[Handover]:
-    query = seat.rows(tables.Handover, everyones=everyones).where(tables.Handover.created_at <= until)
+def handovers(seat: Seat, until: datetime | None = None, *, everyones: bool) -> list[Handover]:
+    query = seat.rows(tables.Handover, everyones=everyones)
+    if until:
+        query = query.where(tables.Handover.created_at <= until)
     views = map(circulation.CheckedHandover.model_validate, seat.session.scalars(query))
     return [Handover(**view.model_dump(exclude={"id", "resolution", "created_at", "photographs"})) for view in views]
 
@@ -74,8 +75,10 @@ def draft_reason(seat: Seat, edition: Edition) -> str:
     return seat.session.scalar(drafts.where(Edition.reason != "").order_by(Edition.version.desc()).limit(1)) or ""
 
 
-def _participations(seat: Seat, route: Sequence[Leg]) -> Iterator[Participation]:
-    rows = seat.session.execute(revisions.counted(seat, select(Member.id, Revision.sealed)))
+def _participations(seat: Seat, route: Sequence[Leg], events: Sequence[TrailEvent]) -> Iterator[Participation]:
+    # By the events, since the pilot may have retyped a result after this edition.
+    newest = {event.detail["lab"]: event.detail["submission"] for event in events if event.action == "submitted"}
+    rows = seat.session.execute(select(Revision.member_id, Revision.sealed).where(Revision.id.in_(newest.values())))
     submitted = {member_id: revisions.unsealed(sealed) for member_id, sealed in rows}
     labs = seat.labs()
     lacking = missing_attachments(seat, labs)
@@ -108,34 +111,6 @@ def _events(seat: Seat, edition: Edition | None) -> Iterator[TrailEvent]:
         yield event
 
 
-def _requests_while_open(events: Sequence[TrailEvent], action: str) -> set[str]:
-    """The ids of the requests whose event of this kind came while the comparison was open."""
-    is_open, found = True, set()
-    for event in events:
-        if event.action in ("closed", "reopened"):
-            is_open = event.action == "reopened"
-        elif event.action == action and is_open:
-            found.add(event.detail["request"])
-    return found
-
-
-def _value_and_U(figures: FiguresRecord | None) -> tuple[str, str] | None:
-    return (figures["value"], figures["U"]) if figures else None
-
-
-def _changes(seat: Seat, requests: Sequence[ChangeRequest], events: Sequence[TrailEvent]) -> Iterator[ChangedResult]:
-    decided_while_open = _requests_while_open(events, "change-decided")
-    reopened = any(event.action == "reopened" for event in events)
-    for request in requests:
-        late_arrival = request.lab != seat.comparison.pilot and not any(each["old"] for each in request.differences)
-        if late_arrival and reopened and request.id in decided_while_open:
-            continue
-        day = seat.local(request.decided_at or request.created_at).date()
-        for each in request.differences:
-            old, new = _value_and_U(each["old"]), _value_and_U(each["new"])
-            yield ChangedResult(request.lab, each["point"], old, new, request.reason, day)
-
-
 def _remedies(seat: Seat, events: Sequence[TrailEvent]) -> Iterator[Remedy]:
     for event in events:
         if event.action in _REMEDIES:
@@ -152,50 +127,52 @@ def _as_participants_read(presentation: Presentation, public: Disclosure) -> Pre
     remarks = []
     for remark in presentation.remarks:
         hide = public.masked
-        if remark.lab in remark.problems + remark.advice:
-            hide = replace(
-                public, labels={lab: code for lab, code in public.labels.items() if lab != remark.lab}
-            ).masked
+        # A replacer for each of 300 labs would be slow, and few remarks name anyone.
+        if hide(remark.problems + remark.advice) != remark.problems + remark.advice:
+            hide = public.masked_for(remark.lab)
         remarks.append(masked(remark, hide, "problems", "advice"))
     tests = masked(presentation.advance_tests, public.masked, *AdvanceTests.model_fields)
     whole = masked(presentation, public.masked, "traceability", "outsourced")
     return whole.model_copy(update={"remarks": remarks, "advance_tests": tests})
 
 
+def _coded_texts(seat: Seat, edition: Edition | None, public: Disclosure) -> dict[str, str]:
+    texts = ["", *(edition or seat.comparison).narrative.values()]
+    if edition:
+        texts += [edition.reason, draft_reason(seat, edition)]
+    return {text: public.text(text) for text in texts}
+
+
+def _masked_texts(seat: Seat, remedies: Sequence[Remedy], public: Disclosure) -> dict[str, str]:
+    reasons = [version.reason for version in seat.session.scalars(protocols.versions(seat))]
+    masked = {reason: public.masked(reason) for reason in reasons}
+    # A remedy may concern the pilot or a former member, whose names are otherwise left as they are.
+    hide = name_replacer({remedy.lab: STARS for remedy in remedies if remedy.lab})
+    return masked | {remedy.reason: hide(public.masked(remedy.reason)) for remedy in remedies}
+
+
 def _take(seat: Seat, edition: Edition | None, *, shaped: bool) -> Snapshot:
     """Gather the facts as they now stand, whoever asks. Only a `shaped` one has the pilot's presentation."""
     legs = seat.session.scalars(seat.rows(tables.Leg, everyones=True).order_by(None).order_by(tables.Leg.position))
     route = [Leg(leg.lab, leg.arrives, leg.leaves) for leg in legs]
-    labs, events = list(_participations(seat, route)), list(_events(seat, edition))
-    requests = seat.session.scalars(seat.rows(ChangeRequest, everyones=True).filter_by(status="accepted")).all()
-    asked_while_open = _requests_while_open(events, "change-requested")
-    withdrew = [request.lab for request in requests if request.kind == "withdrawal" and request.id in asked_while_open]
-    remedies = list(_remedies(seat, events))
-
+    events = list(_events(seat, edition))
+    labs, remedies = list(_participations(seat, route, events)), list(_remedies(seat, events))
+    changes = list(changed_results.changed_results(seat, events))
+    set_aside = [each.lab.lab for each in labs if each.lab.set_aside]
     public = Disclosure.of(seat.as_any_participant(), final=False)
-    texts = ["", *(edition or seat.comparison).narrative.values()]
-    if edition:
-        texts += [edition.reason, draft_reason(seat, edition)]
-    coded = {text: public.text(text) for text in texts}
     # A lab knows whom its request names, so a code there would tell it whose code that is.
-    coded |= {request.reason: public.masked(request.reason) for request in requests}
-    reasons = [version.reason for version in seat.session.scalars(protocols.versions(seat))]
-    masked = {reason: public.masked(reason) for reason in reasons}
-    # A remedy may concern the pilot or a former member, whose names are otherwise left as they are.
-    concerned = {remedy.lab: "***" for remedy in remedies if remedy.lab}
-    hide = name_replacer(concerned) if concerned else str
-    masked |= {remedy.reason: hide(public.masked(remedy.reason)) for remedy in remedies}
+    reasons = {reason: public.masked(reason) for reason in {change.reason for change in changes}}
     presentation, logo = presentations.current(seat) if shaped else (None, "")
     return Snapshot(
         labs=labs,
         route=route,
-        handovers=handovers(seat, edition.created_at if edition else now(), everyones=True),
+        handovers=handovers(seat, edition.created_at if edition and not shaped else None, everyones=True),
         checks=[Check(check.point, check.on, check.value, check.u) for check in stability.valid_checks(seat)],
-        changes=list(_changes(seat, requests, events)),
-        sealed_labs=withdrew + [each.lab.lab for each in labs if each.lab.set_aside],
+        changes=changes,
+        sealed_labs=changed_results.withdrew_while_open(seat, events) + set_aside,
         remedies=remedies,
-        coded=coded,
-        masked=masked,
+        coded=_coded_texts(seat, edition, public) | reasons,
+        masked=_masked_texts(seat, remedies, public),
         presentation=presentation,
         public_presentation=presentation and _as_participants_read(presentation, public),
         logo=logo,

@@ -16,7 +16,8 @@ from comparison.store.choices import DecisionOutcome, RequestKind, RequestStatus
 from comparison.store.shapes import DifferenceRecord, FiguresRecord, ScoredRow
 from comparison.store.tables import ChangeRequest, Member, Revision, now
 from comparison.uncertainty.shapes import CheckedRecord
-from comparison.workflow import notifications
+from comparison.workflow import notifications, trail
+from comparison.workflow.labs import naming
 from comparison.workflow.results import attachments, revisions, submissions
 from comparison.workflow.results.revisions import Lodgement
 from comparison.workflow.seats import Seat
@@ -116,10 +117,17 @@ def _changes(
     seat: Seat, lab: Member, lodgement: Lodgement | None, checked: Sequence[CheckedRecord]
 ) -> list[DifferenceRecord]:
     """How these results differ from the lab's revision that counts."""
-    query = revisions.counted(seat, select(Revision.scored, Revision.checked)).where(Member.id == lab.id)
-    last = seat.session.execute(query).first()
-    before = _by_place(revisions.labelled(last.scored, seat.comparison.first_artifact), last.checked) if last else {}
-    after = _by_place(revisions.scored_results(lodgement, checked), checked)
+    last = seat.session.scalar(select(Revision).filter_by(member_id=lab.id, number=lab.revision))
+    return between(seat, last, revisions.scored_results(lodgement, checked), checked)
+
+
+def between(
+    seat: Seat, earlier: Revision | None, scored: Sequence[ScoredRow], checked: Sequence[CheckedRecord]
+) -> list[DifferenceRecord]:
+    """How these results differ from an earlier revision."""
+    first = seat.comparison.first_artifact
+    before = _by_place(revisions.labelled(earlier.scored, first), earlier.checked) if earlier else {}
+    after = _by_place(revisions.labelled(scored, first), checked)
     differences = []
     for place, result in (before | after).items():
         old, new = before.get(place), after.get(place)
@@ -134,6 +142,10 @@ def _changes(
 
 def pending(seat: Seat) -> Select[ChangeRequest]:
     return seat.rows(ChangeRequest, everyones=True).filter_by(status="pending")
+
+
+def _in_order(requests: Select[ChangeRequest]) -> Select[ChangeRequest]:
+    return trail.in_order(requests, ChangeRequest, "change-requested", "request")
 
 
 def _record_request(seat: Seat, lab: Member, new: NewRequest) -> tuple[ChangeRequest, list[CheckedRecord]]:
@@ -200,7 +212,10 @@ def decide_change(seat: Seat, request_id: str, decision: Decision) -> RequestVie
 
 
 def change_entered_results(seat: Seat, member_id: str, new: NewRequest) -> RequestView:
-    """The pilot changes or withdraws what it typed in, for a lab that may have no account. The report shows it."""
+    """The pilot changes or withdraws what it typed in, for a lab that may have no account. The report shows it.
+
+    After the final report, the change takes effect only through an amendment.
+    """
     seat.require("decide-change")
     seat.require_sight()
     lab = seat.find_lab(member_id)
@@ -209,7 +224,9 @@ def change_entered_results(seat: Seat, member_id: str, new: NewRequest) -> Reque
         raise Conflict(_("A draft has been out, so you can only correct what you typed in for another laboratory."))
     with within("submission"):
         submissions.require_enterable(seat, lab, new.submission)
-    earlier = seat.session.scalars(seat.rows(ChangeRequest, everyones=True).filter_by(member_id=lab.id)).all()
+    earlier = seat.session.scalars(
+        _in_order(seat.rows(ChangeRequest, everyones=True).filter_by(member_id=lab.id))
+    ).all()
     content = new.submission and revisions.typed_content(new.submission)
     # The same change sent again is the same change.
     if earlier and (earlier[-1].status, earlier[-1].reason, earlier[-1].content) == ("accepted", new.reason, content):
@@ -219,5 +236,11 @@ def change_entered_results(seat: Seat, member_id: str, new: NewRequest) -> Reque
 
 
 def list_requests(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[RequestView]:
-    query = seat.rows(ChangeRequest, everyones=seat.sees_results)
-    return page_of(seat.session, query, paging, lambda request: _view(seat, request))
+    readable = naming.as_caller_reads(seat)
+
+    def view(request: ChangeRequest) -> RequestView:
+        # Where the pilot retyped a result, the reason is in the pilot's words too.
+        words = {"reason": readable(request.reason), "decision": readable(request.decision)}
+        return _view(seat, request).model_copy(update=words)
+
+    return page_of(seat.session, _in_order(seat.rows(ChangeRequest, everyones=seat.sees_results)), paging, view)

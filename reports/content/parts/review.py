@@ -102,11 +102,24 @@ def changed_results(dossier: Dossier) -> Table:
         return amount(Joined(("(", value or "", " ± ", expanded or "", ")")), units.get(change.point, ""))
 
     rows = (
-        [each.lab, each.point, result(each.old, each), result(each.new, each), each.on, each.reason]
+        [each.lab, each.point, result(each.old, each), result(each.new, each), each.on, _why(each)]
         for each in ordered(dossier, dossier.changes, lambda each: each.lab)
     )
     columns = [LABORATORY, POINT, Column(_("Before"), "short"), Column(_("After"), "short"), DATE, _REASON]
+    if any(each.reopened or each.by_pilot for each in dossier.changes):
+        return table(_("Results changed after the first closing, or on request"), columns, rows)
     return table(_("Results changed on request, with the pilot's approval"), columns, rows)
+
+
+def _why(change: ChangedResult) -> Words:
+    how = []
+    if change.reopened:
+        how.append(_("while the comparison was reopened"))
+    if change.by_pilot:
+        how.append(_("typed in by the pilot"))
+    if not how:
+        return change.reason
+    return _("{reason} ({how})", reason=change.reason or _("Submitted without a request"), how=clauses(how))
 
 
 def protocol_changes(dossier: Dossier) -> Table:
