@@ -7,12 +7,13 @@ from comparison.errors import Refusal
 from comparison.evaluation import REQUEST_FIELDS, Rules
 from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.evidence.differences import compare_records, compare_values, compared_keys, paired, relative_tolerance
+from comparison.formulas import COMPUTED_AGAIN, FormulaVersion
 from comparison.language import Message, translator
 from comparison.protocol import Protocol
 from comparison.quantities.validation import validate
 from comparison.store.shapes import CheckRow, EvaluationInputs, ScoredRow, SealedRevision
 from comparison.workflow.evaluating import evaluations
-from comparison.workflow.results import revisions
+from comparison.workflow.results import outdated, revisions
 from comparison.workflow.results.revisions import Lodgement
 
 _ = translator("evidence")
@@ -32,12 +33,27 @@ def check_submission(place: Message, sealed: SealedRevision, protocol: Protocol)
     checked = revisions.checked_results(protocol, lodgement, by_pilot=sealed["entered_by_pilot"], version=version)
     scored = revisions.scored_results(lodgement, checked)
     for here, stored, fresh in (yield from paired([place], sealed["scored"], scored, "point", "loop", "artifact")):
-        of_U = SCORED_TOLERANCE * Decimal(fresh["U"])
-        tolerances = {"value": of_U, "U": of_U, "dof": relative_tolerance(fresh["dof"])}
+        tolerances = _tolerances(fresh)
         for key in compared_keys(ScoredRow):
             if key.name in stored or not key.may_be_absent:
                 tolerance = tolerances.get(key.name, SCORED_TOLERANCE)
                 yield from compare_values(here, key.name, stored.get(key.name), fresh.get(key.name), tolerance)
+
+
+def as_scored(
+    sealed: SealedRevision, sent_under: Protocol, protocol: Protocol, version: FormulaVersion
+) -> SealedRevision:
+    """A revision as it is scored under this protocol by these formulas. The earlier ones took it as it was stored."""
+    if version < COMPUTED_AGAIN:
+        return sealed
+    rows = outdated.scored_rows(sealed, outdated.recompute(sealed, sent_under, protocol, version))
+    return {**sealed, "scored": rows, "formula_version": version}
+
+
+def _tolerances(fresh: ScoredRow) -> dict[str, Decimal]:
+    """How far a figure that came from a budget may differ on another machine."""
+    of_U = SCORED_TOLERANCE * Decimal(fresh["U"])
+    return {"value": of_U, "U": of_U, "dof": relative_tolerance(fresh["dof"])}
 
 
 def check_inputs(
@@ -51,8 +67,9 @@ def check_inputs(
     results = revisions.result_rows(scored, protocol)
     key = ("point", "lab", "loop", "artifact")
     for here, stored, fresh in (yield from paired([place], inputs["results"], results, *key)):
+        tolerances = _tolerances(fresh)
         for name in stored | fresh:
-            yield from compare_values(here, name, stored.get(name), fresh.get(name))
+            yield from compare_values(here, name, stored.get(name), fresh.get(name), tolerances.get(name, Decimal(0)))
     if inputs["checks"] != evaluations.checks_at_points(checks, results):
         yield _("{place}: the stability checks are not those in the audit trail", place=place)
     yield from _check_rules(place, inputs["rules"], protocol.rules)

@@ -15,8 +15,7 @@ from comparison.quantities.rounding import round_result, to_places
 from comparison.store.shapes import ScoredRow, SealedRevision
 from comparison.uncertainty.checks import shown
 from comparison.workflow.evaluating.evaluations import SealedEvaluation
-from comparison.workflow.results import revisions
-from comparison.workflow.results.outdated import outdated_results
+from comparison.workflow.results import outdated, revisions
 
 _ = translator("evidence")
 
@@ -35,23 +34,20 @@ _NONE = _("none")
 
 @dataclass(frozen=True)
 class RevisionToday:
-    """A revision's scored rows with the U that its budgets give today, and a note on each that differs."""
+    """A revision's scored rows with the figures that its budgets give today, and a note on each that differs."""
 
     scored: list[ScoredRow]
     notes: list[Message]
 
 
 def revision_today(place: Message, sealed: SealedRevision, protocol: Protocol) -> RevisionToday:
-    scored, notes = list(sealed["scored"]), list[Message]()
-    if revisions.formula_version(sealed) == CURRENT_FORMULAS:
-        return RevisionToday(scored, notes)
-    for outdated in outdated_results(protocol, sealed):
-        row = scored[outdated.index]
+    """`protocol` is the version that the revision was sent under."""
+    again, notes = outdated.recompute(sealed, protocol, protocol, CURRENT_FORMULAS), []
+    for each in again:
+        row = sealed["scored"][each.index]
         here = [place, *filter(None, (row["point"], row["loop"], row["artifact"]))]
-        notes.append(_("Note: {place}: {change}.", place=here, change=outdated.change))
-        if outdated.today:
-            scored[outdated.index] = {**row, "U": plain(outdated.today.U), "dof": outdated.today.dof}
-    return RevisionToday(scored, notes)
+        notes += [_("Note: {place}: {change}.", place=here, change=said) for said in (each.change, each.doubt) if said]
+    return RevisionToday(outdated.scored_rows(sealed, again), notes)
 
 
 def evaluation_notes(
@@ -59,7 +55,7 @@ def evaluation_notes(
 ) -> list[Message]:
     """Evaluate again by today's formulas, budgets included. Name the verdicts that move, then the figures."""
     inputs = sealed["inputs"]
-    if revisions.formula_version(inputs) == CURRENT_FORMULAS and not any(each.notes for each in by_lab.values()):
+    if revisions.formula_version(inputs) == CURRENT_FORMULAS:
         return []
     results = revisions.result_rows({lab: each.scored for lab, each in by_lab.items()}, protocol)
     try:

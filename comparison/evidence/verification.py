@@ -11,13 +11,14 @@ from comparison.evidence import editions, layout, recomputation, today
 from comparison.evidence.archive import Archive, parsed
 from comparison.evidence.audits import AuditReplay
 from comparison.evidence.retests import RetestReplay
+from comparison.formulas import FormulaVersion
 from comparison.language import Message, translator
 from comparison.protocol import Protocol
 from comparison.quantities.validation import validate
 from comparison.store.shapes import CheckRow, CitationRecord, EventRecord, ScoredRow, SealedRevision
 from comparison.workflow import trail
 from comparison.workflow.evaluating.evaluations import SealedEvaluation
-from comparison.workflow.results.revisions import Receipt, labelled
+from comparison.workflow.results.revisions import Receipt, formula_version, labelled
 
 _ = translator("evidence")
 
@@ -56,7 +57,7 @@ class _Replay:
     archive: Archive
     outcome: Verification
     protocol: Protocol | None = None
-    scored: dict[str, list[ScoredRow]] = field(default_factory=dict)
+    sent: dict[str, tuple[SealedRevision, Protocol | None]] = field(default_factory=dict)  # With the protocol then.
     revisions: Counter[str] = field(default_factory=Counter)
     checks: dict[str, CheckRow] = field(default_factory=dict)
     closed: bool = False
@@ -188,7 +189,7 @@ class _Replay:
         content = self.file("submissions", place, layout.submission_path(detail["submission"]), detail["sha256"])
         if content is not None:
             sealed: SealedRevision = parsed(content)
-            self.scored[lab] = sealed["scored"]
+            self.sent[lab] = sealed, self.protocol
             self.set_aside.discard(lab)
             if sealed["entered_by_pilot"] and sealed["content"] and lab != event["organisation"]:
                 self.typed_in.add(lab)
@@ -203,6 +204,15 @@ class _Replay:
                 yield from recomputation.check_submission(place, sealed, self.protocol)
                 self.revisions_today[lab] = today.revision_today(place, sealed, self.protocol)
 
+    def _scored(self, protocol: Protocol, version: FormulaVersion) -> dict[str, list[ScoredRow]]:
+        """By lab, the rows that an evaluation by these formulas had to take."""
+        scored = {}
+        for lab, (sealed, sent_under) in self.sent.items():
+            if lab not in self.set_aside:
+                rows = recomputation.as_scored(sealed, sent_under or protocol, protocol, version)["scored"]
+                scored[lab] = labelled(rows, self.first_artifact)
+        return scored
+
     def _evaluated(self, number: int, sha256: str) -> Iterator[Message]:
         place = _("evaluation {number}", number=number)
         self.evaluation = number
@@ -211,11 +221,7 @@ class _Replay:
             sealed: SealedEvaluation = parsed(content)
             if self.protocol:
                 checks = labelled(self.checks.values(), self.first_artifact)
-                scored = {
-                    lab: labelled(rows, self.first_artifact)
-                    for lab, rows in self.scored.items()
-                    if lab not in self.set_aside
-                }
+                scored = self._scored(self.protocol, formula_version(sealed["inputs"]))
                 yield from recomputation.check_inputs(place, sealed["inputs"], self.protocol, scored, checks)
             else:
                 yield _("{place}: there is no protocol to check it against", place=place)

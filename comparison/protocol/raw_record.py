@@ -74,13 +74,13 @@ def _common_keys(protocol: Protocol, unit: str) -> dict[str, object]:
     keys: dict[str, object] = {
         "kind": "weighing",
         "unit": unit,
-        "instrument": _plate_in(plate, protocol.artifact_unit, unit),
+        "instrument": plate_in(plate, protocol.artifact_unit, unit),
     }
     preset = PRESETS.get(protocol.preset or "")
     return keys | {"preset": protocol.preset} if preset and preset.kind == "weighing" else keys
 
 
-def _plate_in(plate: Instrument, source: str, target: str) -> dict[str, object]:
+def plate_in(plate: Instrument, source: str, target: str) -> dict[str, object]:
     def converted(*masses: Decimal) -> dict[str, Decimal]:
         return {key: convert(mass, source, target) for key, mass in zip(("max", "e", "d"), masses, strict=True)}
 

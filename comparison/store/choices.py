@@ -31,6 +31,7 @@ NotificationKind = Literal[
     "comment",
     "answer",
     "recheck",
+    "recomputed",
     "change-request",
     "change-decision",
     "draft",

@@ -20,6 +20,7 @@ from comparison.workflow.artifact import stability
 from comparison.workflow.definition import audit_rules
 from comparison.workflow.editing import EditedVersion, require_newest
 from comparison.workflow.labs import members
+from comparison.workflow.results import figures
 from comparison.workflow.seats import Seat, stored_protocol
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_of
 
@@ -173,6 +174,7 @@ def revise_protocol(seat: Seat, change: ProtocolChange) -> ProtocolView:
             store_version(seat, after, change.reason)
         if seat.phase == "open":
             notifications.notify(seat, "protocol", [lab for lab in seat.labs() if not lab.notice_count])
+        notifications.notify(seat, "recomputed", figures.labs_affected(seat, before))
     return read_protocol(seat)
 
 

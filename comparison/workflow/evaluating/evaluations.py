@@ -18,7 +18,7 @@ from comparison.protocol import Protocol
 from comparison.protocol.repeats import both_ways
 from comparison.quantities.validation import validate
 from comparison.store.shapes import CheckRow, EvaluationInputs, ResultRow
-from comparison.store.tables import Edition, Evaluation, Member, Revision
+from comparison.store.tables import Edition, Evaluation
 from comparison.workflow import trail
 from comparison.workflow.actors import ABSENT, checked_id
 from comparison.workflow.artifact import stability
@@ -26,7 +26,7 @@ from comparison.workflow.definition import protocols
 from comparison.workflow.editing import require_newest
 from comparison.workflow.evaluating.disclosure import Disclosure
 from comparison.workflow.labs import members
-from comparison.workflow.results import revisions
+from comparison.workflow.results import figures, revisions
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, count, page_of
 
@@ -89,9 +89,8 @@ def _amended(seat: Seat, changes: Mapping[str, object]) -> Protocol:
 
 
 def _inputs(seat: Seat, protocol: Protocol, extras: Iterable[str] = ()) -> EvaluationInputs:
-    counted = revisions.counted(seat, select(Member.name, Revision.scored)).where(~Member.set_aside)
     first = seat.comparison.first_artifact
-    scored = {lab: revisions.labelled(rows, first) for lab, rows in seat.session.execute(counted)}
+    scored = {lab: revisions.labelled(rows, first) for lab, rows in figures.scored_today(seat).items()}
     results = revisions.result_rows(scored, protocol)
     if not results:
         raise Conflict(_("There are no results to evaluate."))

@@ -8,8 +8,8 @@ from comparison.store.tables import Member, Revision
 from comparison.uncertainty.shapes import BudgetRecord
 from comparison.weighing.terms import side_by_side
 from comparison.workflow.labs import members
-from comparison.workflow.results import revisions
-from comparison.workflow.results.submissions import CheckedResult, with_outdated_findings
+from comparison.workflow.results import figures, revisions
+from comparison.workflow.results.submissions import CheckedResult
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, count
 
@@ -40,15 +40,16 @@ def compare_budgets(seat: Seat, point_name: str | None = None, paging: Paging = 
     seat.require_sight()
     with within("point"):
         point = seat.protocol.point(point_name) if point_name else seat.protocol.points[0]
-    columns = select(Member.name, Revision.id, Revision.sealed, Revision.checked)
+    columns = select(Member, Revision.id, Revision.sealed, Revision.checked)
     query = revisions.counted(seat, columns).order_by(members.roster_place(seat))
     page = seat.session.execute(query.offset(paging.offset).limit(paging.limit))
     rows = []
     budgets: dict[str, BudgetRecord] = {}
-    for name, submission_id, sealed, checked in page:
-        for result in with_outdated_findings(seat, revisions.unsealed(sealed), checked):
+    for lab, submission_id, sealed, checked in page.all():
+        basis = figures.basis_for(seat, lab)
+        for result in figures.results_in_force(seat, revisions.unsealed(sealed), checked, basis):
             if result["point"] == point.name:
-                label = " · ".join(filter(None, (name, result["loop"], result["artifact"])))
+                label = " · ".join(filter(None, (lab.name, result["loop"], result["artifact"])))
                 rows.append({**result, "lab": label, "submission_id": submission_id})
                 if result["budget"]:
                     budgets[label] = result["budget"]

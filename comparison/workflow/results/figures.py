@@ -1,0 +1,157 @@
+"""The figures in force: what an evaluation takes of each revision, and what the pages and papers then show."""
+
+import json
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from comparison.formulas import COMPUTED_AGAIN, CURRENT_FORMULAS, FormulaVersion
+from comparison.language import Message
+from comparison.protocol import Protocol
+from comparison.store.shapes import ScoredRow, SealedRevision
+from comparison.store.tables import AuditNotice, Edition, Evaluation, Member, ProtocolVersion, Revision, TrailEvent
+from comparison.uncertainty.shapes import CheckedRecord
+from comparison.weighing.capability import RANGE_FINDING
+from comparison.workflow.results import outdated, revisions
+from comparison.workflow.results.outdated import Recomputed
+from comparison.workflow.seats import Seat, stored_protocol
+
+# These findings are about a whole submission, and stand at one of its results.
+_SAID_ONCE = ("date-missing", RANGE_FINDING)
+# Each lab's paper draws on every lab's results. A sealed revision and a protocol's version never change.
+_recomputed: dict[tuple[str, str, FormulaVersion], list[Recomputed]] = {}
+_REVISIONS_KEPT = 600
+
+
+class Basis(NamedTuple):
+    """The versions of the protocol and of the formulas by which figures are computed."""
+
+    protocol_version: int
+    formula_version: FormulaVersion
+
+
+class OutdatedFigure(NamedTuple):
+    """A figure that is scored as it was sent, though its budget no longer bears it out."""
+
+    lab: str
+    lab_id: str
+    submission_id: str
+    point: str
+    message: Message
+
+
+def today(seat: Seat) -> Basis:
+    return Basis(seat.comparison.protocol_version, CURRENT_FORMULAS)
+
+
+def basis_of(evaluation: Evaluation) -> Basis:
+    return Basis(evaluation.protocol_version, revisions.formula_version(evaluation.inputs))
+
+
+def basis_for(seat: Seat, lab: Member) -> Basis:
+    """That of the lab's notice or of the report, where one is out. Otherwise today's."""
+    if lab.notice_count:
+        notice = seat.session.scalars(select(AuditNotice).filter_by(member_id=lab.id, version=lab.notice_count)).one()
+        return _basis_of_notice(seat, notice)
+    if seat.phase in ("draft", "final") and seat.comparison.edition_id:
+        edition = seat.session.get_one(Edition, seat.comparison.edition_id)
+        return basis_of(seat.session.get_one(Evaluation, edition.evaluation_id))
+    return today(seat)
+
+
+def _basis_of_notice(seat: Seat, notice: AuditNotice) -> Basis:
+    trail = select(TrailEvent).filter_by(chain=seat.comparison.id)
+    issued = seat.session.scalars(trail.filter_by(hash=notice.evidence_hash)).one()
+    revised = trail.filter_by(action="protocol-revised").where(TrailEvent.number < issued.number)
+    newest = seat.session.scalars(revised.order_by(TrailEvent.number.desc()).limit(1)).one()
+    return Basis(newest.detail["version"], revisions.formula_version(json.loads(notice.sealed)["record"]))
+
+
+def _protocol_id(seat: Seat, version: int) -> str:
+    known = seat.session.info.setdefault(("protocol-ids", seat.comparison.id), {})
+    if version not in known:
+        query = select(ProtocolVersion.version, ProtocolVersion.id).filter_by(comparison_id=seat.comparison.id)
+        known.update(seat.session.execute(query).all())
+    return str(known[version])
+
+
+def _protocol(seat: Seat, version: int) -> Protocol:
+    return stored_protocol(seat.session, _protocol_id(seat, version))
+
+
+def recomputed(seat: Seat, sealed: SealedRevision, basis: Basis) -> list[Recomputed]:
+    sent = Basis(sealed["protocol_version"], revisions.formula_version(sealed))
+    if sent == basis or basis.formula_version < COMPUTED_AGAIN:
+        return []
+    key = (sealed["submission"], _protocol_id(seat, basis.protocol_version), basis.formula_version)
+    found = _recomputed.get(key)
+    if found is None:
+        if len(_recomputed) >= _REVISIONS_KEPT:
+            _recomputed.clear()
+        protocols = _protocol(seat, sent.protocol_version), _protocol(seat, basis.protocol_version)
+        found = _recomputed[key] = outdated.recompute(sealed, *protocols, basis.formula_version)
+    return found
+
+
+def as_scored_today(seat: Seat, sealed: SealedRevision) -> SealedRevision:
+    """A revision with the rows and the version of the formulas by which it is scored today."""
+    scored = outdated.scored_rows(sealed, recomputed(seat, sealed, today(seat)))
+    return {**sealed, "scored": scored, "formula_version": CURRENT_FORMULAS}
+
+
+def scored_today(seat: Seat) -> dict[str, list[ScoredRow]]:
+    """By lab, the rows that an evaluation takes."""
+    return {lab.name: as_scored_today(seat, sealed)["scored"] for lab, sealed in _counted(seat)}
+
+
+def results_in_force(
+    seat: Seat, sealed: SealedRevision, stored: Sequence[CheckedRecord], basis: Basis
+) -> list[CheckedRecord]:
+    """A revision's results on this basis, with a finding on each whose figures have moved or are outdated."""
+    results = list(stored)
+    for each in recomputed(seat, sealed, basis):
+        before = stored[each.index]
+        result = each.result or before
+        findings = [finding.record() for finding in each.findings(result["point"])]
+        findings += [finding for finding in before["findings"] if finding["code"] in _SAID_ONCE]
+        findings += [finding for finding in result["findings"] if finding["code"] not in _SAID_ONCE]
+        results[each.index] = {**result, "findings": findings}
+    return results
+
+
+def results_of(seat: Seat, revision: Revision, basis: Basis | None = None) -> list[CheckedRecord]:
+    """A revision's results as they count. One that was superseded keeps the figures that it had."""
+    if basis is None and revision.number != revision.member.revision:
+        return revision.checked
+    sealed = revisions.unsealed(revision.sealed)
+    return results_in_force(seat, sealed, revision.checked, basis or basis_for(seat, revision.member))
+
+
+def _counted(seat: Seat) -> list[tuple[Member, SealedRevision]]:
+    query = revisions.counted(seat, select(Member, Revision.sealed)).where(~Member.set_aside)
+    return [(lab, revisions.unsealed(sealed)) for lab, sealed in seat.session.execute(query)]
+
+
+def outdated_figures(seat: Seat, only: Member | None = None) -> list[OutdatedFigure]:
+    """The figures of all labs, or of one, that would be scored today though their budgets no longer bear them out."""
+    found = []
+    for lab, sealed in _counted(seat):
+        if only not in (None, lab):
+            continue
+        for each in recomputed(seat, sealed, today(seat)):
+            point = sealed["scored"][each.index]["point"]
+            if each.doubt and point not in seat.protocol.abandoned_points:
+                found.append(OutdatedFigure(lab.name, lab.id, sealed["submission"], point, each.doubt))
+    return found
+
+
+def labs_affected(seat: Seat, before: Protocol) -> list[Member]:
+    """The labs, yet to be scored, whose figures the newest version of the protocol moves or outdates."""
+    if not outdated.bears_on_budgets(before, seat.protocol):
+        return []
+    return [
+        lab
+        for lab, sealed in _counted(seat)
+        if not lab.notice_count and any(each.change or each.doubt for each in recomputed(seat, sealed, today(seat)))
+    ]
