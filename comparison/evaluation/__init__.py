@@ -17,13 +17,21 @@ from comparison.evaluation.rules import (
     check_rules,
     public_rules,
 )
-from comparison.evaluation.titles import CHOICE_TITLES, EXCLUSION_TITLES, FIELD_TITLES, TEST_TITLES, VERDICT_TITLES
+from comparison.evaluation.titles import (
+    CAUSE_TITLES,
+    CHOICE_TITLES,
+    EXCLUSION_TITLES,
+    FIELD_TITLES,
+    TEST_TITLES,
+    VERDICT_TITLES,
+)
 
 if TYPE_CHECKING:
     from comparison.evaluation.evaluation import Evaluation, evaluate
 
 __all__ = [
     "AUTO_EXPLAINED",
+    "CAUSE_TITLES",
     "CHOICE_TITLES",
     "EXCLUSION_TITLES",
     "FIELD_TITLES",

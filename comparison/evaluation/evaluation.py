@@ -12,6 +12,7 @@ from comparison.errors import within
 from comparison.evaluation.artifact.adjustment import adjusted
 from comparison.evaluation.artifact.notes import note_adjustments
 from comparison.evaluation.artifact.stability import assess_artifact
+from comparison.evaluation.artifact.steps import with_step_floor
 from comparison.evaluation.diagnostics.blunders import note_blunders
 from comparison.evaluation.diagnostics.bootstrap import note_bootstrap
 from comparison.evaluation.diagnostics.equivalence import note_bilateral, note_leave_one_out
@@ -24,13 +25,14 @@ from comparison.evaluation.inputs.data import centred
 from comparison.evaluation.inputs.missing import with_missing_uncertainties
 from comparison.evaluation.inputs.table import Results, read_checks, read_results
 from comparison.evaluation.record.notes import Notes
-from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord, ResultRecord
+from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord, PointTerms, ResultRecord
 from comparison.evaluation.record.writing import Workings, record_head, record_points
 from comparison.evaluation.rules import Rules, named_labs, named_points
 from comparison.evaluation.scoring.estimated import find_reference
 from comparison.evaluation.scoring.passing import smallest_passing
 from comparison.evaluation.scoring.scores import score
 from comparison.evaluation.scoring.screening import consistency, screened, with_exclusions
+from comparison.evaluation.scoring.verdicts import note_implausible
 from comparison.findings import Finding
 from comparison.formulas import CURRENT_FORMULAS, FormulaVersion
 from comparison.language import translator
@@ -140,15 +142,17 @@ def evaluate(
     rules: Rules | None = None,
     *,
     checks: pd.DataFrame | None = None,
+    terms: Mapping[str, PointTerms] | None = None,
     findings: Iterable[Finding] = (),
     formula_version: FormulaVersion = CURRENT_FORMULAS,
     **options: object,
 ) -> Evaluation:
     """Evaluate a table of results. `options` are fields of `Rules`, and override those of `rules`.
 
-    `checks` are the pilot's dated measurements of the artifact. `findings`, such as a file reader's, are carried into
-    the record; one that names a lab in its message must be marked private. An earlier `formula_version` recomputes
-    the figures of a stored record. Bad input raises `InputError`.
+    `checks` are the pilot's dated measurements of the artifact. `terms` are a protocol's step, MPE and limit on U, by
+    point; the column `step` then sets no floor. `findings`, such as a file reader's, are carried into the record; one
+    that names a lab in its message must be marked private. An earlier `formula_version` recomputes the figures of a
+    stored record. Bad input raises `InputError`.
     """
     given = {name: getattr(rules, name) for name in Rules.model_fields} if rules else {}
     rules, notes = validate(Rules, given | options), Notes()
@@ -161,7 +165,8 @@ def evaluate(
         notes.findings[places.get(finding.where.get("point", ""))].append(finding)
     _note_input(table, rules, notes)
     table = with_missing_uncertainties(table, rules, notes)
-    admitted = adjusted(*assess_artifact(centred(table, formula_version), checked, rules, notes), rules, notes)
+    measured, drifts = assess_artifact(centred(table, formula_version, terms or {}), checked, rules, notes)
+    admitted = adjusted(with_step_floor(measured, rules, terms, notes), drifts, rules, notes)
     data = screened(admitted, rules, notes)
     reference = find_reference(data, rules)
     data.refuse(reference.refused)
@@ -171,6 +176,7 @@ def evaluate(
     workings = Workings(data, admitted.included, reference, agreement, scores, passing, wronged, notes)
     _note_workings(workings)
     note_adjustments(data, reference, notes)
+    note_implausible(data, scores.cause, notes)
     note_weak_tests(data, scores, rules, notes)
     note_blunders(data, reference, notes)
     note_identical_readings(table, notes)

@@ -42,6 +42,7 @@ MEAN = r'x_"ref"=\frac{1}{n}\sum{x_i};u_"ref"=%s;w_i=\frac{1}{n}'
 MEDIAN = r'x_"ref"="med"(x_i);u_"ref"='
 
 METHODS = {
+    "auto": Method(_("Automatic procedure"), auto, AUTO_EXPLAINED, [], needs_u=False, correlated=True, joint=True),
     "weighted-mean": Method(
         _("Weighted mean"),
         weighted_mean,
@@ -50,7 +51,6 @@ METHODS = {
         correlated=True,
         joint=True,
     ),
-    "auto": Method(_("Automatic procedure"), auto, AUTO_EXPLAINED, [], needs_u=False, correlated=True, joint=True),
     "mean": Method(
         _("Arithmetic mean"),
         mean,

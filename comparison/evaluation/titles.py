@@ -15,6 +15,20 @@ VERDICT_TITLES = {
     "questionable": _("Questionable"),
 }
 
+# Each completes "The result is inconclusive: …".
+CAUSES = {
+    "unsteady-artifact": _("the artifact was too unsteady to test the uncertainty claimed"),
+    "no-consensus": _("no majority of the results agrees, so the reference value is in doubt"),
+    "pair-disagrees": _("the two results disagree, and the data cannot tell which is wrong"),
+    "uncertainty-implausible": _("the uncertainty claimed is too large for a pass to show anything"),
+}
+CAUSE_TITLES = {
+    "unsteady-artifact": _("Unsteady artifact"),
+    "no-consensus": _("No consensus"),
+    "pair-disagrees": _("The two labs disagree"),
+    "uncertainty-implausible": _("U is too large"),
+}
+
 EXCLUSION_TITLES = {
     "pilot": _("Excluded by the pilot"),
     "grubbs": _("Excluded by Grubbs' test"),

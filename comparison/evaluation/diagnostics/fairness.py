@@ -43,11 +43,11 @@ def note_pulled(data: Data, reference: Reference, scores: Scores, rules: Rules, 
 
 
 def weak_passes(data: Data, scores: Scores, rules: Rules) -> Flags:
-    """The satisfactory results whose U(d) is far wider than the uncertainty that the lab claimed."""
+    """The satisfactory results whose U(d) is far wider than the uncertainty that the lab claimed, steps apart."""
     coverage = np.fmax(data.results.k, 2) if rules.en == "iso13528" else 2
-    return np.asarray(
-        (scores.U_d > WEAK * EN_LIMIT * coverage * np.sqrt(data.own)) & (scores.verdict == "satisfactory")
-    )
+    of_steps = (data.u_e - data.unsteadiness)[data.point]
+    wide = scores.U_d**2 - 4 * of_steps**2 > (WEAK * EN_LIMIT * coverage) ** 2 * data.own
+    return np.asarray(wide & (scores.verdict == "satisfactory"))
 
 
 def note_weak_tests(data: Data, scores: Scores, rules: Rules, notes: Notes) -> None:

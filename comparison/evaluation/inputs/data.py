@@ -14,15 +14,19 @@ from comparison.errors import InputError, Problem
 from comparison.evaluation.estimators.loops import Loops
 from comparison.evaluation.estimators.sample import Flags, Floats, Indices, Sample, batches
 from comparison.evaluation.inputs.table import Results
-from comparison.formulas import NOISE_IS_NO_SPREAD, FormulaVersion
+from comparison.evaluation.record.shapes import PointTerms
+from comparison.formulas import IMPLAUSIBLE_UNCERTAINTY, NOISE_IS_NO_SPREAD, FormulaVersion
 from comparison.language import Message, translator
 from comparison.quantities.decimals import EXACT, plain
+from comparison.quantities.rounding import EN_LIMIT
 from comparison.quantities.validation import MAX_PROBLEMS
 
 _ = translator("evaluation")
 
 MAX_RATIO = 1e12  # Of the largest u to the smallest.
 MAX_DISTANCE = 1e30  # From the origin, in units of the scale.
+# A U is implausible over these multiples of the other labs' median and of the MPE. Key comparisons reach 45 medians.
+MOST_MEDIANS, MOST_MPES = 100, 10
 # What float arithmetic leaves of a short decimal, such as 0.30000000000000004 or 0.09999999999854481.
 _FLOAT_NOISE = re.compile(r"(?=.{16})-?(?:[1-9]\d*\.|0\.0*(?=[1-9]))\d*(?:0{7}|9{7})\d")
 
@@ -33,7 +37,8 @@ class Data:
 
     `v` is the variance of x with that of any correction, and `own` the part that the lab reported. A point with
     correlations also has its `covariance`, and one with loops its `loops`. By point, a spread up to `noise` counts as
-    none, and `shift` is the drift from the date of the scores to the date that is printed.
+    none, and `shift` is the drift from the date of the scores to the date that is printed. `floor` is the u_e that
+    reading in steps alone gives. `mpe` and `U_limit` are the protocol's, or NaN.
     """
 
     version: FormulaVersion
@@ -47,6 +52,9 @@ class Data:
     u_e: Floats
     noise: Floats
     shift: Floats
+    floor: Floats
+    mpe: Floats
+    U_limit: Floats
     covariance: Mapping[int, Floats] = field(default_factory=dict)
     loops: Mapping[int, Loops] = field(default_factory=dict)
 
@@ -67,6 +75,38 @@ class Data:
     def can_weigh(self) -> Flags:
         """By point, whether there are uncertainties, and every included result has one."""
         return np.asarray(self.has_u & (self.count(self.included & np.isnan(self.v)) == 0))
+
+    @cached_property
+    def unsteadiness(self) -> Floats:
+        """By point, u_e where it exceeds the floor. Up to the floor it is no fault of the artifact or of the test."""
+        return np.where(self.u_e > self.floor * EN_LIMIT, self.u_e, 0.0)
+
+    @cached_property
+    def over_limit(self) -> Flags:
+        """The results whose U at k = 2 exceeds the protocol's limit."""
+        return np.asarray(2 * np.sqrt(self.own) > self.U_limit[self.point] * EN_LIMIT)
+
+    @cached_property
+    def beyond_mpe(self) -> Flags:
+        return np.asarray(2 * np.sqrt(self.own) > MOST_MPES * self.mpe[self.point] * EN_LIMIT)
+
+    @cached_property
+    def vague(self) -> Flags:
+        """The results whose U is so far beyond the MPE, or beyond the others' U, that they agree with anything."""
+        vague, u = self.beyond_mpe.copy(), np.sqrt(self.own)
+        if self.version < IMPLAUSIBLE_UNCERTAINTY:
+            return vague
+        uneven = np.fmax.reduceat(u, self.starts) > MOST_MEDIANS * np.fmin.reduceat(u, self.starts)
+        for block in self.blocks(uneven[self.point] & ~np.isnan(u), 3):
+            # For any u above the median, the others' median is that of all but the largest.
+            others = np.median(np.sort(u[block.rows], axis=1)[:, :-1], axis=1, keepdims=True)
+            vague[block.rows] |= u[block.rows] > MOST_MEDIANS * others * EN_LIMIT
+        return vague
+
+    @cached_property
+    def telling(self) -> Flags:
+        """The included results that can make or break a consensus."""
+        return self.included & ~self.vague
 
     @cached_property
     def order(self) -> Indices:
@@ -135,7 +175,7 @@ class Block:
     sample: Sample
 
 
-def centred(results: Results, version: FormulaVersion) -> Data:
+def centred(results: Results, version: FormulaVersion, terms: Mapping[str, PointTerms]) -> Data:
     starts = np.searchsorted(results.point, np.arange(len(results.points)))
     least, most = np.fmin.reduceat(results.u, starts), np.fmax.reduceat(results.u, starts)
     typical, ranks = np.sqrt(least * most), _ranks(results)
@@ -146,10 +186,17 @@ def centred(results: Results, version: FormulaVersion) -> Data:
     scale = np.where(np.isnan(typical), np.where(reach > 0, reach, 1.0), typical)
     x, u = offsets / scale[results.point], results.u / scale[results.point]
     origin = [Decimal(text) for text in results.value[origins]]
-    u_e, noise, shift = np.zeros((3, len(starts)))
+    u_e, noise, shift, step_floor = np.zeros((4, len(starts)))
+    mpe, U_limit = np.full((2, len(starts)), np.nan)
+    if terms and version >= IMPLAUSIBLE_UNCERTAINTY:
+        agreed = [terms.get(name, {}) for name in results.points]
+        mpe = np.array([float(each.get("mpe", "nan")) for each in agreed]) / scale
+        U_limit = np.array([float(each.get("U_limit", "nan")) for each in agreed]) / scale
     if version >= NOISE_IS_NO_SPREAD:
         noise = _noise(results, starts, reach) / scale
-    data = Data(version, results, origin, scale, x, u**2, u**2, results.included, u_e, noise, shift)
+    data = Data(
+        version, results, origin, scale, x, u**2, u**2, results.included, u_e, noise, shift, step_floor, mpe, U_limit
+    )
     cause = _("the results or their uncertainties are too many orders of magnitude apart to be computed reliably")
     data.refuse(
         dict.fromkeys(np.flatnonzero((most / least > MAX_RATIO) | (reach / scale > MAX_DISTANCE)).tolist(), cause)

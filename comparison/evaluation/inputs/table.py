@@ -105,7 +105,7 @@ def read_results(frame: pd.DataFrame) -> Results:
         artifact=artifact,
         loop=loop,
         readings=_readings(cells),
-        step=cells.numbers("step").text,
+        step=cells.quantities("step", unit, units[point]).text,
         repeats=_readings(cells, "repeat_readings") if "repeat_readings" in frame else None,
         averaged=cells.numbers("repeats_averaged").floats,
     )

@@ -16,10 +16,22 @@ from comparison.language import Text
 Verdict = Literal["satisfactory", "unsatisfactory", "inconclusive"]
 ZVerdict = Literal["satisfactory", "questionable", "unsatisfactory"]
 AnyVerdict = Literal["satisfactory", "unsatisfactory", "inconclusive", "questionable"]
+# Why a verdict is inconclusive.
+Cause = Literal["unsteady-artifact", "no-consensus", "pair-disagrees", "uncertainty-implausible"]
+InstabilitySource = Literal["given", "range", "step"]
 Grounds = Literal["pilot", "grubbs", "lcs"]  # On which a result is excluded.
 EnForm = Literal["correlated", "independent", "iso13528"]
 TestName = Literal["chi2", "grubbs", "shapiro", "weight"]
 Adjustment = Literal["drift", "loops"]
+
+
+class PointTerms(TypedDict, total=False):
+    """What a protocol fixes at a point besides its rules, as decimal text in the point's unit."""
+
+    q: str  # The step in which results are read.
+    mpe: str
+    U_limit: str  # At k = 2.
+    instability_measured: bool  # The rule `instability` was worked out from readings, so the floor of steps holds.
 
 
 class AdjustedValue(TypedDict):
@@ -54,6 +66,7 @@ class BootstrapScore(TypedDict):
 
 
 class PublicResultExtras(TypedDict, total=False):
+    cause: Cause | None  # `cause_of` also reads older records, which lack it.
     correction: AdjustedValue
     leave_one_out: LeftOut | None
     bootstrap: BootstrapScore
@@ -93,6 +106,11 @@ class ResultRecord(PublicResult, ResultExtras):
     """One lab's result at one point, with its scores. For participants, `lab` is a code."""
 
 
+def cause_of(result: PublicResult) -> Cause | None:
+    """Why a result is inconclusive. Before causes were recorded, there was only one."""
+    return result.get("cause", "unsteady-artifact") if result["verdict"] == "inconclusive" else None
+
+
 class Estimated(TypedDict):
     method: str
     value: str
@@ -124,7 +142,7 @@ class ConsistencyRecord(TypedDict):
 class FormulaNotes(TypedDict, total=False):
     """The part of `Formulas` that the allowance for the artifact decides."""
 
-    u_e: Literal["given", "range"] | None
+    u_e: InstabilitySource | None
     corrections: list[Adjustment]
     scatter: bool
     loops: Literal["joint", "links"]
@@ -137,7 +155,7 @@ class Formulas(TypedDict):
     en: EnForm | None
     covariance: bool
     sigma: Literal["given", "algorithm-a", "q-hampel", "iqr", "iqr-n+1"] | None
-    u_e: Literal["given", "range"] | None
+    u_e: InstabilitySource | None
     corrections: list[Adjustment]
     U_pass: Literal["recomputed", "reference-held"]
     scatter: NotRequired[bool]
@@ -269,6 +287,7 @@ class Sensitivity(PublicSensitivity):
 
 
 class PublicExtras(TypedDict, total=False):
+    q: float  # The step of the readings, where it sets u_e.
     artifact: ArtifactRecord
     fitness: Fitness
     loops: list[LoopRecord]

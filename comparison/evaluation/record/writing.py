@@ -179,6 +179,7 @@ def _columns(workings: Workings) -> dict[str, np.ndarray]:
         "d": scores.d * scale,
         "U_d": scores.U_d * scale,
         **{name: getattr(scores, name) for name in ("En", "En_tau", "zeta", "z", "z_prime", "verdict", "z_verdict")},
+        "cause": scores.cause,
         "U_pass": workings.passing.U,
     }
     if any(results.date):

@@ -13,6 +13,7 @@ from comparison.evaluation.rules.model import (
 )
 from comparison.evaluation.rules.naming import (
     PUBLIC_FIELDS,
+    as_stored,
     check_rules,
     named_labs,
     named_points,
@@ -34,6 +35,7 @@ __all__ = [
     "Link",
     "Pair",
     "Rules",
+    "as_stored",
     "check_rules",
     "figure_at",
     "named_labs",

@@ -26,8 +26,9 @@ from comparison.quantities.validation import Model, Name, Positive
 
 _ = translator("evaluation")
 
-DEFAULT_METHOD = "weighted-mean"  # Where a program names none.
-PROPOSED_METHOD = "auto"  # What the pages and the templates start a new comparison with.
+DEFAULT_METHOD = "auto"
+PROPOSED_METHOD = DEFAULT_METHOD
+FORMER_DEFAULT_METHOD = "weighted-mean"  # That of stored rules which name none.
 ONLY_POINT = "1"  # The name of the point in a table that names none.
 MAX_REPLICATES = 100_000
 MAX_ENTRIES = 10_000
@@ -123,6 +124,19 @@ class Rules(Model):
         Rule(
             _("Standard uncertainty from the artifact's instability"),
             _("The standard uncertainty of the artifact, in the point's unit."),
+            "figure",
+            "artifact",
+            public=True,
+        ),
+    ] = None
+    step: Annotated[
+        NotNegativeFigure | None,
+        Rule(
+            _("Step in which results are read"),
+            _(
+                "The step q in which results are read, in the point's unit; u_e is then at least q/√6. By default it "
+                "is that of the table's column, the scale or the sheet. 0 sets no floor."
+            ),
             "figure",
             "artifact",
             public=True,
@@ -331,7 +345,7 @@ REQUEST_FIELDS = frozenset(name for name, rule in RULES.items() if rule.request)
 def _source_problems(rules: Rules) -> Iterator[Problem]:
     sources = [field for field in GIVEN.values() if getattr(rules, field) not in (None, [], {})]
     by_point = isinstance(rules.reference, dict) or any(link.point for link in rules.links)
-    defaults = DEFAULT_METHOD, PROPOSED_METHOD
+    defaults = DEFAULT_METHOD, FORMER_DEFAULT_METHOD
     if len(sources) > 1:
         titles = [RULES[field].title for field in sources]
         yield Problem(_("the reference value can have only one source, not {fields}", fields=titles), (sources[1],))

@@ -1,18 +1,23 @@
 """The labs and points that rules name, and the part of the rules that participants may read."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 from comparison.errors import InputError, Path, Problem
 from comparison.evaluation.record.shapes import EvaluationRecord
-from comparison.evaluation.rules.model import FIGURE_FIELDS, RULES, Rules
+from comparison.evaluation.rules.model import FIGURE_FIELDS, FORMER_DEFAULT_METHOD, RULES, Rules
 from comparison.language import translator
 
 _ = translator("evaluation")
 
 
+def as_stored(content: Mapping[str, object]) -> dict[str, object]:
+    """Stored rules, or a stored protocol, with the method that held when they were stored."""
+    return {"method": FORMER_DEFAULT_METHOD, **content}
+
+
 def rules_of(record: EvaluationRecord) -> Rules:
     """The rules by which a record was evaluated."""
-    return Rules.model_validate(record["rules"])
+    return Rules.model_validate(as_stored(record["rules"]))
 
 
 def named_labs(rules: Rules) -> Iterator[tuple[Path, str]]:

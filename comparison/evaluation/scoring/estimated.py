@@ -15,10 +15,13 @@ from comparison.evaluation.rules import Rules
 from comparison.evaluation.scoring.given import given_references
 from comparison.evaluation.scoring.reference import Reference
 from comparison.findings import Finding
-from comparison.formulas import JOINT_LOOPS, SUBSET_WITH_COVARIANCES, FormulaVersion
+from comparison.formulas import JOINT_LOOPS, SUBSET_WITH_COVARIANCES, UNDECIDED_WITHOUT_CONSENSUS, FormulaVersion
 from comparison.language import translator
+from comparison.quantities.rounding import EN_LIMIT
 
 _ = translator("evaluation")
+
+PAIR_DISAGREES = Finding("no-consensus", _("The two results disagree, and the data cannot tell which is wrong."))
 
 
 def method_of(name: str, rules: Rules, version: FormulaVersion) -> Method:
@@ -41,8 +44,41 @@ def find_reference(data: Data, rules: Rules) -> Reference:
 
 def estimate_reference(data: Data, name: str, rules: Rules, reference: Reference, wanted: Flags) -> None:
     """Fill in the `wanted` points by the method of that name."""
-    method, counts = method_of(name, rules, data.version), data.count(data.included)
-    reference.method[wanted], reference.estimated[wanted] = name, True
+    _estimate(data, name, rules, reference, wanted)
+    if name == "auto" and data.version >= UNDECIDED_WITHOUT_CONSENSUS:
+        _mark_splits(data, rules, reference, wanted & data.has_u & ~np.isnan(reference.value))
+
+
+def _mark_splits(data: Data, rules: Rules, reference: Reference, found: Flags) -> None:
+    """Mark those points, of the ones `found` by `auto`, that have no consensus."""
+    telling = data.count(data.telling)
+    # A vague result agrees with either camp, and must not be what makes one of them a majority.
+    outvoted = 2 * data.count(data.telling & reference.members) <= telling
+    hollow = found & (reference.method == "lcs") & outvoted & (telling > 1)
+    if hollow.any():
+        reference.findings = [(point, each) for point, each in reference.findings if not hollow[point]]
+        reference.findings += [(point, NO_CONSENSUS) for point in np.flatnonzero(hollow).tolist()]
+        reference.members[hollow[data.point]] = data.included[hollow[data.point]]
+        reference.weight[hollow[data.point]] = 0
+        _estimate(data, "median", rules, reference, hollow)
+    reference.split |= found & (reference.method == "median")
+    for point in np.flatnonzero(found & (telling == 2) & ~reference.split).tolist():
+        if _pair_disagrees(data, point):
+            reference.split[point] = True
+            reference.findings.append((point, PAIR_DISAGREES))
+
+
+def _pair_disagrees(data: Data, point: int) -> bool:
+    """Whether the En of the point's two results against each other exceeds 1."""
+    rows = data.results.rows(point)
+    rows, contrast = rows[data.telling[rows]], np.array([1, -1])
+    variance = contrast @ data.matrix(rows) @ contrast + data.u_e[point] ** 2
+    return bool(abs(contrast @ data.x[rows]) > 2 * np.sqrt(variance) * EN_LIMIT)
+
+
+def _refuse_unfit(data: Data, method: Method, reference: Reference, wanted: Flags) -> None:
+    """Refuse the points that have too few results for the method, or lack the uncertainties that it needs."""
+    counts = data.count(data.included)
     for point in np.flatnonzero(wanted & (counts < method.least)).tolist():
         reference.refused[point] = _(
             "the method “{method}” needs at least {least} included results, not {count}",
@@ -53,6 +89,12 @@ def estimate_reference(data: Data, name: str, rules: Rules, reference: Reference
     if method.needs_u:
         cause = _("the method “{method}” needs uncertainties; median and algorithm-a do not", method=method.title)
         reference.refused |= dict.fromkeys(np.flatnonzero(wanted & ~data.can_weigh).tolist(), cause)
+
+
+def _estimate(data: Data, name: str, rules: Rules, reference: Reference, wanted: Flags) -> None:
+    method = method_of(name, rules, data.version)
+    reference.method[wanted], reference.estimated[wanted] = name, True
+    _refuse_unfit(data, method, reference, wanted)
     wanted = wanted & ~np.isin(np.arange(len(wanted)), list(reference.refused))
     jointly = method.joint and data.version >= JOINT_LOOPS
     looped = [point for point in data.loops if jointly and wanted[point] and data.has_u[point]]
@@ -61,7 +103,7 @@ def estimate_reference(data: Data, name: str, rules: Rules, reference: Reference
         chosen = [point for point in looped if _choose_in_loops(data, point, reference)]
         wanted[chosen] = False
         if no_majority := [point for point in chosen if reference.method[point] == "median"]:
-            estimate_reference(data, "median", rules, reference, np.isin(np.arange(len(wanted)), no_majority))
+            _estimate(data, "median", rules, reference, np.isin(np.arange(len(wanted)), no_majority))
     for block in data.blocks(data.included & wanted[data.point], correlated=method.correlated):
         _store(block, method.estimator(block.sample), reference)
     _compare_excluded(data, rules, reference, wanted)

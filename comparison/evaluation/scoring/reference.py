@@ -24,6 +24,7 @@ class Reference:
         self.fallback = np.zeros(points, dtype=bool)
         self.correlated = np.zeros(points, dtype=bool)  # Covariances entered the value and the differences.
         self.estimated = np.zeros(points, dtype=bool)  # The value comes from the results, by a method.
+        self.split = np.zeros(points, dtype=bool)  # `auto` found no consensus, so the value settles nothing.
         self.x, self.v = data.x.copy(), data.v.copy()  # The results as scored: a joint fit moves them.
         self.members = data.included.copy()
         self.weight = np.zeros(rows)

@@ -10,6 +10,7 @@ from comparison.evaluation.inputs.cells import Objects
 from comparison.evaluation.inputs.data import Data
 from comparison.evaluation.rules import Rules, figure_at
 from comparison.evaluation.scoring.reference import Reference
+from comparison.evaluation.scoring.verdicts import first_of, judge
 from comparison.quantities.rounding import EN_LIMIT
 
 _QUARTILES: dict[str, Literal["linear", "weibull"]] = {"linear": "linear", "n+1": "weibull"}
@@ -27,6 +28,7 @@ class Scores:
     z: Floats
     z_prime: Floats
     verdict: Objects
+    cause: Objects
     z_verdict: Objects
     sigma: Floats
     sigma_source: Objects
@@ -51,6 +53,7 @@ def score(data: Data, reference: Reference, rules: Rules) -> Scores:
     with_tau = expanded + 4 * (1 - 2 * reference.weight if correlated else 1) * reference.tau2[point]
     sigma, source = _spreads(data, reference, rules)
     En, z = d / root(expanded), d / sigma[point]
+    verdict, cause = judge(data, reference, En, rules)
     return Scores(
         d=d,
         U_d=root(expanded),
@@ -59,8 +62,9 @@ def score(data: Data, reference: Reference, rules: Rules) -> Scores:
         zeta=d / root(variance),
         z=z,
         z_prime=d / np.sqrt(sigma[point] ** 2 + u_ref2),
-        verdict=_verdicts(data, En, rules),
-        z_verdict=_first_of(
+        verdict=verdict,
+        cause=cause,
+        z_verdict=first_of(
             questionable=(np.abs(z) > 2 * EN_LIMIT) & (np.abs(z) * EN_LIMIT < 3),
             satisfactory=np.abs(z) <= 2 * EN_LIMIT,
             unsatisfactory=~np.isnan(z),
@@ -68,17 +72,6 @@ def score(data: Data, reference: Reference, rules: Rules) -> Scores:
         sigma=sigma,
         sigma_source=source,
     )
-
-
-def _verdicts(data: Data, En: Floats, rules: Rules) -> Objects:
-    passed = np.abs(En) <= EN_LIMIT
-    unsteady = data.u_e[data.point] > float(rules.inconclusive_factor) * np.sqrt(data.own) * EN_LIMIT
-    return _first_of(inconclusive=passed & unsteady, satisfactory=passed, unsatisfactory=~np.isnan(En))
-
-
-def _first_of(**conditions: np.ndarray) -> Objects:
-    names = np.array([*conditions, None], dtype=object)
-    return np.asarray(names[np.select(list(conditions.values()), range(len(conditions)), len(conditions))])
 
 
 def normalised_iqr(x: Floats, rules: Rules) -> Floats:
@@ -96,5 +89,5 @@ def _spreads(data: Data, reference: Reference, rules: Rules) -> tuple[Floats, Ob
     sigma = np.select([~np.isnan(given), ~np.isnan(reference.sigma)], [given, reference.sigma], iqr)
     robust = "iqr" if rules.quartiles == "linear" else "iqr-n+1"
     own = {name: (reference.sigma > 0) & (reference.method == name) for name in ("algorithm-a", "q-hampel")}
-    source = _first_of(**{"zero": sigma == 0, "given": given > 0, **own, robust: iqr > 0})
+    source = first_of(**{"zero": sigma == 0, "given": given > 0, **own, robust: iqr > 0})
     return np.where(sigma > 0, sigma, np.nan), source

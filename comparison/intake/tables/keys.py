@@ -41,8 +41,7 @@ def read_keys(block: Block, body: Body, options: ReadOptions, log: Log, *, needs
             keys[role] = list(map(read_name, body.sections[role]))
     readers: dict[str, Callable[[str], str]] = {"unit": _unit, "U_unit": _unit, "reason": _prose}
     readers |= {"qualifier": read_qualifier, "repeat": _name, "stage": _unit}
-    if "readings" in columns:
-        readers |= {"readings": _numbers, "step": _numbers}
+    readers |= {"readings": _numbers, "step": _numbers}
     for role, read in readers.items():
         if role in columns:
             keys[role] = _each(read, columns[role], body, log, "")
