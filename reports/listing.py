@@ -1,7 +1,6 @@
 """Lists as a workbook to sort and filter: one plain table on each sheet."""
 
 import io
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, tzinfo
@@ -11,7 +10,7 @@ from functools import cache
 from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 
-from comparison.language import Message, say
+from comparison.language import Message, columns, say
 
 Cell = Message | str | int | float | Decimal | date | datetime | None
 
@@ -24,10 +23,6 @@ class Listing:
     title: Message
     headings: Sequence[Message | str]
     rows: Iterable[Sequence[Cell]]
-
-
-def _width(text: str) -> int:
-    return sum(2 if unicodedata.east_asian_width(mark) in "WF" else 1 for mark in text[:_WIDEST])
 
 
 def _stored(cell: Cell, language: str, zone: tzinfo | None) -> tuple[str | float | date, str]:
@@ -61,7 +56,7 @@ def write_listings(listings: Sequence[Listing], language: str, zone: tzinfo | No
         sheet = book.add_worksheet(listing.title.text(language)[:31])
         headings = [say(heading, language) for heading in listing.headings]
         # The filter's button covers the end of a heading.
-        widths = [_width(heading) + 2 for heading in headings]
+        widths = [columns(heading) + 2 for heading in headings]
         for column, heading in enumerate(headings):
             sheet.write_string(0, column, heading, head)
         row = 0
@@ -74,7 +69,7 @@ def write_listings(listings: Sequence[Listing], language: str, zone: tzinfo | No
                 elif content:
                     # Formatted as text, a cell of over 255 characters shows only hashes in an old Excel.
                     sheet.write_string(row, column, content, style("@" if len(content) < 256 else "General"))
-                    widths[column] = max(widths[column], _width(content))
+                    widths[column] = max(widths[column], columns(content[:_WIDEST]))
         for column, width in enumerate(widths):
             sheet.set_column(column, column, min(width, _WIDEST) + 2)
         sheet.freeze_panes(1, 1)

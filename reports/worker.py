@@ -12,50 +12,58 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
-from typing import Any, ParamSpec, TypeVar
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from queue import LifoQueue
+from typing import ParamSpec, TypeVar, cast
 
 from comparison.errors import Refusal, Unavailable
 from comparison.language import translator
 
-__all__ = ["Worker", "run", "shutdown"]
+__all__ = ["Pool", "Worker", "run", "shutdown"]
 
 _ = translator("reports")
 _log = logging.getLogger(__name__)
 P = ParamSpec("P")
 T = TypeVar("T")
 
+# A job this large, pickled, takes several seconds: a report of about 50 labs at 10 points.
+LARGE_JOB_BYTES = 2**20
+
 
 class Worker:
     """Runs one job at a time.
 
     A job is given up after `timeout` seconds. The process is replaced once it has worked for `lifetime` seconds of
-    processor time, which returns the memory that a large report took. At most `queue` callers wait, so that they
-    cannot take all of a server's threads.
+    processor time, which returns the memory that a large report took.
     """
 
-    def __init__(self, timeout: float = 300, lifetime: float = 30, queue: int = 12) -> None:
+    def __init__(self, timeout: float = 300, lifetime: float = 30) -> None:
         self.timeout, self.lifetime = timeout, lifetime
-        self._places = threading.Semaphore(queue + 1)
         self._turn = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
 
     def run(self, function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
-        job = pickle.dumps((function, args, kwargs))
-        if not self._places.acquire(blocking=False):
-            raise Unavailable(_("Too many documents are being written. Try again in a moment."))
-        try:
-            with self._turn:
-                result, fault = self._exchange(job)
-        finally:
-            self._places.release()
+        return cast(T, self.answer(pickle.dumps((function, args, kwargs))))
+
+    def answer(self, job: bytes) -> object:
+        with self._turn:
+            result, fault = self._exchange(job)
         if isinstance(fault, Refusal):
             raise fault
         if fault:
             _log.error("Rendering failed:\n%s", fault)
             raise Unavailable(_("The document could not be written. The server's log has the cause."))
-        answer: T = result
-        return answer
+        return result
+
+    def warm(self) -> None:
+        """Start the process if it is not running, so that it has loaded its libraries when a job comes."""
+        if self._turn.acquire(blocking=False):
+            try:
+                with contextlib.suppress(OSError):
+                    self._process = self._process or _start()
+            finally:
+                self._turn.release()
 
     def shutdown(self) -> None:
         """End the process. A job that is running gets `Unavailable`. A later one starts a new process."""
@@ -64,7 +72,7 @@ class Worker:
         with self._turn:
             self._retire()
 
-    def _exchange(self, job: bytes) -> tuple[Any, Refusal | str | None]:
+    def _exchange(self, job: bytes) -> tuple[object, Refusal | str | None]:
         """Have the process do a job, and give its unpickled result and its refusal or trace."""
         try:
             if self._process is None or self._process.poll() is not None:
@@ -112,21 +120,60 @@ def _start() -> subprocess.Popen[bytes]:
     )
 
 
-# Neither a page's charts nor a result notice waits behind a long report.
-_documents, _charts = Worker(), Worker(timeout=60, lifetime=120, queue=24)
-_notices = Worker(lifetime=60, queue=500)
+class Pool:
+    """Workers that no one kind of job can take all of, so that neither long reports nor a crowd hold up the rest.
+
+    A job's kind is its function, but all large jobs are of one kind. At most `queue` callers wait.
+    """
+
+    def __init__(self, size: int = 3, queue: int = 500) -> None:
+        self._workers = [Worker() for _each in range(size)]
+        # The one that worked last is taken first, so the others are started only when they are needed.
+        self._idle: LifoQueue[Worker] = LifoQueue()
+        for worker in self._workers:
+            self._idle.put(worker)
+        self._places = threading.Semaphore(size + queue)
+        self._shares: dict[object, threading.Semaphore] = defaultdict(lambda: threading.Semaphore(size - 1))
+        self._lock = threading.Lock()
+
+    def run(self, function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
+        """Call `function(*args, **kwargs)` in a worker. It blocks, and any thread may call it."""
+        job = pickle.dumps((function, args, kwargs))
+        is_large = len(job) > LARGE_JOB_BYTES
+        with self._lock:
+            share = self._shares[None if is_large else function]
+        if not self._places.acquire(blocking=False):
+            raise Unavailable(_("Too many documents are being written. Try again in a moment."))
+        try:
+            with share, self._taken(warm_next=is_large) as worker:
+                return cast(T, worker.answer(job))
+        finally:
+            self._places.release()
+
+    @contextlib.contextmanager
+    def _taken(self, *, warm_next: bool) -> Iterator[Worker]:
+        worker = self._idle.get()
+        try:
+            if warm_next:
+                for spare in self._idle.queue[-1:]:
+                    spare.warm()
+            yield worker
+        finally:
+            self._idle.put(worker)
+
+    def shutdown(self) -> None:
+        for worker in self._workers:
+            worker.shutdown()
+
+
+_shared = Pool()
 
 
 def run(function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
-    """Call `function(*args, **kwargs)` in the shared worker. It blocks, and any thread may call it."""
-    name = function.__name__
-    if name.startswith("render_notice"):
-        return _notices.run(function, *args, **kwargs)
-    return (_charts if name.endswith("_chart") else _documents).run(function, *args, **kwargs)
+    """Call `function(*args, **kwargs)` in the shared pool."""
+    return _shared.run(function, *args, **kwargs)
 
 
 @atexit.register
 def shutdown() -> None:
-    _documents.shutdown()
-    _charts.shutdown()
-    _notices.shutdown()
+    _shared.shutdown()

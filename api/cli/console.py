@@ -3,14 +3,13 @@
 import locale
 import os
 import sys
-import unicodedata
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import click
 
 from comparison.errors import TooLarge, unreadable
-from comparison.language import LANGUAGES, Language, Message, catalogue, negotiate, translator
+from comparison.language import LANGUAGES, Language, Message, catalogue, columns, negotiate, translator
 from comparison.store.files import replacing
 
 _ = translator("common")
@@ -69,16 +68,12 @@ def write_file(path: Path, content: bytes) -> None:
         file.write(content)
 
 
-def _width(text: str) -> int:
-    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)
-
-
 def format_table(header: Sequence[str], rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> str:
     """Aligned columns, where a Chinese character is two cells wide. `right` lists the columns of numbers."""
-    widths = [max(map(_width, column)) for column in zip(header, *rows, strict=True)]
+    widths = [max(map(columns, column)) for column in zip(header, *rows, strict=True)]
 
     def line(cells: Sequence[str]) -> str:
-        gaps = [" " * (width - _width(cell)) for cell, width in zip(cells, widths, strict=True)]
+        gaps = [" " * (width - columns(cell)) for cell, width in zip(cells, widths, strict=True)]
         return "  ".join(gaps[i] + cell if i in right else cell + gaps[i] for i, cell in enumerate(cells)).rstrip()
 
     return "\n".join([line(header), line(["-" * width for width in widths]), *map(line, rows)])

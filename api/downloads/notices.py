@@ -1,21 +1,24 @@
-"""The papers that the pilot hands out: result notices, singly or all in a zip, and the list of passing labs."""
+"""Result notices as downloads: of a round or an audit, singly or all in a zip."""
 
-import tempfile
 import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from fastapi import Response
 
 import reports
 from api.callers import Visitor
-from api.downloads import audits, file_names, responses
+from api.downloads import file_names, responses
 from api.downloads.responses import Format
-from comparison.language import Language, translator
+from api.downloads.writing import Job, stored
+from comparison.language import Language, Message, translator
 from comparison.store.tables import Edition, Member
-from comparison.workflow.documents import dossiers, renderings
+from comparison.workflow.audits import dossiers as audit_dossiers
+from comparison.workflow.documents import renderings
 from comparison.workflow.documents.notice_dossiers import notice_dossiers
 from comparison.workflow.documents.renderings import DocumentKey
+from comparison.workflow.reporting.editions import find_edition
 from comparison.workflow.seats import Seat
 from reports import worker
 
@@ -41,8 +44,8 @@ def write_some(visitor: Visitor, format: Format, language: Language, edition_id:
     """Write and store the next few of the notices that are not stored yet."""
     with visitor.reading() as seat:
         edition = renderings.issued_edition(seat, edition_id)
-        keys, stored = _keys(seat, edition, format, language), set(renderings.stored_notices(seat, edition))
-        waiting = [(lab, key) for lab, key in keys if key.variant not in stored]
+        keys, done = _keys(seat, edition, format, language), set(renderings.stored_notices(seat, edition))
+        waiting = [(lab, key) for lab, key in keys if key.variant not in done]
         batch = waiting[:BATCH]
         written = Written(edition.id, len(keys) - len(waiting) + len(batch), len(keys))
         if not batch:
@@ -75,11 +78,11 @@ def all_notices(visitor: Visitor, format: Format, language: Language, edition_id
 
 def _zipped(visitor: Visitor, format: Format, language: Language, edition_id: str) -> Response | None:
     """The zip of the stored notices, or None if a retest has just outdated one."""
-    file = tempfile.SpooledTemporaryFile(64 * 2**20)  # noqa: SIM115  The response closes it.
+    file = responses.spool()
     with visitor.reading() as seat, zipfile.ZipFile(file, "w") as archive:
         edition = renderings.issued_edition(seat, edition_id)
         keys = _keys(seat, edition, format, language)
-        names = _unique([responses.notice_stem(seat, lab.name, edition, language) for lab, _key in keys])
+        names = _unique([_stem(seat, lab.name, file_names.version(edition), language) for lab, _key in keys])
         for (_lab, key), name in zip(keys, names, strict=True):
             if (content := renderings.fetch(seat, key)) is None:
                 return None
@@ -90,21 +93,43 @@ def _zipped(visitor: Visitor, format: Format, language: Language, edition_id: st
     return responses.archive(stem, file)
 
 
-def one_notice(
-    visitor: Visitor, member_id: str, format: Format, language: Language, edition_id: str | None = None
+def _stem(seat: Seat, lab: str, version: Message, language: Language) -> str:
+    return file_names.stem(seat.protocol, language, _("result notice"), lab, version, file_names.CONFIDENTIAL)
+
+
+def notice(
+    visitor: Visitor, member_id: str | None, format: Format, language: Language, edition_id: str | None = None
 ) -> Response:
-    if audits.is_audit(visitor):
-        return audits.notice(visitor, member_id, format, language)
+    """A lab's notice of a round or an audit. With no `member_id` it is the caller's own."""
     with visitor.reading() as seat:
-        edition = renderings.issued_edition(seat, edition_id)
-    return responses.notice(visitor, member_id, edition.id, format, language)
+        is_audit = seat.is_audit
+    if is_audit:
+        return audit_notice(visitor, member_id, format, language)
+    with visitor.reading() as seat:
+        edition = renderings.issued_edition(seat, edition_id, "print-notices" if member_id else "read-notice")
+        lab = seat.find_lab(member_id or seat.member.id)
+        (key,) = renderings.notice_keys(seat, [lab], edition, f"{language}.{format}")
+        stem, lab_id = _stem(seat, lab.name, file_names.version(edition), language), lab.id
+
+    def gather(seat: Seat) -> Job:
+        dossier = next(notice_dossiers(seat, find_edition(seat, key.source), [seat.find_lab(lab_id)]))
+        return partial(reports.render_notice, dossier, format, language)
+
+    return stored(visitor, stem, format, key, gather)
 
 
-def passing_list(visitor: Visitor, format: Format, language: Language, edition_id: str | None = None) -> Response:
-    """The list is not stored, since each retest may add to it."""
-    with visitor.reading() as seat:
-        edition = renderings.issued_edition(seat, edition_id)
-        dossier = dossiers.passing_dossier(seat, edition)
-        parts = (_("passing laboratories"), file_names.version(edition), _("confidential until published"))
-        stem = file_names.stem(seat.protocol, language, *parts)
-    return responses.named(stem, worker.run(reports.render_passing_list, dossier, format, language), format)
+def audit_notice(
+    visitor: Visitor, member_id: str | None, format: Format, language: Language, version: int | None = None
+) -> Response:
+    """A lab's notice of an audit. With no `member_id` it is the caller's own, and with no `version` the newest."""
+    with visitor.reading("read-register" if member_id else "read-notice") as seat:
+        issued = audit_dossiers.find_notice(seat, member_id or seat.member.id, version)
+        key = DocumentKey(True, issued.id, f"audit-notice/{language}.{format}")
+        lab_id, version = issued.member_id, issued.version
+        stem = _stem(seat, seat.find_lab(lab_id).name, _("version {number}", number=version), language)
+
+    def gather(seat: Seat) -> Job:
+        dossier = audit_dossiers.notice_dossier(seat, audit_dossiers.find_notice(seat, lab_id, version))
+        return partial(reports.render_audit_notice, dossier, format, language)
+
+    return stored(visitor, stem, format, key, gather)

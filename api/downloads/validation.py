@@ -1,12 +1,14 @@
 """The server's own validation record, for its administrator."""
 
 from datetime import UTC, date, datetime
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from fastapi import Response
 
+import reports
 from api.callers import Caller
 from api.downloads import responses
+from api.downloads.writing import unstored
 from comparison.examples.published.validation import Validation, validate_installation
 from comparison.language import Language
 from comparison.workflow.actors import Actor
@@ -26,4 +28,4 @@ def validation_for(caller: Caller) -> tuple[Actor, Validation]:
 
 def record(caller: Caller, format: responses.Format, language: Language) -> Response:
     _actor, validation = validation_for(caller)
-    return responses.validation(validation, format, language)
+    return unstored(f"validation-{language}", format, partial(reports.render_validation, validation, format, language))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Response
 
-from api.downloads import audits
+from api.downloads import notices, papers
 from api.downloads.responses import Format
 from api.pages.shell import Browse, Form, Paged, Posted, Visit, every
 from api.pages.shell.navigation import COMPARISON
@@ -79,12 +79,12 @@ def register_page(browser: Browse, paging: Paged, search: Search = "") -> Respon
 
 @router.get("/audits/document")
 def download_audits(browser: Browse, format: Format, language: Language) -> Response:
-    return audits.register_of_all(browser.caller, format, language)
+    return papers.register_of_all(browser.caller, format, language)
 
 
 @router.get(COMPARISON + "/register/document")
 def download_register(visit: Visit, format: Format, language: Language) -> Response:
-    return audits.register_of_one(visit, format, language)
+    return papers.register_of_one(visit, format, language)
 
 
 @router.get(COMPARISON + "/references")
@@ -144,7 +144,7 @@ def issue_notice(visit: Visit, form: Posted, member_id: str) -> Response:
 def download_notice(
     visit: Visit, member_id: str, version: Annotated[int, Path(ge=1, le=10**6)], format: Format, language: Language
 ) -> Response:
-    return audits.notice(visit, member_id, format, language, version)
+    return notices.audit_notice(visit, member_id, format, language, version)
 
 
 @router.post(_CASE + "/reviews")
@@ -156,4 +156,4 @@ def review_notice(visit: Visit, form: Posted, member_id: str, version: int | Non
 
 @router.get(_CASE + "/evidence")
 def download_evidence(visit: Visit, member_id: str) -> Response:
-    return audits.evidence(visit, member_id)
+    return papers.evidence(visit, member_id)

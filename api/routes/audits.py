@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Path, Response
 
 import reports
-from api.downloads import audits
+from api.downloads import notices, papers
 from api.downloads.responses import Format
 from api.routes.calls import Call, Paged, Search, Visit
 from api.routes.description import COMPARISON, about, router_for
@@ -71,7 +71,7 @@ def download_audit_notice(
     format: Format = "html",
     lang: Language | None = None,
 ) -> Response:
-    return audits.notice(visit, member_id, format, lang or visit.caller.language, version)
+    return notices.audit_notice(visit, member_id, format, lang or visit.caller.language, version)
 
 
 @router.post(_LAB + "/reviews", **about(_("Review a lab's newest notice"), "review-notice", status=201))
@@ -87,7 +87,7 @@ def review_notice(visit: Visit, member_id: str, decision: NoticeDecision) -> cas
 )
 def download_lab_evidence(visit: Visit, member_id: str) -> Response:
     """For `bidui verify`. It holds the reference values, and no record of another lab."""
-    return audits.evidence(visit, member_id)
+    return papers.evidence(visit, member_id)
 
 
 @router.get(COMPARISON + "/register", **about(_("List an audit's labs with their states"), "read-register"))
@@ -101,7 +101,7 @@ def read_register(visit: Visit, paging: Paged, search: Search = "") -> Page[Regi
     COMPARISON + "/register/document", **about(_("Export an audit's register"), "read-register", files=_DOCUMENTS)
 )
 def download_register(visit: Visit, format: Format = "xlsx", lang: Language | None = None) -> Response:
-    return audits.register_of_one(visit, format, lang or visit.caller.language)
+    return papers.register_of_one(visit, format, lang or visit.caller.language)
 
 
 @router.get("/audits", **about(_("List the labs of all your audits with their states")))
@@ -112,4 +112,4 @@ def list_audits(call: Call, paging: Paged, search: Search = "") -> Page[Register
 
 @router.get("/audits/document", **about(_("Export the register of all your audits"), files=_DOCUMENTS))
 def download_audits(call: Call, format: Format = "xlsx", lang: Language | None = None) -> Response:
-    return audits.register_of_all(call, format, lang or call.language)
+    return papers.register_of_all(call, format, lang or call.language)

@@ -3,7 +3,7 @@
 from fastapi import Response, UploadFile
 
 import reports
-from api.downloads import responses
+from api.downloads import papers, responses
 from api.routes import bodies
 from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
@@ -81,7 +81,7 @@ def list_handovers(visit: Visit, paging: Paged) -> Page[circulation.CheckedHando
     "/handovers/document", **about(_("Download your handover form"), "view", files=(*reports.FORMATS.values(),))
 )
 def download_handover_form(visit: Visit, format: responses.Format = "html", lang: Language | None = None) -> Response:
-    return responses.handover_form(visit, format, lang or visit.caller.language)
+    return papers.handover_form(visit, format, lang or visit.caller.language)
 
 
 @router.post(

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Body, Query, Response
 
 import reports
-from api.downloads import responses
+from api.downloads import papers, responses
 from api.routes import bodies
 from api.routes.calls import Call, Paged, Search, Visit
 from api.routes.description import COMPARISON, about, router_for
@@ -112,7 +112,7 @@ def accept_protocol(visit: Visit, version: Version = None) -> protocols.Protocol
 def download_protocol(
     visit: Visit, format: responses.Format = "html", lang: Language | None = None, version: Version = None
 ) -> Response:
-    return responses.protocol(visit, format, lang or visit.caller.language, version)
+    return papers.protocol(visit, format, lang or visit.caller.language, version)
 
 
 @router.post(COMPARISON + "/comments", **about(_("Comment on the protocol or the draft report"), "comment", status=201))

@@ -6,7 +6,7 @@ from fastapi import Depends, Form, Response, UploadFile
 from pydantic import TypeAdapter
 
 import reports
-from api.downloads import responses
+from api.downloads import papers, responses
 from api.routes.bodies import IdempotencyKey
 from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
@@ -40,7 +40,7 @@ def list_attachments(visit: Visit, paging: Paged) -> Page[attachments.Attachment
 
 @router.get("/attachments/{attachment_id}", **about(_("Download an attachment"), "view", files=(responses.BINARY,)))
 def download_attachment(visit: Visit, attachment_id: str) -> Response:
-    return responses.attachment(visit, attachment_id)
+    return papers.attachment(visit, attachment_id)
 
 
 @router.delete(

@@ -2,7 +2,7 @@
 
 from fastapi import Response
 
-from api.downloads import responses
+from api.downloads import papers
 from api.routes.calls import Call, Paged, Search, Visit
 from api.routes.description import COMPARISON, about, router_for
 from comparison.language import translator
@@ -68,7 +68,7 @@ def read_audit_trail(visit: Visit, paging: Paged) -> Page[events.EventView]:
 )
 def download_evidence(visit: Visit) -> Response:
     """`bidui verify` checks it with no server. It holds every lab's name and results."""
-    return responses.evidence(visit)
+    return papers.evidence(visit)
 
 
 @router.get("/history", **about(_("List the laboratories whose history you may read")))

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Form, Response, UploadFile
 
 import reports
-from api.downloads import notices, responses
+from api.downloads import notices, papers, responses
 from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
 from api.routes.reporting import EditionId
@@ -33,7 +33,7 @@ def download_lab_report(
     visit: Visit, submission_id: str, format: responses.Format = "html", lang: Language | None = None
 ) -> Response:
     """One revision with its budgets and raw record, to sign and seal."""
-    return responses.lab_report(visit, submission_id, format, lang or visit.caller.language)
+    return papers.lab_report(visit, submission_id, format, lang or visit.caller.language)
 
 
 @router.get(
@@ -47,7 +47,7 @@ def download_notice_of(
     edition: EditionId = None,
 ) -> Response:
     """The very file that the laboratory gets from `GET /notice`."""
-    return notices.one_notice(visit, member_id, format, lang or visit.caller.language, edition)
+    return notices.notice(visit, member_id, format, lang or visit.caller.language, edition)
 
 
 @router.get("/notices", **about(_("Download all result notices"), "print-notices", files=("application/zip",)))
@@ -61,7 +61,7 @@ def download_notices(
 def download_passing_list(
     visit: Visit, format: responses.Format = "html", lang: Language | None = None, edition: EditionId = None
 ) -> Response:
-    return notices.passing_list(visit, format, lang or visit.caller.language, edition)
+    return papers.passing_list(visit, format, lang or visit.caller.language, edition)
 
 
 @router.get("/enclosures", **about(_("List the required attachments, handed in and missing"), "view"))

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Body, Query, Response
 
 import reports
-from api.downloads import audits, responses
+from api.downloads import notices, papers, responses
 from api.routes import bodies
 from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
@@ -97,7 +97,7 @@ def issue_draft(visit: Visit, why: NewDraftReport | None = None) -> ComparisonVi
     """A lab's own result is now fixed. Where `reference-pulled` holds, the report prints `reason` beside it."""
     with visit.writing() as seat:
         issued = editions.issue_draft(seat, why.reason if why else "", why or editions.UNCHECKED)
-    responses.prepare_report(visit)
+    papers.prepare_report(visit)
     return issued
 
 
@@ -105,7 +105,7 @@ def issue_draft(visit: Visit, why: NewDraftReport | None = None) -> ComparisonVi
 def reissue_draft(visit: Visit, why: NewDraftReport | None = None) -> ComparisonView:
     with visit.writing() as seat:
         issued = editions.reissue_draft(seat, why.reason if why else "", why or editions.UNCHECKED)
-    responses.prepare_report(visit)
+    papers.prepare_report(visit)
     return issued
 
 
@@ -114,7 +114,7 @@ def publish(visit: Visit, read: editions.AsRead | None = None) -> ComparisonView
     """Each comment on the draft must have its answer."""
     with visit.writing() as seat:
         issued = editions.publish(seat, read or editions.UNCHECKED)
-    responses.prepare_report(visit)
+    papers.prepare_report(visit)
     return issued
 
 
@@ -122,7 +122,7 @@ def publish(visit: Visit, read: editions.AsRead | None = None) -> ComparisonView
 def amend(visit: Visit, amendment: Amendment) -> ComparisonView:
     with visit.writing() as seat:
         issued = editions.amend(seat, amendment.reason, amendment)
-    responses.prepare_report(visit)
+    papers.prepare_report(visit)
     return issued
 
 
@@ -131,7 +131,7 @@ def draft_amendment(visit: Visit, amendment: Amendment) -> ComparisonView:
     """Do so before an amendment that changes a verdict. The final report stands meanwhile."""
     with visit.writing() as seat:
         issued = editions.draft_amendment(seat, amendment.reason, amendment)
-    responses.prepare_report(visit)
+    papers.prepare_report(visit)
     return issued
 
 
@@ -161,15 +161,11 @@ def download_report(
     ] = False,
 ) -> Response:
     language = lang or visit.caller.language
-    return responses.report(
-        visit, "report", format, language, edition, preview=preview, for_participants=for_participants
-    )
+    return papers.report(visit, format, language, edition, preview=preview, for_participants=for_participants)
 
 
 @router.get("/notice", **about(_("Download your own result notice"), "read-notice", files=_DOCUMENTS))
 def download_notice(
     visit: Visit, format: responses.Format = "html", lang: Language | None = None, edition: EditionId = None
 ) -> Response:
-    if audits.is_audit(visit):
-        return audits.notice(visit, None, format, lang or visit.caller.language)
-    return responses.report(visit, "notice", format, lang or visit.caller.language, edition)
+    return notices.notice(visit, None, format, lang or visit.caller.language, edition)

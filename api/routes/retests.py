@@ -3,7 +3,7 @@
 from fastapi import Response
 
 import reports
-from api.downloads import responses
+from api.downloads import papers, responses
 from api.routes.bodies import WithReason
 from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
@@ -37,7 +37,7 @@ def list_retests(visit: Visit, paging: Paged) -> Page[RetestView]:
     "/retests/supplement", **about(_("Download the supplement on retests"), "read-supplement", files=_DOCUMENTS)
 )
 def download_supplement(visit: Visit, format: responses.Format = "html", lang: Language | None = None) -> Response:
-    return responses.supplement(visit, format, lang or visit.caller.language)
+    return papers.supplement(visit, format, lang or visit.caller.language)
 
 
 @router.post("/retests/{retest_id}/cancel", **about(_("Cancel a retest that has no result"), "open-retest"))

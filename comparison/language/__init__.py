@@ -4,6 +4,7 @@ A module names its catalogue with `_ = translator("units")`. The catalogue is `<
 file. A message that counts something is `_.plural("{count} lab", "{count} labs", count)`.
 """
 
+import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -151,3 +152,8 @@ def negotiate(preference: str | None) -> Language:
             if part.strip().startswith(language):
                 return language
     return "en"
+
+
+def columns(text: str) -> int:
+    """The width of a text on a terminal or in a spreadsheet, where a Chinese character takes two columns."""
+    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)

@@ -1,13 +1,12 @@
 """What the writers share: column widths, decimal alignment and the fixed wording of a page."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time
 from functools import cache
 
-from comparison.language import translator
+from comparison.language import columns, translator
 from reports.document import Block, Cell, Document, Facts, Figure, Formula, Heading, Paragraph, Signatures, Table, Tone
 from reports.text import Joined, Number, Span, Words, plain_text, spans
 
@@ -104,7 +103,7 @@ def width(text: str, stretch: float = 1) -> float:
 
 @cache
 def _advance(character: str) -> float:
-    if unicodedata.east_asian_width(character) in "WF":
+    if columns(character) == 2:
         return 1
     if character in " \u00a0.,:;/()-fijlrt":
         return 0.3

@@ -11,12 +11,13 @@ import reports
 from comparison.errors import InputError, Unavailable
 from reports import worker
 from tests.reports.dossiers import case
+from tests.support.server import until
 
 
 @pytest.fixture
 def start():
     started = []
-    yield lambda **settings: started.append(worker.Worker(**settings)) or started[-1]
+    yield lambda kind=worker.Worker, **settings: started.append(kind(**settings)) or started[-1]
     for each in started:
         each.shutdown()
 
@@ -57,12 +58,31 @@ def test_after_a_death_a_hang_or_a_bug_the_next_job_works(start, caplog):
 
 
 def test_threads_get_their_own_answers_and_a_long_queue_is_refused(start):
-    own = start(queue=3)
+    own = start(worker.Pool, size=2, queue=2)
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(lambda number: own.run(operator.neg, number), range(40))) == list(range(0, -40, -1))
     with ThreadPoolExecutor(5) as pool:
         faults = [job.exception() for job in [pool.submit(own.run, time.sleep, 0.3) for _each in range(5)]]
     assert [type(fault) for fault in faults if fault] == [Unavailable]
+
+
+@pytest.mark.parametrize("padding", [[0] * 4, [2**20 + each for each in range(4)]], ids=["a crowd", "large ones"])
+def test_no_kind_of_job_takes_every_worker(start, tmp_path, padding):
+    own, gate = start(worker.Pool), tmp_path / "gate"
+    wait = f"__import__('pathlib').Path({str(gate)!r})"
+    code = f"{wait}.with_name('busy').touch() or [__import__('time').sleep(0.05) for _ in iter({wait}.exists, True)]"
+    # Large jobs are of one kind, whatever their functions.
+    functions = [eval, exec] * 2 if padding[0] else [eval] * 4
+    with ThreadPoolExecutor(4) as pool:
+        held = [
+            pool.submit(own.run, run, code, {"": bytes(size)}) for run, size in zip(functions, padding, strict=True)
+        ]
+        try:
+            until((tmp_path / "busy").exists)
+            assert own.run(operator.neg, 1) == -1 and not any(job.done() for job in held)
+        finally:
+            gate.touch()
+    assert [job.exception() for job in held] == [None] * 4
 
 
 @pytest.mark.long

@@ -4,7 +4,7 @@ from typing import get_args
 
 from fastapi import APIRouter, Response
 
-from api.downloads import responses
+from api.downloads import papers, responses
 from api.pages.shell import Paged, Posted, Visit
 from api.pages.shell.navigation import COMPARISON
 from api.routes.bodies import Text, WithReason
@@ -44,7 +44,7 @@ def circulation_page(visit: Visit, paging: Paged) -> Response:
 
 @router.get("/circulation/document")
 def handover_document(visit: Visit, format: responses.Format, language: Language) -> Response:
-    return responses.handover_form(visit, format, language)
+    return papers.handover_form(visit, format, language)
 
 
 @router.post("/circulation/accessories")

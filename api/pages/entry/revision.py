@@ -6,7 +6,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Response
 
-from api.downloads import responses
+from api.downloads import papers, responses
 from api.pages.entry import lab_work
 from api.pages.entry.showing import SHOWING
 from api.pages.shell import Visit
@@ -86,5 +86,5 @@ def budget_report(
     result = view.results[index] if index < len(view.results) else None
     if result is None or result.budget is None:
         raise NotFound(ABSENT)
-    stem = responses.budget_stem(protocol, view.lab, result.point, visit.browser.language)
-    return responses.budget(result.budget, f"{source} · {result.point}", stem, format, visit.browser.language)
+    stem = papers.budget_stem(protocol, view.lab, result.point, visit.browser.language)
+    return papers.budget(result.budget, f"{source} · {result.point}", stem, format, visit.browser.language)

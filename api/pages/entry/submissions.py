@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from api.downloads import responses
+from api.downloads import papers
 from api.pages.shell import Paged, Posted, Visit, every
 from api.pages.shell.navigation import COMPARISON
 from comparison.errors import NotFound
@@ -47,7 +47,7 @@ def decide_change(visit: Visit, form: Posted, request_id: str) -> Response:
 
 @router.get("/attachments/{attachment_id}")
 def download_attachment(visit: Visit, attachment_id: str) -> Response:
-    return responses.attachment(visit, attachment_id)
+    return papers.attachment(visit, attachment_id)
 
 
 @router.get("/budgets")

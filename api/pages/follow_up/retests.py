@@ -5,7 +5,7 @@ from functools import partial
 
 from fastapi import APIRouter, Response
 
-from api.downloads import responses
+from api.downloads import papers, responses
 from api.pages.entry import lab_work, posted
 from api.pages.entry.editing import Start, live_answer
 from api.pages.entry.forms import components
@@ -67,7 +67,7 @@ def cancel_retest(visit: Visit, form: Posted, retest_id: str) -> Response:
 
 @router.get("/supplement")
 def download_supplement(visit: Visit, format: responses.Format, language: Language) -> Response:
-    return responses.supplement(visit, format, language)
+    return papers.supplement(visit, format, language)
 
 
 def _first_fields(seat: Seat, retest: Retest, form_name: str) -> Fields:

@@ -4,7 +4,7 @@ from base64 import b64decode
 
 from fastapi import APIRouter, Response
 
-from api.downloads import notices, responses
+from api.downloads import notices, papers
 from api.downloads.responses import Format
 from api.pages.shell import Paged, Posted, Visit
 from api.pages.shell.navigation import COMPARISON
@@ -26,7 +26,7 @@ router = APIRouter(prefix=COMPARISON)
 
 @router.get("/submissions/{submission_id}/document")
 def download_lab_report(visit: Visit, submission_id: str, format: Format, language: Language) -> Response:
-    return responses.lab_report(visit, submission_id, format, language)
+    return papers.lab_report(visit, submission_id, format, language)
 
 
 @router.get("/report/notices")
@@ -52,12 +52,12 @@ def download_notices(visit: Visit, format: Format, language: Language, edition: 
 
 @router.get("/members/{member_id}/notice")
 def download_notice_of(visit: Visit, member_id: str, format: Format, language: Language) -> Response:
-    return notices.one_notice(visit, member_id, format, language)
+    return notices.notice(visit, member_id, format, language)
 
 
 @router.get("/report/passing-labs")
 def download_passing_list(visit: Visit, format: Format, language: Language) -> Response:
-    return notices.passing_list(visit, format, language)
+    return papers.passing_list(visit, format, language)
 
 
 @router.get("/enclosures")

@@ -4,7 +4,7 @@ from functools import partial
 
 from fastapi import APIRouter, Response
 
-from api.downloads import audits, responses
+from api.downloads import notices, papers, responses
 from api.pages.shell import Paged, Posted, Visit, event_titles, every
 from api.pages.shell.navigation import COMPARISON
 from api.routes.bodies import WithReason
@@ -53,16 +53,12 @@ def download_report(
     preview: bool = False,
     for_participants: bool = False,
 ) -> Response:
-    return responses.report(
-        visit, "report", format, language, edition, preview=preview, for_participants=for_participants
-    )
+    return papers.report(visit, format, language, edition, preview=preview, for_participants=for_participants)
 
 
 @router.get("/report/notice")
 def download_notice(visit: Visit, format: responses.Format, language: Language, edition: str | None = None) -> Response:
-    if audits.is_audit(visit):
-        return audits.notice(visit, None, format, language)
-    return responses.report(visit, "notice", format, language, edition)
+    return notices.notice(visit, None, format, language, edition)
 
 
 def _keep_text(seat: Seat, form: Posted) -> None:
@@ -95,7 +91,7 @@ def _reason_for_draft(seat: Seat, form: Posted) -> str:
 
 
 def _issued(visit: Visit, notice: Message) -> Response:
-    responses.prepare_report(visit)
+    papers.prepare_report(visit)
     return visit.done(notice)
 
 
@@ -173,4 +169,4 @@ def trail_page(visit: Visit, paging: Paged) -> Response:
 
 @router.get("/evidence")
 def download_evidence(visit: Visit) -> Response:
-    return responses.evidence(visit)
+    return papers.evidence(visit)

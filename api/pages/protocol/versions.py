@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from api.downloads import responses
+from api.downloads import papers, responses
 from api.pages.protocol import protocol_form
 from api.pages.shell import Paged, Posted, Visit, every
 from api.pages.shell.navigation import COMPARISON
@@ -44,7 +44,7 @@ def protocol_page(visit: Visit, version: Version = None) -> Response:
 
 @router.get("/protocol/document")
 def protocol_document(visit: Visit, format: responses.Format, language: Language, version: Version = None) -> Response:
-    return responses.protocol(visit, format, language, version)
+    return papers.protocol(visit, format, language, version)
 
 
 @router.post("/protocol/acceptance")

@@ -54,10 +54,10 @@ class Desk:
         """The report as a download, named after its title."""
         particulars, language = particulars_in(form), self.browser.language
         format, today = validate(_Wanted, {"format": form.text("format")}).format, datetime.now().astimezone().date()
+        name = file_name(particulars.title.replace("/", " ")[:80] or stem)
+        # Straight from the worker, since nothing of a quick evaluation may be kept, not even in memory.
         document = worker.run(render, content, particulars, source, today, format, language)
-        return responses.unstored(
-            file_name(particulars.title.replace("/", " ")[:80] or stem), document, format, language
-        )
+        return responses.named(f"{name}-{language}", document, format)
 
 
 def _desk(browser: Browse) -> Desk:

@@ -2,19 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 from sqlalchemy import delete, func, select
 
 from comparison.store.tables import Edition, Member, Retest, StoredDocument
 from comparison.workflow import trail
+from comparison.workflow.access import Act
 from comparison.workflow.documents.notice_dossiers import require_notices, seat_of
 from comparison.workflow.evaluating import evaluations
 from comparison.workflow.follow_up.retests.reading import notice_variant
 from comparison.workflow.reporting import editions
 from comparison.workflow.seats import Seat
 
-Kind = Literal["report", "notice"]
 # With more labs than this, all share one copy of the report: a copy for each could not be written as fast as they ask.
 MOST_OWN_COPIES = 12
 
@@ -28,9 +27,9 @@ class DocumentKey:
     variant: str
 
 
-def chosen_edition(seat: Seat, kind: Kind, edition_id: str | None = None, *, preview: bool = False) -> Edition | None:
+def chosen_edition(seat: Seat, edition_id: str | None = None, *, preview: bool = False) -> Edition | None:
     """The edition asked for, else the newest. None is the pilot's working copy."""
-    seat.require("read-notice" if kind == "notice" else "read-outcome")
+    seat.require("read-outcome")
     edition_id = edition_id or seat.comparison.edition_id
     if edition_id and not preview:
         return editions.find_edition(seat, edition_id)
@@ -45,9 +44,9 @@ def is_crowded(seat: Seat) -> bool:
     return seat.session.scalars(labs).one() > MOST_OWN_COPIES
 
 
-def issued_edition(seat: Seat, edition_id: str | None = None) -> Edition:
-    """The edition asked for, else the newest, for the papers that the pilot hands out."""
-    seat.require("print-notices")
+def issued_edition(seat: Seat, edition_id: str | None = None, act: Act = "print-notices") -> Edition:
+    """The edition asked for, else the newest, for the notices and the list of passing labs."""
+    seat.require(act)
     return editions.find_edition(seat, edition_id or seat.comparison.edition_id or "")
 
 
@@ -65,19 +64,15 @@ def stored_notices(seat: Seat, edition: Edition) -> Sequence[str]:
     return seat.session.scalars(query.where(StoredDocument.variant.startswith("notice/"))).all()
 
 
-def key_of(
-    seat: Seat, kind: Kind, edition: Edition | None, form: str, *, for_participants: bool = False
-) -> DocumentKey:
+def report_key(seat: Seat, edition: Edition | None, form: str, *, for_participants: bool = False) -> DocumentKey:
     if for_participants:
         reader = "participants"
     elif seat.is_measured:
         reader = seat.member.id  # A measured lab's copy marks its own results.
     else:
         reader = "named"  # The others who see names share one.
-    if kind == "notice":
-        reader += notice_variant(seat)
     source = edition.id if edition else trail.head(seat.session, seat.comparison.id)[1]
-    return DocumentKey(edition is not None, source, f"{kind}/{reader}/{form}")
+    return DocumentKey(edition is not None, source, f"report/{reader}/{form}")
 
 
 def fetch(seat: Seat, key: DocumentKey) -> bytes | None:

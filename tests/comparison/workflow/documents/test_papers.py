@@ -148,6 +148,18 @@ def test_file_names_tell_the_copies_apart(site):
     assert [name_of(caller, home + path) for caller, path in names.values()] == [f"{stem}_{name}" for name in names]
 
 
+def test_a_paper_that_is_not_stored_is_written_once_until_it_changes(site, monkeypatch):
+    home = site.comparison("open", title="Written once")
+    run, runs = worker.run, []
+    monkeypatch.setattr(worker, "run", lambda *job: runs.append(job) or run(*job))
+    with ThreadPoolExecutor(20) as pool:
+        copies = set(pool.map(site.pilot.get, [home + "/protocol/document"] * 60))
+    assert (len(copies), len(runs)) == (1, 1)
+    site.pilot.post(home + "/roster", {"labs": [{"name": "Lab Elm"}]})
+    assert b"Lab Elm" in site.pilot.get(home + "/protocol/document")
+    assert b"Lab Elm" not in site.alder.get(home + "/protocol/document")
+
+
 def test_a_crowd_shares_one_copy_that_is_written_once(site, monkeypatch):
     home = site.comparison("draft")
     monkeypatch.setattr(renderings, "MOST_OWN_COPIES", 2)
