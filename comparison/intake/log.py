@@ -8,7 +8,7 @@ from typing import Unpack
 from comparison.errors import InputError, Problem, TooLarge
 from comparison.findings import Finding, Where
 from comparison.intake.limits import MAX_PROBLEMS
-from comparison.intake.questions import Question
+from comparison.intake.questions import Question, RowRecord
 from comparison.language import Message, translator
 
 _ = translator("intake")
@@ -27,6 +27,8 @@ class Log:
     count: int = 0
     # The roles that each column in question may have, by its letter.
     choices: dict[str, Sequence[str]] = field(default_factory=dict)
+    # The role of each row that is not simply one of the table's entries, by its number.
+    rows: dict[int, RowRecord] = field(default_factory=dict)
 
     @property
     def failed(self) -> bool:
@@ -56,6 +58,16 @@ class Log:
             cause = _("sheet “{sheet}”, {cause}", sheet=sheet, cause=cause)
         if not self.full and (row, Problem(cause)) not in self._problems:
             self._problems.append((row, Problem(cause)))
+
+    def account(self, row: int, role: str, label: str = "") -> None:
+        """Record a row's role. A `label` says that it is that of all rows so labelled."""
+        self.rows[row] = {"row": row, "key": label or str(row), "role": role}
+
+    def ask(self, cause: Message, rows: Sequence[int], roles: Sequence[str], label: str = "") -> None:
+        """Ask what a row is. One answer settles all the rows that share a `label`."""
+        self.refuse(cause, rows[0])
+        for row in rows:
+            self.rows[row] = {"row": row, "key": label or str(row), "role": None, "choices": list(roles)}
 
     @contextmanager
     def catching(self, row: int = 0, column: Message | None = None, sheet: str = "") -> Iterator[None]:
@@ -92,4 +104,5 @@ class Log:
             problems = [problem for _row, problem in self.problems]
             if self._too_large:
                 raise TooLarge(problems)
-            raise Question(problems, self.choices) if self.choices else InputError(problems)
+            asked = {row["key"]: row["choices"] for row in self.rows.values() if "choices" in row}
+            raise Question(problems, self.choices, asked) if self.choices or asked else InputError(problems)

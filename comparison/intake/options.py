@@ -14,6 +14,15 @@ Role = Literal[
     "dof", "date", "included", "excluded", "reason", "artifact", "loop", "readings", "step", "reading", "repeat",
     "qualifier", "sd", "n", "ignore",
 ]  # fmt: skip
+RowRole = Literal["result", "excluded", "reference", "summary", "note", "ignore"]
+ROW_TITLES = {
+    "result": _("Result"),
+    "excluded": _("Result, not in the reference value"),
+    "reference": _("Reference value"),
+    "summary": _("Summary"),
+    "note": _("Title or note"),
+    "ignore": _("Not read"),
+}
 # Each role, and the other keys of a result that was read.
 COLUMN_TITLES = {
     "lab": _("Laboratory"),
@@ -61,4 +70,7 @@ class ReadOptions(Model):
     )
     columns: dict[Name, Role] = Field(
         {}, max_length=200, description="What a column holds, by its header or its spreadsheet letter."
+    )
+    rows: dict[Name, RowRole] = Field(
+        {}, max_length=500, description="What a row is, by its number in the spreadsheet or by its label."
     )

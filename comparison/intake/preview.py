@@ -1,7 +1,7 @@
-"""The first rows of a table under what each column was read as, so that a person can settle a column."""
+"""A table's rows with what each row and column was read as, so that a person can settle them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -10,12 +10,13 @@ from comparison.intake.cells.words import brief, squeezed
 from comparison.intake.formats import nist
 from comparison.intake.formats.grid import Grid, letter
 from comparison.intake.options import ReadOptions
+from comparison.intake.questions import RowRecord
 from comparison.intake.shapes import ColumnRecord, Understood
 from comparison.intake.table import open_into
 from comparison.intake.tables.header import find_header
 from comparison.intake.tables.reading import Reading
 
-ROWS_SHOWN = 5
+ROWS_SHOWN = 100
 COLUMNS_SHOWN = 200
 
 
@@ -36,11 +37,22 @@ class PreviewColumn:
 
 
 @dataclass(frozen=True)
+class PreviewRow:
+    """A row, numbered as in a spreadsheet. It has no `key` where an earlier row with its label stands for it."""
+
+    number: int
+    cells: Sequence[str]
+    key: str | None = None
+    role: str | None = None
+    chosen: str | None = None
+
+
+@dataclass(frozen=True)
 class Preview:
-    """`rows` are numbered as in a spreadsheet. `sheets` are all that a workbook shows."""
+    """`sheets` are all that a workbook shows."""
 
     columns: Sequence[PreviewColumn] = ()
-    rows: Sequence[tuple[int, Sequence[str]]] = ()
+    rows: Sequence[PreviewRow] = ()
     has_more: bool = False
     sheets: Sequence[str] = ()
 
@@ -49,12 +61,24 @@ class Preview:
         return [column.header for column in self.columns if column.letter]
 
 
-def first_rows(grid: Grid, top: int) -> tuple[list[tuple[int, list[str]]], bool]:
-    """The first filled rows from `top` down, with their numbers, and whether more follow."""
-    filled = (index for index in range(top, len(grid.rows)) if any(map(str.strip, grid.rows[index])))
-    found = list(islice(filled, ROWS_SHOWN + 1))
-    rows = [(index + 1, [brief(cell) for cell in grid.rows[index][:COLUMNS_SHOWN]]) for index in found[:ROWS_SHOWN]]
-    return rows, len(found) > ROWS_SHOWN
+def first_rows(
+    grid: Grid, top: int, records: Iterable[RowRecord] = (), chosen: Mapping[str, str] = {}, usual: str | None = None
+) -> tuple[list[PreviewRow], bool]:
+    """The first filled rows from `top` down and the first with `records`, and whether any are left out.
+
+    A row with no record has the `usual` role. With none of that either, rows have no roles to choose.
+    """
+    filled = (index + 1 for index in range(top, len(grid.rows)) if any(map(str.strip, grid.rows[index])))
+    first, known = list(islice(filled, ROWS_SHOWN + 1)), {record["row"]: record for record in records}
+    telling = sorted(known, key=lambda number: known[number]["role"] is not None and known[number]["key"] not in chosen)
+    rows, keys = [], set()
+    for number in sorted({*first[:ROWS_SHOWN], *telling[:ROWS_SHOWN]}):
+        record = known.get(number, RowRecord(row=number, key=str(number), role=usual))
+        cells, key = [brief(cell) for cell in grid.rows[number - 1][:COLUMNS_SHOWN]], record["key"]
+        own = key if usual and key not in keys else None
+        rows.append(PreviewRow(number, cells, own, record["role"], chosen.get(key)))
+        keys.add(key)
+    return rows, len(first) > ROWS_SHOWN
 
 
 def preview_table(content: bytes | str, options: ReadOptions, understood: Understood) -> Preview:
@@ -72,7 +96,7 @@ def preview_table(content: bytes | str, options: ReadOptions, understood: Unders
     header = find_header(grid, options.columns)
     rows, has_more = first_rows(grid, header.body if header else 0)
     headers = [column.text for column in header.columns[:COLUMNS_SHOWN]] if header else []
-    headers += [""] * (max((len(cells) for _number, cells in rows), default=0) - len(headers))
+    headers += [""] * (max((len(row.cells) for row in rows), default=0) - len(headers))
     records = understood["columns"] if header else _of_bare_lines(grid, understood["columns"])
     return Preview(_columns(headers, records, options.columns), rows, has_more, names)
 

@@ -1,4 +1,4 @@
-"""Settling a column by choosing its role above a preview. `entry/roles.html` shows it, on every page that reads."""
+"""Settling a column or a row by choosing its role in a preview, which `entry/roles.html` shows."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -7,7 +7,7 @@ from typing import get_args
 
 from api.pages.shell import Form
 from comparison.intake import COLUMN_TITLES, ReadOptions
-from comparison.intake.options import Role
+from comparison.intake.options import ROW_TITLES, Role
 from comparison.intake.preview import Preview
 from comparison.intake.tables.header import column_name
 from comparison.language import Message, translator
@@ -32,14 +32,23 @@ class Roles:
     titles: Mapping[str, Message]
     problems: list[str]
     named: set[str]
+    row_titles: Mapping[str, Message]
 
     @property
     def awaits_role(self) -> bool:
-        """Whether a problem concerns a column that has no role yet."""
+        """Whether a problem concerns a column or a row that has no role yet."""
+        if any(row.key and not row.role for row in self.preview.rows):
+            return True
         return any(each.letter in self.named and each.role not in self.titles for each in self.preview.columns)
 
 
-def roles_of(preview: Preview, problems: Iterable[str], language: str, titles: Mapping[str, Message] = ROLES) -> Roles:
+def roles_of(
+    preview: Preview,
+    problems: Iterable[str],
+    language: str,
+    titles: Mapping[str, Message] = ROLES,
+    row_titles: Mapping[str, Message] = ROW_TITLES,
+) -> Roles:
     texts = [_in_page_words(problem, language) for problem in problems]
 
     def is_named(index: int) -> bool:
@@ -51,7 +60,7 @@ def roles_of(preview: Preview, problems: Iterable[str], language: str, titles: M
         for index, column in enumerate(preview.columns)
         if column.letter and (column.asked or is_named(index))
     }
-    return Roles(preview, titles, texts, named)
+    return Roles(preview, titles, texts, named, row_titles)
 
 
 def _in_page_words(problem: str, language: str) -> str:
@@ -66,13 +75,22 @@ def _in_page_words(problem: str, language: str) -> str:
     return _HINT.sub(control, problem) if "--" in problem else problem
 
 
+def _chosen(form: Form, prefix: str) -> dict[str, str]:
+    names = (name for name in form.fields if name.startswith(prefix) and form.text(name))
+    return {name.removeprefix(prefix): form.text(name) for name in names}
+
+
 def chosen_columns(form: Form) -> dict[str, str]:
-    names = (name for name in form.fields if name.startswith("columns.") and form.text(name))
-    return {name.removeprefix("columns."): form.text(name) for name in names}
+    return _chosen(form, "columns.")
+
+
+def chosen_rows(form: Form) -> dict[str, str]:
+    return _chosen(form, "rows.")
 
 
 def chosen_options(form: Form) -> ReadOptions:
     chosen = {name: form.text(name) for name in _OPTIONS if form.text(name)}
-    # What was said of one sheet's columns must not be applied to another's.
-    columns = chosen_columns(form) if form.text("sheet") == form.text("sheet_seen") else {}
-    return validate(ReadOptions, {**chosen, "columns": columns})
+    # What was said of one sheet must not be applied to another.
+    same_sheet = form.text("sheet") == form.text("sheet_seen")
+    roles = {"columns": chosen_columns(form), "rows": chosen_rows(form)} if same_sheet else {}
+    return validate(ReadOptions, {**chosen, **roles})
