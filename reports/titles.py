@@ -115,6 +115,7 @@ SHEET_TITLES = {
     "nominal": _("Input that is the nominal value"),
     "runs": _("Number of runs"),
     "limit": _("Error limit"),
+    "step": _("Step of the readings"),
     "repeatability": _("Repeatability"),
     "method": _("Method"),
     "of": _("The result is"),

@@ -6,10 +6,12 @@ from decimal import Decimal
 from comparison.errors import Refusal
 from comparison.evaluation import REQUEST_FIELDS, Rules
 from comparison.evaluation.record.shapes import EvaluationRecord
+from comparison.evaluation.rules import as_stored
 from comparison.evidence.differences import compare_records, compare_values, compared_keys, paired, relative_tolerance
-from comparison.formulas import COMPUTED_AGAIN, FormulaVersion
+from comparison.formulas import COMPUTED_AGAIN, FLOOR_OF_STEPS, FormulaVersion
 from comparison.language import Message, translator
 from comparison.protocol import Protocol
+from comparison.protocol.terms import terms_of
 from comparison.quantities.validation import validate
 from comparison.store.shapes import CheckRow, EvaluationInputs, ScoredRow, SealedRevision
 from comparison.workflow.evaluating import evaluations
@@ -73,11 +75,15 @@ def check_inputs(
     if inputs["checks"] != evaluations.checks_at_points(checks, results):
         yield _("{place}: the stability checks are not those in the audit trail", place=place)
     yield from _check_rules(place, inputs["rules"], protocol.rules)
+    if revisions.formula_version(inputs) >= FLOOR_OF_STEPS:
+        stored_terms = inputs.get("terms", {})
+        for point, terms in terms_of(protocol, {row["point"] for row in results}).items():
+            yield from compare_values([place, point], "terms", stored_terms.get(point), terms)
 
 
 def _check_rules(place: Message, stored: Mapping[str, object], agreed: Rules) -> Iterator[Message]:
     """Compare them as rules, in which 0.1 and 0.10 are the same."""
-    used = validate(Rules, stored)
+    used = validate(Rules, as_stored(stored))
     used_json, agreed_json = used.model_dump(mode="json"), agreed.model_dump(mode="json")
     for name, rule in used:
         if name not in REQUEST_FIELDS and rule != getattr(agreed, name):
@@ -98,5 +104,5 @@ def check_record(place: Message, inputs: EvaluationInputs, record: EvaluationRec
     named, used = revisions.formula_version(record), revisions.formula_version(inputs)
     yield from compare_values([place], "formula_version", named, used)
     again = recomputed(inputs)
-    yield from _check_rules(place, record["rules"], validate(Rules, _agreed_rules(inputs)))
+    yield from _check_rules(place, record["rules"], validate(Rules, as_stored(_agreed_rules(inputs))))
     yield from compare_records([place], record, again, EvaluationRecord)

@@ -10,6 +10,7 @@ from comparison.evidence.recomputation import causes_of, recomputed
 from comparison.formulas import CURRENT_FORMULAS
 from comparison.language import Message, translator
 from comparison.protocol import Protocol
+from comparison.protocol.terms import terms_of
 from comparison.quantities.decimals import plain
 from comparison.quantities.rounding import round_result, to_places
 from comparison.store.shapes import ScoredRow, SealedRevision
@@ -58,8 +59,9 @@ def evaluation_notes(
     if revisions.formula_version(inputs) == CURRENT_FORMULAS:
         return []
     results = revisions.result_rows({lab: each.scored for lab, each in by_lab.items()}, protocol)
+    terms = terms_of(protocol, {row["point"] for row in results})
     try:
-        today = recomputed({**inputs, "results": results, "formula_version": CURRENT_FORMULAS})
+        today = recomputed({**inputs, "results": results, "terms": terms, "formula_version": CURRENT_FORMULAS})
     except Refusal as refusal:
         return [
             _("Note: today's formulas refuse the inputs of {place}: {cause}", place=place, cause=causes_of(refusal))

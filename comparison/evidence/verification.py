@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from comparison.errors import Refusal
+from comparison.evaluation.rules import as_stored
 from comparison.evidence import editions, layout, recomputation, today
 from comparison.evidence.archive import Archive, parsed
 from comparison.evidence.audits import AuditReplay
@@ -169,7 +170,7 @@ class _Replay:
         place = _("protocol version {version}", version=version)
         content = self.file("protocols", place, layout.protocol_path(version), sha256)
         if content is not None:
-            self.protocol = validate(Protocol, parsed(content))
+            self.protocol = validate(Protocol, as_stored(parsed(content) or {}))
             self.outcome.title = self.protocol.title
 
     def _submitted(self, event: EventRecord, *, requested: bool) -> Iterator[Message]:

@@ -142,6 +142,9 @@ class Sheet(Model):
     runs: int | None = Field(None, ge=1, le=MAX_RUNS, description="How many runs a blank form proposes.")
     nominal: Symbol | None = Field(None, description="The pilot's input that is a point's nominal value.")
     limit: FormulaText | None = Field(None, description="The error limit, as a formula of the pilot's inputs.")
+    step: FormulaText | None = Field(
+        None, description="The step in which a run's result is read, in its unit, as a formula of the pilot's inputs."
+    )
 
     @cached_property
     def by_symbol(self) -> Mapping[str, SheetInput]:
@@ -178,8 +181,9 @@ class Sheet(Model):
         nominal = self.by_symbol.get(self.nominal or "")
         if self.nominal and not (nominal and (nominal.by, nominal.each, nominal.count) == ("pilot", "point", None)):
             raise InputError(_("must be an input that the pilot gives once for each point"), "nominal")
-        if self.limit:
-            self.require_limit(self.limit)
+        for field, formula in (("limit", self.limit), ("step", self.step)):
+            if formula:
+                self.require_pilots_formula(field, formula)
         return self
 
     def _require_distinct_symbols(self) -> None:
@@ -192,11 +196,11 @@ class Sheet(Model):
             if name in (*seen, *FUNCTIONS, *EXTREMES):
                 raise InputError(_("the symbol “{symbol}” is taken", symbol=name), "tables", name)
 
-    def require_limit(self, limit: str) -> None:
-        """Refuse a limit that is not a formula of the pilot's inputs."""
-        with within("limit"):
+    def require_pilots_formula(self, field: str, formula: str) -> None:
+        """Refuse a limit or a step that is not a formula of the pilot's inputs."""
+        with within(field):
             known = [each.symbol for each in self.inputs if each.by == "pilot"]
-            require_known(parse_formula(limit, self.functions), known)
+            require_known(parse_formula(formula, self.functions), known)
 
     def require_fit(self, components: Sequence[SheetComponent], beside: Sequence[SheetComponent] = ()) -> None:
         """Refuse components that use what the sheet lacks, or repeat a name among them or of those `beside` them."""

@@ -16,6 +16,7 @@ from comparison.sheets.definition import Sheet
 from comparison.sheets.fields import Value, Values
 from comparison.sheets.library import template
 from comparison.uncertainty.components import mean
+from comparison.uncertainty.formula import parse_formula
 from comparison.uncertainty.general import FormulaText
 from comparison.uncertainty.setting import Sign
 
@@ -48,7 +49,7 @@ class SheetPlan(Model):
             with within("points", name):
                 self._require_pilots(values, of_record=False)
         if self.limit:
-            self.definition.require_limit(self.limit)
+            self.definition.require_pilots_formula("limit", self.limit)
         return self
 
     def _require_pilots(self, values: Mapping[str, Value], *, of_record: bool) -> None:
@@ -75,6 +76,7 @@ class SheetPlan(Model):
                 raise InputError(message, "definition", "unit")
             self.values_at(point)
             self.limit_at(point)
+            self.step_at(point)
 
     def unit_at(self, point: PlanPoint) -> str:
         """The unit in which the sheet gives its result."""
@@ -107,13 +109,28 @@ class SheetPlan(Model):
                 _("at “{name}”: {cause}", name=point.name, cause=error.problems[0].message), "limit"
             ) from None
 
+    def step_at(self, point: PlanPoint) -> Decimal | None:
+        """The step in which results are read at a point, in the point's unit."""
+        sheet = self.definition
+        if not sheet.step:
+            return None
+        means = {symbol: mean(numbers) for symbol, numbers in self.values_at(point).items()}
+        with within("definition", "step"):
+            step = parse_formula(sheet.step, sheet.functions).value(means, _("divides by zero"))
+            if step and not Decimal("1e-60") <= step <= Decimal("1e60"):
+                raise InputError(
+                    _("gives {value:.6g} at “{name}”, which cannot be a step", value=step, name=point.name)
+                )
+        return convert(step, self.unit_at(point), point.unit)
+
     def impose(self, budget: SheetBudget, point: PlanPoint, mpe: Decimal | None = None) -> SheetBudget:
         """A lab's budget with the plan's definition, unit, values and limit. What it says otherwise is refused.
 
         `mpe` is the point's own limit, in its unit, which goes before the plan's formula.
         """
         sheet, unit, values = self.definition, self.unit_at(point), dict(budget.values)
-        if budget.sheet is not None and budget.definition != sheet:
+        # The step has no part in a budget, and a stored plan may be older than its template's step.
+        if budget.sheet is not None and budget.definition.model_copy(update={"step": sheet.step}) != sheet:
             raise InputError(_("differs from the protocol's sheet: leave it out"), "sheet")
         budget.require_unit(unit)
         for symbol, numbers in self.values_at(point).items():

@@ -7,6 +7,7 @@ from typing import Any, NotRequired
 
 from typing_extensions import TypedDict
 
+from comparison.evaluation.record.shapes import PointTerms
 from comparison.formulas import FormulaVersion
 
 
@@ -98,6 +99,7 @@ class EvaluationInputs(TypedDict):
     results: list[ResultRow]
     checks: list[CheckRow]
     rules: dict[str, object]  # The fields of `Rules`, as JSON.
+    terms: NotRequired[dict[str, PointTerms]]
     formula_version: NotRequired[FormulaVersion]
 
 

@@ -35,6 +35,7 @@ class _Definition(Model):
     sign: str | None = None
     runs: str | None = None
     nominal: str | None = None
+    step: str | None = None
     inputs: list[Cells] = []
     tables: list[Cells] = []
     model: list[str] = []

@@ -13,7 +13,7 @@ P = TypeVar("P", bound=Protocol)
 # A definition may give these. They are then lodged, and leave the protocol.
 LODGED_APART = ("reference", "reference_U", "instability")
 _FIXED = {"method": "outside-value", "stability": "none"}
-_KEPT = ("en", "inconclusive_factor", *_FIXED)
+_KEPT = ("en", "inconclusive_factor", "step", *_FIXED)
 _OF_A_ROUND = (*(name for name in Rules.model_fields if name not in _KEPT), "loops", "artifacts", "disclosure")
 
 

@@ -12,10 +12,12 @@ from typing_extensions import TypedDict
 from comparison.errors import Conflict, InputError, NotFound, Problem
 from comparison.evaluation import REQUEST_FIELDS, Rules, evaluate
 from comparison.evaluation.record.shapes import EvaluationRecord
+from comparison.evaluation.rules import as_stored
 from comparison.formulas import CURRENT_FORMULAS, FIRST_FORMULAS
 from comparison.language import translator
 from comparison.protocol import Protocol
 from comparison.protocol.repeats import both_ways
+from comparison.protocol.terms import terms_of
 from comparison.quantities.validation import validate
 from comparison.store.shapes import CheckRow, EvaluationInputs, ResultRow
 from comparison.store.tables import Edition, Evaluation
@@ -67,11 +69,11 @@ class SealedEvaluation(TypedDict):
 def compute(inputs: EvaluationInputs) -> EvaluationRecord:
     """The one way from stored inputs to a record, here and in `bidui verify`."""
     checks = pd.DataFrame(inputs["checks"], dtype=object) if inputs["checks"] else None
-    results, rules = pd.DataFrame(inputs["results"], dtype=object), validate(Rules, inputs["rules"])
+    results, rules = pd.DataFrame(inputs["results"], dtype=object), validate(Rules, as_stored(inputs["rules"]))
     # Where no lab has repeats the column must still be there, or the raw readings would be taken for them.
     results = results.assign(repeat_readings=results.get("repeat_readings"))
     version = inputs.get("formula_version", FIRST_FORMULAS)
-    return evaluate(results, rules, checks=checks, formula_version=version).record()
+    return evaluate(results, rules, checks=checks, terms=inputs.get("terms", {}), formula_version=version).record()
 
 
 def checks_at_points(checks: Iterable[CheckRow], results: Iterable[ResultRow]) -> list[CheckRow]:
@@ -105,6 +107,7 @@ def _inputs(seat: Seat, protocol: Protocol, extras: Iterable[str] = ()) -> Evalu
         "results": results,
         "checks": checks_at_points(revisions.labelled(checks, first), results),
         "rules": rules,
+        "terms": terms_of(protocol, {row["point"] for row in results}),
         "formula_version": CURRENT_FORMULAS,
     }
 

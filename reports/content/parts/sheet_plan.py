@@ -77,6 +77,7 @@ def _calculation(plan: SheetPlan) -> Listing:
         SHEET_TITLES["runs"]: str(sheet.runs or ""),
         SHEET_TITLES["repeatability"]: _particulars(dict(sheet.repeatability or {})),
         SHEET_TITLES["limit"]: plan.limit or sheet.limit,
+        SHEET_TITLES["step"]: sheet.step,
     }
     rows += [[title, fact] for title, fact in facts.items() if fact]
     return Listing(SHEET_TITLES["model"], [_("Item"), _("Definition")], rows)
