@@ -8,6 +8,7 @@ from comparison.errors import InputError, Problem, within
 from comparison.findings import Finding, Where
 from comparison.formulas import CURRENT_FORMULAS, FormulaVersion
 from comparison.language import translator
+from comparison.protocol import plausibility
 from comparison.protocol.definition import Point, Protocol
 from comparison.protocol.requirements import BUDGET_ATTACHED, Requirements
 from comparison.protocol.submission import Result, Submission
@@ -15,6 +16,7 @@ from comparison.quantities.decimals import EXACT, plain, to_decimal
 from comparison.quantities.rounding import significant
 from comparison.quantities.units import convert
 from comparison.quantities.validation import MAX_PROBLEMS
+from comparison.sheets.budget import MISNAMED_FINDING
 from comparison.uncertainty import checks
 from comparison.uncertainty.budget import trimmed
 from comparison.uncertainty.coverage import check_small_k
@@ -154,12 +156,16 @@ def _check_result(
         computed=result.value is None or result.U is None,
         budget=budget,
         readings=_readings(point, budget) if budget else (),
-        step=_step(point, result),
+        step=_step(point, result, version),
         loop=result.loop,
         artifact=result.artifact,
         round_upward=protocol.round_upward,
     )
-    findings = [*_check_stated(requirements, point, result, checked, measured), *requirements.check_range(point, U, k)]
+    findings = [
+        *_check_plausibility(requirements, point, checked),
+        *_check_stated(requirements, point, result, checked, measured),
+        *requirements.check_range(point, U, k),
+    ]
     if budget:
         findings += requirements.check_budget(point, budget)
         findings += _not_yet_said(budget.findings, findings)
@@ -227,10 +233,25 @@ def _readings(point: Point, result: BudgetResult) -> Sequence[Decimal]:
     return [convert(reading, result.budget.unit, point.unit) for reading in result.computed.readings]
 
 
-def _step(point: Point, result: Result) -> Decimal | None:
+def _step(point: Point, result: Result, version: FormulaVersion) -> Decimal | None:
     if not isinstance(budget := result.budget, WeighingBudget):
         return None
-    return tidy(convert(budget.step * budget.instrument.range_at(budget.load).interval, budget.unit, point.unit))
+    d = budget.instrument.range_at(budget.shown_at(version)).interval
+    return tidy(convert(budget.step_by(version) * d, budget.unit, point.unit))
+
+
+def _check_plausibility(requirements: Requirements, point: Point, checked: CheckedResult) -> Iterator[Finding]:
+    """Hold the figures against the protocol's error limit or, where it has none, the budget's own."""
+    budget, mpe = checked.budget, requirements.mpe(point)
+    if not mpe and budget and "mpe" in budget.computed.details:
+        mpe = convert(Decimal(repr(budget.computed.details["mpe"])), budget.budget.unit, point.unit)
+    if not mpe:
+        return
+    misnamed = budget and any(finding.code == MISNAMED_FINDING for finding in budget.findings)
+    origin = point.load if requirements.protocol.sign == "value" and not misnamed else Decimal(0)
+    yield from plausibility.check_result(point, checked.value, origin, checked.U, mpe)
+    if budget:
+        yield from plausibility.check_readings(budget, point, mpe)
 
 
 def _check_stated(

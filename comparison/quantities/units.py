@@ -67,7 +67,7 @@ _OTHERS = [
     ("pressure", "1e3", "KPa kpa"),
     ("energy", "3600", "Wh"),
     ("energy", "3.6e6", "kWh kW·h"),
-    # π makes degrees and radians inexact, so they do not convert into each other.
+    # π makes degrees and radians inexact, so only a budget converts them into each other.
     ("arc", "3600", "° deg"),
     ("arc", "60", "′ arcmin"),
     ("arc", "1", "″ arcsec"),
@@ -97,6 +97,7 @@ def _table() -> dict[str, Unit]:
 
 
 _UNITS = _table()
+_SECONDS_IN_A_RADIAN = 648_000 / Fraction("3.14159265358979323846264338327950288")
 
 
 @lru_cache(maxsize=4096)
@@ -139,6 +140,37 @@ def _scaled(value: Decimal, factor: Fraction) -> Decimal:
     return Context(prec=max(50, len(value.as_tuple().digits) + 10)).divide(EXACT.multiply(value, top), bottom)
 
 
+def _is_pure_quotient(unit: Unit) -> bool:
+    above, _slash, below = unit.dimension.partition("/")
+    return above == below
+
+
+def _across(source: str, target: str) -> Fraction | None:
+    """The factor between two ways of writing an angle or a ratio, which only a budget converts."""
+    first, second = known_unit(source), known_unit(target)
+    if first is None or second is None:
+        return None
+    factor = first.factor / second.factor
+    if (first.dimension, second.dimension) == ("angle", "arc"):
+        return factor * _SECONDS_IN_A_RADIAN
+    if (first.dimension, second.dimension) == ("arc", "angle"):
+        return factor / _SECONDS_IN_A_RADIAN
+    # Beside mg/kg, a size in % may be a share of the result. One in ppm is the same unit by another name.
+    in_millionths = first.dimension == "ratio" and first.factor <= Fraction("1e-6") and _is_pure_quotient(second)
+    return factor if in_millionths or (_is_pure_quotient(first) and second.dimension == "ratio") else None
+
+
+def convertible(source: str, target: str) -> bool:
+    """Whether `convert_in_budget` can convert."""
+    return compatible(source, target) or _across(source, target) is not None
+
+
+def convert_in_budget(value: Decimal, source: str, target: str) -> Decimal:
+    """As `convert`, and also μV/V to % or μrad to ″, to 20 digits: an uncertainty needs no exact factor."""
+    factor = None if source == target else _across(source, target)
+    return convert(value, source, target) if factor is None else Context(prec=20).plus(_scaled(value, factor))
+
+
 _QUANTITY = re.compile(rf"({NUMBER.pattern})\s*(.*)", re.DOTALL)
 
 
@@ -147,4 +179,4 @@ def parse_quantity(text: str, unit: str) -> Decimal:
     match = _QUANTITY.fullmatch(text.strip())
     if not match:
         raise InputError(_("“{text}” is not a number with a unit", text=text[:40]))
-    return convert(to_decimal(match[1]), match[2] or unit, unit)
+    return convert_in_budget(to_decimal(match[1]), match[2] or unit, unit)

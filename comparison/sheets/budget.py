@@ -9,15 +9,17 @@ from pydantic import Discriminator, Field, Tag
 
 from comparison.errors import InputError, within
 from comparison.findings import Finding
+from comparison.formulas import ERROR_CALLED_A_VALUE
 from comparison.language import translator
 from comparison.quantities.decimals import EXACT, plain
-from comparison.quantities.units import compatible, convert, spelling
+from comparison.quantities.units import compatible, convert, convert_in_budget, spelling
 from comparison.quantities.validation import Line, Name
 from comparison.sheets.definition import Sheet, SheetComponent
 from comparison.sheets.fields import Values
 from comparison.sheets.library import template
 from comparison.sheets.runs import Runs, fill
 from comparison.sheets.sources import Source, propagated, source_of, with_readings
+from comparison.sheets.units import checked_components, checked_sheet
 from comparison.uncertainty.budget import BaseBudget, brief_mean, trimmed
 from comparison.uncertainty.checks import check_figure
 from comparison.uncertainty.components import MAX_COMPONENTS, Input, mean
@@ -25,12 +27,17 @@ from comparison.uncertainty.computed import Computed
 from comparison.uncertainty.conformity import check_adequacy, decide
 from comparison.uncertainty.fields import PositiveAmount
 from comparison.uncertainty.propagation import first_order, require_uncertainty
-from comparison.uncertainty.relative import Base
+from comparison.uncertainty.relative import Base, looks_like_an_error
 from comparison.uncertainty.setting import NO_COMPARISON, Setting
 from comparison.uncertainty.shapes import AboutComponent, Details
 
 _ = translator("budgets")
 
+MISNAMED_FINDING = "error-called-a-value"
+_MISNAMED = _(
+    "The result is called a value, but the model gives a small difference, far from the nominal value. "
+    "It is judged as an error."
+)
 SheetOrName = Annotated[
     Annotated[Sheet, Tag("a definition")] | Annotated[Name, Tag("a name")],
     Discriminator(lambda sheet: "a name" if isinstance(sheet, str) else "a definition"),
@@ -68,6 +75,14 @@ class SheetBudget(BaseBudget):
         if self.unit and spelling(self.unit) != spelling(unit):
             raise InputError(_("must be {unit}, in which the sheet gives its result", unit=unit), "unit")
 
+    def with_units_checked(self) -> Self:
+        sheet = self.definition
+        sheet.require_fit(self.components, beside=sheet.components)
+        with within("sheet"):
+            checked = checked_sheet(sheet, self.unit)
+        components = checked_components(sheet, self.components, self.unit)
+        return self.model_copy(update={"sheet": checked, "components": components})
+
     def compute(self, setting: Setting = NO_COMPARISON) -> Computed:
         sheet = self.definition
         sheet.require_fit(self.components, beside=sheet.components)
@@ -75,6 +90,8 @@ class SheetBudget(BaseBudget):
             runs = fill(sheet, self.values)
         value, nominal = mean(runs.results), self._nominal(runs, setting)
         is_error = (sheet.sign or setting.sign) != "value"
+        misnamed = not is_error and setting.formula_version >= ERROR_CALLED_A_VALUE and _gives_an_error(runs, nominal)
+        is_error = is_error or misnamed
         base = None if nominal is None else Base(nominal, "nominal")
         listed = self._sources(runs, base if is_error else Base(value, "result"))
         for component, source in listed:
@@ -85,6 +102,8 @@ class SheetBudget(BaseBudget):
         inputs = {x.name: x for x in total.inputs}
         details: Details = {"sheet": runs.record(total.u_c)}
         findings = list(self._check_inputs(inputs))
+        if misnamed:
+            findings.append(Finding(MISNAMED_FINDING, _MISNAMED, {"field": "sheet.sign"}))
         if mpe := self._limit(runs):
             findings += check_adequacy(total.U, float(mpe), self.unit)
             # A value is judged by its distance from the nominal value, and without one it cannot be.
@@ -163,15 +182,25 @@ class SheetBudget(BaseBudget):
                     ):
                         yield x.at(component=each.name)
 
-    def check_units(self, computed: Computed) -> Iterator[Finding]:
-        """As for any budget, but a component that disturbs an input is always converted to that input's unit."""
-        converted = {each.name for each in self.components if each.input}
-        return (x for x in super().check_units(computed) if x.where["component"] not in converted)
-
     def _about(self, component: SheetComponent, x: Input, runs: Runs) -> AboutComponent:
         about = self.about(component, x)
         if component.input:
             source = runs.sheet.input(component.input).unit
-            estimate = convert(brief_mean(runs.numbers[component.input]), source, component.unit or source)
+            estimate = convert_in_budget(brief_mean(runs.numbers[component.input]), source, component.unit or source)
             about["symbol"], about["value"] = component.input, plain(estimate)
         return about
+
+
+def _gives_an_error(runs: Runs, nominal: Decimal | None) -> bool:
+    """Whether the model subtracts what is about the nominal value, and so leaves under a tenth of it.
+
+    A value that is small by a slip of its unit is no such difference.
+    """
+    last = runs.sheet.lines[-1]
+    result = runs.means[last.name]
+    if not nominal or 10 * abs(result) >= abs(nominal):
+        return False
+    estimates = {symbol: runs.means[symbol] for symbol in runs.numbers}
+    with within("values"):
+        terms = [slope * float(estimates[symbol]) for symbol, slope in last.whole.sensitivities(estimates).items()]
+    return looks_like_an_error(result, terms, ()) and 2 * max(map(abs, terms)) > abs(nominal)

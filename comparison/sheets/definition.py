@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, model_va
 
 from comparison.errors import InputError, within
 from comparison.language import translator
-from comparison.quantities.units import compatible, convert
+from comparison.quantities.units import compatible, convert, convert_in_budget, convertible
 from comparison.quantities.validation import Model, Name, Number, Unit
 from comparison.sheets.fields import MAX_INPUTS, MAX_RUNS, Symbol, Typed, Value, Wording, split_unit
 from comparison.sheets.model import Line, parse_model
@@ -75,8 +75,8 @@ class SheetInput(Model):
         quantity = split_unit(figure) if isinstance(figure, str) else None
         if quantity is None:
             return Decimal(figure)
-        number = convert(*quantity, self.unit)
-        if number != convert(*quantity, self.unit, absolute=True):
+        number = convert_in_budget(*quantity, self.unit)
+        if compatible(quantity[1], self.unit) and number != convert(*quantity, self.unit, absolute=True):
             raise InputError(_("give it in {unit}: a temperature and a difference convert differently", unit=self.unit))
         return number
 
@@ -227,7 +227,7 @@ class Sheet(Model):
         if component.input:
             with within("input"):
                 target = self.input(component.input).unit
-            if (unit := self.unit_of(component)) and not compatible(unit, target):
+            if (unit := self.unit_of(component)) and not convertible(unit, target):
                 message = _(
                     "is in {source}, which does not convert to its input's {target}", source=unit, target=target
                 )

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from comparison.errors import InputError
 from comparison.language import translator
-from comparison.quantities.units import compatible, convert
+from comparison.quantities.units import compatible, convert, convert_in_budget
 from comparison.sheets.definition import SheetComponent
 from comparison.sheets.model import substituted
 from comparison.sheets.runs import Runs
@@ -47,7 +47,7 @@ def source_of(component: SheetComponent, runs: Runs, unit: str, common: Base | N
     """The source that a component from `with_readings` stands for, where the result is in `unit`."""
     own_unit, size = component.unit or unit, component.size_at(runs.means, runs.sheet.functions)
     if component.input:
-        factor = convert(Decimal(1), own_unit, runs.sheet.input(component.input).unit)
+        factor = convert_in_budget(Decimal(1), own_unit, runs.sheet.input(component.input).unit)
         base = Base(WORKING.divide(runs.means[component.input], factor), "estimate")
         return Source(component.as_input(1, base if component.relative else None, size), component.input, factor)
     share_of = _base(component, unit, common) if component.relative else None

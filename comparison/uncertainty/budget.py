@@ -1,14 +1,14 @@
 """What budgets of every kind share: their common keys, and the checks of what the lab stated."""
 
-import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
+from typing import Self
 
 from pydantic import Field, ValidatorFunctionWrapHandler, field_validator
 
 from comparison.errors import InputError, within
-from comparison.findings import Finding, Where
+from comparison.findings import Finding
 from comparison.language import translator
 from comparison.quantities.decimals import EXACT, last_digit, plain
 from comparison.quantities.rounding import significant
@@ -17,6 +17,7 @@ from comparison.quantities.validation import Line, Model, Prose, Unit
 from comparison.uncertainty import checks
 from comparison.uncertainty.components import MAX_COMPONENTS, Component, Input, mean
 from comparison.uncertainty.computed import Computed
+from comparison.uncertainty.conversions import converted_sensitivity
 from comparison.uncertainty.coverage import check_small_k, factor_for
 from comparison.uncertainty.distributions import NORMAL
 from comparison.uncertainty.fields import Amount, Dof, InUnit, PositiveAmount
@@ -74,29 +75,16 @@ class BaseBudget(InUnit):
                 coefficients.append(coefficient_of(component, self.unit))
         return coefficients
 
-    def check_units(self, computed: Computed) -> Iterator[Finding]:
-        """Find each component whose unit the model or a sensitivity must convert, and seems not to."""
+    def with_units_checked(self) -> Self:
+        """The budget with sensitivities that give its result's unit, or a refusal that names both units."""
+        if not any(component.unit for component in self.components):
+            return self
+        components = list(self.components)
         for index, component in enumerate(self.components):
-            if not (unit := component.unit) or unit == self.unit:
-                continue
-            c = next(abs(x.sensitivity) for x in computed.combination.inputs if x.name == component.name)
-            if compatible(unit, self.unit):
-                target, factor = self.unit, float(convert(Decimal(1), unit, self.unit))
-                unconverted = c > 0 and abs(math.log(c)) < abs(math.log(c / factor))
-            else:
-                target, model = "rad", computed.model or ""
-                in_radians = bool(re.search("sin|cos|tan", model)) and not re.search("pi|π", model)
-                unconverted = in_radians and compatible(unit, "°")
-            if unconverted:
-                message = _(
-                    "“{name}” is in {source}, but its numbers were used as typed: "
-                    "the model or its sensitivity must turn them into {target}.",
-                    name=component.name,
-                    source=unit,
-                    target=target,
-                )
-                where: Where = {"field": f"components[{index}].unit", "component": component.name}
-                yield Finding("unit-not-converted", message, where)
+            with within("components", index):
+                c = converted_sensitivity(component.sensitivity, component.unit or self.unit, self.unit)
+            components[index] = component.model_copy(update={"sensitivity": c})
+        return self.model_copy(update={"components": components})
 
     def inputs(
         self, sensitivities: Sequence[Decimal | float], common: Base | None, setting: Setting = NO_COMPARISON
@@ -149,7 +137,6 @@ class BaseBudget(InUnit):
                 u, place = by_name[component.name].u, f"components[{index}].stated_u"
                 for finding in checks.check_figure("component-mismatch", what, component.stated_u, u, own_unit, place):
                     yield finding.at(component=component.name)
-        yield from self.check_units(computed)
         what = _("The combined standard uncertainty u_c")
         yield from checks.check_value(stated.value, computed.value, total.U, unit, "stated.value")
         if stated.u_c is not None:

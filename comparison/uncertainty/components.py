@@ -250,6 +250,15 @@ class Component(InUnit):
                 raise InputError(_("does not go with {field}", field=given[0]), name)
         if self.half_width is not None and self.distribution is None:
             raise InputError(_("a half-width needs its distribution"), "distribution")
+        self._require_factor()
+        if (self.distribution == "trapezoidal") != (self.beta is not None) or (self.beta or 0) > 1:
+            raise InputError(_("a trapezoidal distribution, and no other, takes a beta from 0 to 1"), "beta")
+        if isinstance(self.readings, list):
+            require_range_coefficient(self.method, len(self.readings))
+        return self
+
+    def _require_factor(self) -> None:
+        """Refuse a size that lacks the k or p that it needs, or has one that it cannot use."""
         needs_factor = self.U is not None or (self.half_width is not None and self.distribution == "normal")
         if needs_factor and self.k is None and self.p is None:
             raise InputError(_("give the coverage factor k or the probability p"), "k")
@@ -257,11 +266,6 @@ class Component(InUnit):
             raise InputError(_("does not go with {field}", field=self.distribution), "k" if self.k else "p")
         if self.k is None and self.p and self.distribution not in (None, "normal"):
             raise InputError(_("does not go with {field}", field=self.distribution), "p")
-        if (self.distribution == "trapezoidal") != (self.beta is not None) or (self.beta or 0) > 1:
-            raise InputError(_("a trapezoidal distribution, and no other, takes a beta from 0 to 1"), "beta")
-        if isinstance(self.readings, list):
-            require_range_coefficient(self.method, len(self.readings))
-        return self
 
     @property
     def estimate(self) -> Decimal | None:

@@ -11,6 +11,8 @@ _ = translator("budgets")
 
 # A figure exactly at a limit must stay there through float arithmetic.
 _SLACK = 1e-12
+# A figure this many times the MPE from where it should be is a slip rather than an error.
+FAR = 10
 
 
 def adequate(U: float, mpe: float) -> bool:

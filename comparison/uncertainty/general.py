@@ -11,14 +11,16 @@ from comparison.findings import Finding
 from comparison.formulas import BEYOND_FIRST_ORDER
 from comparison.language import translator
 from comparison.quantities.decimals import EXACT
+from comparison.quantities.units import compatible, convert
 from comparison.quantities.validation import Name, Number, printable
 from comparison.uncertainty.budget import BaseBudget, trimmed
 from comparison.uncertainty.checks import check_figure, shown
 from comparison.uncertainty.components import MAX_COMPONENTS, Component
 from comparison.uncertainty.computed import Computed
+from comparison.uncertainty.conversions import require_units
 from comparison.uncertainty.fields import Amount
 from comparison.uncertainty.formula import CONSTANTS, MAX_FORMULA, Formula, parse_formula, spelled
-from comparison.uncertainty.propagation import Correlations, first_order, require_uncertainty
+from comparison.uncertainty.propagation import Combination, Correlations, first_order, require_uncertainty
 from comparison.uncertainty.relative import Base, common_base, looks_like_an_error
 from comparison.uncertainty.setting import NO_COMPARISON, Setting
 
@@ -120,11 +122,8 @@ class GeneralBudget(BaseBudget):
         inputs = self.inputs(sensitivities, base, setting)
         with within("components"):
             combination = first_order(inputs, self.coverage, self._pairs() if self.correlations else None)
-            if formula and not formula.is_linear and setting.formula_version >= BEYOND_FIRST_ORDER:
-                from comparison.uncertainty.nonlinear import beyond_first_order  # A linear budget needs no NumPy.
-
-                linear = Computed(total, None, self.model, combination, formula=formula, estimates=estimates)
-                combination = beyond_first_order(linear, formula, self.coverage, self.unit)
+            linear = Computed(total, None, self.model, combination, formula=formula, estimates=estimates)
+            combination = self._beyond_first_order(linear, setting)
             require_uncertainty(combination)
             value = None if value is None else trimmed(value, combination.u_c)
         findings = list(self._check_model(formula, sensitivities)) if formula else []
@@ -138,10 +137,29 @@ class GeneralBudget(BaseBudget):
             model=self.model,
             combination=combination,
             findings=findings,
-            readings=[reading for component in self.components for reading in component.readings or ()],
+            readings=self._readings(),
             formula=formula,
             estimates=estimates,
         )
+
+    def with_units_checked(self) -> Self:
+        if not self.model:
+            return super().with_units_checked()
+        units = {symbol: component.unit for symbol, component in zip(self.symbols, self.components, strict=True)}
+        if any(units.values()):
+            with within("model"):
+                require_units(parse_formula(self.model), units, self.unit)
+        return self
+
+    def _readings(self) -> list[Decimal]:
+        return [reading for component in self.components for reading in component.readings or ()]
+
+    def _beyond_first_order(self, linear: Computed, setting: Setting) -> Combination:
+        if not linear.formula or linear.formula.is_linear or setting.formula_version < BEYOND_FIRST_ORDER:
+            return linear.combination
+        from comparison.uncertainty.nonlinear import beyond_first_order  # A linear budget needs no NumPy.
+
+        return beyond_first_order(linear, linear.formula, self.coverage, self.unit)
 
     def _common_base(
         self, setting: Setting, result: Decimal | None, values: Sequence[Decimal], sensitivities: Sequence[float]
@@ -188,6 +206,23 @@ class GeneralBudget(BaseBudget):
             field = f"components[{index}].sensitivity"
             for finding in check_figure("sensitivity-mismatch", what, component.sensitivity, slope, "", field):
                 yield finding.at(component=component.name)
+            yield from self._check_unit(index, abs(slope))
+
+    def _check_unit(self, index: int, slope: float) -> Iterator[Finding]:
+        """Find a unit that seems to be left as it is, where a constant or an unknown unit hides it from the algebra."""
+        component = self.components[index]
+        if not (component.unit and abs(slope - 1) <= 0.1 and compatible(component.unit, self.unit)):
+            return
+        if convert(Decimal(1), component.unit, self.unit) != 1:
+            message = _(
+                "“{name}” is in {source}, but its numbers were used as typed: "
+                "the model or its sensitivity must turn them into {target}.",
+                name=component.name,
+                source=component.unit,
+                target=self.unit,
+            )
+            place = f"components[{index}].unit"
+            yield Finding("unit-not-converted", message, {"field": place, "component": component.name})
 
 
 def _at_estimates(formula: Formula, estimates: dict[str, Decimal]) -> tuple[Decimal, list[float]]:

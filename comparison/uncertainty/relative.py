@@ -7,7 +7,7 @@ from decimal import Context, Decimal
 from comparison.formulas import SHARE_OF_NOMINAL
 from comparison.language import Message, translator
 from comparison.quantities.decimals import plain
-from comparison.quantities.units import compatible
+from comparison.quantities.units import convertible
 from comparison.uncertainty.setting import Setting
 from comparison.uncertainty.shapes import ShareRecord, Source
 
@@ -33,7 +33,7 @@ class Base:
 
 def is_share(typed: str, unit: str) -> bool:
     """Whether a size typed into a form is relative. Where the quantity is itself a ratio, % is only its unit."""
-    return typed.strip().endswith(("%", "％", "‰", "ppm")) and not compatible(unit, "1")
+    return any(typed.strip().endswith(sign) and not convertible(sign, unit) for sign in ("%", "％", "‰", "ppm"))
 
 
 def share_record(fraction: Decimal, base: Base, unit: str) -> ShareRecord:

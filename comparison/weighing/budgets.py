@@ -9,6 +9,7 @@ from pydantic import Field, TypeAdapter, ValidationError, ValidatorFunctionWrapH
 
 from comparison.errors import InputError
 from comparison.findings import Finding
+from comparison.formulas import UNITS_ACCOUNTED_FOR
 from comparison.language import Text, Translations, localized, say
 from comparison.quantities.decimals import plain
 from comparison.quantities.rounding import round_result, significant
@@ -192,7 +193,9 @@ def compute_budget(
     """Compute and check a budget. `monte_carlo` is a number of trials, and the same seed gives the same figures."""
     if isinstance(budget, SheetBudget):
         budget = budget.completed()
-    computed = budget.compute(setting) if isinstance(budget, GeneralBudget | SheetBudget) else budget.compute()
+    if setting.formula_version >= UNITS_ACCOUNTED_FOR:
+        budget = budget.with_units_checked()
+    computed = budget.compute() if isinstance(budget, TotalizingBudget) else budget.compute(setting)
     stated = budget.check_stated(computed, resolution_floor(computed.combination), setting)
     findings = [*computed.findings, *computed.combination.findings, *stated]
     if monte_carlo is None:

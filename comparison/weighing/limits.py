@@ -15,6 +15,7 @@ __all__ = ["Conformity", "Step", "decide", "minimum_load", "mpe_at", "staircase"
 
 # Loads, in units of e, up to which the MPE is 0.5 e and 1 e. Above them it is 1.5 e.
 _STEPS = {"I": (50_000, 200_000), "II": (5_000, 20_000), "III": (500, 2_000), "IIII": (50, 200)}
+FEWEST_INTERVALS = 100  # Of any class.
 MOST_INTERVALS = {"II": 100_000, "III": 10_000, "IIII": 1_000}
 _FACTORS = (Decimal("0.5"), Decimal(1), Decimal("1.5"))
 

@@ -9,10 +9,12 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from comparison.errors import InputError
 from comparison.findings import Finding, Where
+from comparison.formulas import CURRENT_FORMULAS, RANGE_OF_INDICATION, FormulaVersion
 from comparison.language import Message, translator
 from comparison.quantities.decimals import EXACT, last_digit, plain
 from comparison.quantities.validation import Model
 from comparison.uncertainty.components import MAX_READINGS, Method, require_range_coefficient
+from comparison.uncertainty.conformity import FAR
 from comparison.uncertainty.fields import Amount, PositiveAmount, Size
 from comparison.uncertainty.shapes import ObservationRecord, Test
 from comparison.weighing.instrument import Instrument
@@ -22,8 +24,6 @@ from comparison.weighing.terms import TESTS
 _ = translator("budgets")
 
 MAX_POSITIONS = 50
-# A reading this many times the MPE, and at least this many e, from its load is a slip rather than an error.
-FAR = 10
 
 
 class Changeover(Model):
@@ -115,17 +115,24 @@ class Observation:
 
 
 def observe(
-    instrument: Instrument, test: Test, readings: list[Decimal | Changeover], load: Decimal | None
+    instrument: Instrument,
+    test: Test,
+    readings: list[Decimal | Changeover],
+    load: Decimal | None,
+    version: FormulaVersion = CURRENT_FORMULAS,
 ) -> list[Observation]:
-    """Work out P for each reading. A multi-interval instrument uses the e of the range that holds the load."""
+    """Work out P for each reading. A multi-interval instrument steps by the e of the range of its indication."""
     near = load
     if near is None:
         near = sorted(x.indication if isinstance(x, Changeover) else x for x in readings)[len(readings) // 2]
-    half = instrument.range_at(near).e / 2
     numbered = test in ("repeatability", "position")
     observations = []
     for index, x in enumerate(readings):
-        P = x if isinstance(x, Decimal) else EXACT.add(x.indication, half - x.added)
+        if isinstance(x, Decimal):
+            P = x
+        else:
+            e = instrument.range_at(x.indication if version >= RANGE_OF_INDICATION else near).e
+            P = EXACT.add(x.indication, e / 2 - x.added)
         observations.append(Observation(test, index if numbered else None, x, load, near, P))
     return observations
 
@@ -137,7 +144,7 @@ def check_series(instrument: Instrument, series: list[Observation], unit: str) -
     for seen in series:
         faults: list[Message] = []
         if isinstance(seen.reading, Changeover):
-            faults += _changeover_faults(seen.reading, seen.P, partial.e, instrument, unit)
+            faults += _changeover_faults(seen.reading, seen.P, instrument, unit)
         if abs(seen.P - seen.near) > far:
             figures = {"P": plain(seen.P), "near": plain(seen.near), "unit": unit}
             faults.append(
@@ -149,9 +156,8 @@ def check_series(instrument: Instrument, series: list[Observation], unit: str) -
             yield _inconsistent(seen, faults)
 
 
-def _changeover_faults(
-    reading: Changeover, P: Decimal, e: Decimal, instrument: Instrument, unit: str
-) -> Iterator[Message]:
+def _changeover_faults(reading: Changeover, P: Decimal, instrument: Instrument, unit: str) -> Iterator[Message]:
+    e = instrument.range_at(reading.indication).e
     if reading.stated is not None and abs(reading.stated - P) > last_digit(reading.stated) / 2:
         yield _(
             "P is stated as {stated} {unit}, but I + e/2 − ΔL gives {P} {unit}",

@@ -8,6 +8,7 @@ from pydantic import ConfigDict, Field, JsonValue, model_validator
 
 from comparison.errors import InputError
 from comparison.findings import Finding, Where
+from comparison.formulas import CURRENT_FORMULAS, DIRECT_READING, RANGE_OF_INDICATION, FormulaVersion
 from comparison.language import translator
 from comparison.quantities.decimals import EXACT, plain
 from comparison.quantities.validation import Name, Positive
@@ -16,6 +17,7 @@ from comparison.uncertainty.computed import Computed
 from comparison.uncertainty.fields import Size
 from comparison.uncertainty.propagation import combine
 from comparison.uncertainty.relative import Base
+from comparison.uncertainty.setting import NO_COMPARISON, Setting
 from comparison.uncertainty.shapes import Details, PlateRecord
 from comparison.weighing import weights as standards
 from comparison.weighing.capability import Procedure, check_range, over_range, resolution_input
@@ -62,7 +64,7 @@ class WeighingBudget(InstrumentBudget):
     weights: standards.Weights = Field([], description="A list, or text such as “2 × 1 kg M1 + 500 g M1”.")
     repeatability: Repeatability | None = None
     resolution_step: Positive | None = Field(
-        None, description="The finest step read, as a fraction of d. If absent, 0.1 by changeover and otherwise 1."
+        None, description="The finest step read, as a fraction of d. If absent, it follows from the way of reading."
     )
     eccentricity: Eccentricity | None = None
     indication_rule: IndicationRule | None = Field(
@@ -78,7 +80,7 @@ class WeighingBudget(InstrumentBudget):
             raise InputError(_("{load} {unit} is more than Max, {max} {unit}", **figures), "load")
         if self.load and not self.weights:
             raise InputError(_("list the weights that make up the load"), "weights")
-        if self.step > 1:
+        if self.resolution_step and self.resolution_step > 1:
             raise InputError(_("is a fraction of d, so at most 1"), "resolution_step")
         tested = [name for name in ("repeatability", "eccentricity") if getattr(self, name)]
         self.require_distinct_names("weights", "resolution", *tested)
@@ -86,28 +88,54 @@ class WeighingBudget(InstrumentBudget):
 
     @property
     def step(self) -> Decimal:
-        usual = CHANGEOVER_STEP if isinstance(self.reading, Changeover) else Decimal(1)
-        return self.resolution_step or (find_preset(self.preset).resolution_step if self.preset else usual)
+        return self.step_by(CURRENT_FORMULAS)
+
+    def step_by(self, version: FormulaVersion) -> Decimal:
+        """The finest step read, as a fraction of d."""
+        if self.resolution_step:
+            return self.resolution_step
+        if not self.preset:
+            return CHANGEOVER_STEP if isinstance(self.reading, Changeover) else Decimal(1)
+        preset = find_preset(self.preset)
+        if preset.changeover and version >= DIRECT_READING and self._is_read_directly():
+            return Decimal(1)
+        return preset.resolution_step
+
+    def _is_read_directly(self) -> bool:
+        """Whether a digital display was read as it is: no weights were added, and no reading lies between its steps."""
+        if isinstance(self.reading, Changeover):
+            return False
+        seen = [each.reading for series in self._observe(CURRENT_FORMULAS).values() for each in series]
+        return not any(EXACT.remainder(x, self.instrument.range_at(x).interval) for x in seen if isinstance(x, Decimal))
+
+    def shown_at(self, version: FormulaVersion) -> Decimal:
+        """The mass whose partial range gives the display's interval."""
+        if version < RANGE_OF_INDICATION:
+            return self.load
+        if isinstance(self.reading, Changeover):
+            return self.reading.indication
+        return self.reading if self.step_by(version) == 1 else self.load
 
     def _method(self, test: Repeatability) -> Method:
         """The lab's method, or the preset's. The range method gives way to more readings than its table has."""
         tabled = len(test.readings) in RANGE_METHOD
         return test.method or (find_preset(self.preset).method if self.preset and tabled else "bessel")
 
-    def compute(self) -> Computed:
-        series = self._observe()
+    def compute(self, setting: Setting = NO_COMPARISON) -> Computed:
+        version = setting.formula_version
+        series, step = self._observe(version), self.step_by(version)
         P = series["load"][0].P
         with localcontext(EXACT):
             error = P - self.load - standards.correction(self.weights, self.unit) + self.corrections()
             if self.zero:
                 error -= series["zero"][0].P - self.zero.load
-        inputs = self._inputs(series)
+        inputs = self._inputs(series, resolution_input(self.instrument, self.shown_at(version), step, self._group))
         combination = combine(inputs, self.coverage)
         by_class = mpe_at(self.instrument, self.load, in_service=self.in_service)
         verdict, findings = self.judge(error, combination, self.mpe or by_class)
         # A limit entered for this load says nothing of the others.
         sweep = self.weights and self.mpe in (None, by_class)
-        rows = over_range(self._procedure(inputs, series), self.load, combination, by_class) if sweep else []
+        rows = over_range(self._procedure(inputs, series, step), self.load, combination, by_class) if sweep else []
         observations = [seen for group in series.values() for seen in group]
         details: Details = {
             **verdict,
@@ -131,26 +159,26 @@ class WeighingBudget(InstrumentBudget):
         model = "E = I + e/2 − ΔL − L" if isinstance(self.reading, Changeover) else "E = I − L"
         return model + (" − E0" if self.zero else "") + (" + Σ c·x" if self.components else "")
 
-    def _observe(self) -> dict[str, list[Observation]]:
+    def _observe(self, version: FormulaVersion) -> dict[str, list[Observation]]:
         scale, eccentric = self.instrument, self.eccentricity
-        series = {"load": observe(scale, "load", [self.reading], self.load)}
+        series = {"load": observe(scale, "load", [self.reading], self.load, version)}
         if self.zero:
-            series["zero"] = observe(scale, "zero", [self.zero.reading], self.zero.load)
+            series["zero"] = observe(scale, "zero", [self.zero.reading], self.zero.load, version)
         if self.repeatability:
             repeats = self.repeatability
-            series["repeatability"] = observe(scale, "repeatability", repeats.readings, repeats.load)
+            series["repeatability"] = observe(scale, "repeatability", repeats.readings, repeats.load, version)
         if eccentric and eccentric.centre is not None:
-            series["centre"] = observe(scale, "centre", [eccentric.centre], eccentric.load)
-            series["position"] = observe(scale, "position", eccentric.positions, eccentric.load)
+            series["centre"] = observe(scale, "centre", [eccentric.centre], eccentric.load, version)
+            series["position"] = observe(scale, "position", eccentric.positions, eccentric.load, version)
         return series
 
-    def _inputs(self, series: Mapping[str, list[Observation]]) -> list[Input]:
+    def _inputs(self, series: Mapping[str, list[Observation]], resolution: Input) -> list[Input]:
         P = series["load"][0].P
         inputs = [standards.weights_input(self.weights, self.unit)]
         if self.repeatability:
             readings = [seen.P for seen in series["repeatability"]]
             inputs.append(type_a("repeatability", readings, self._method(self.repeatability), larger_of=self._group))
-        inputs.append(resolution_input(self.instrument, self.load, self.step, self._group))
+        inputs.append(resolution)
         return inputs + self._load_dependent(series, P)
 
     def _load_dependent(self, series: Mapping[str, list[Observation]], P: Decimal) -> list[Input]:
@@ -172,7 +200,7 @@ class WeighingBudget(InstrumentBudget):
         greatest = max([abs(seen.P - centre) for seen in series["position"]])
         return rectangular("eccentricity", float(abs(P) * greatest / (2 * test.load)))
 
-    def _procedure(self, inputs: list[Input], series: Mapping[str, list[Observation]]) -> Procedure:
+    def _procedure(self, inputs: list[Input], series: Mapping[str, list[Observation]], step: Decimal) -> Procedure:
         """This budget as a function of the load.
 
         Other loads get weights of the class that makes up most of this one, or the same relative uncertainty.
@@ -185,7 +213,7 @@ class WeighingBudget(InstrumentBudget):
         weight_class = None if main.U or main.mpe else main.weight_class
         if weight_class is None:
             proportional.append(Input("weights", inputs[0].u / float(standards.nominal_mass(self.weights, self.unit))))
-        method = (self.in_service, self.coverage, self.step, self._group, weight_class)
+        method = (self.in_service, self.coverage, step, self._group, weight_class)
         return Procedure(self.instrument, self.unit, *method, tuple(constant), tuple(proportional))
 
     def _check(self, series: Mapping[str, list[Observation]]) -> Iterator[Finding]:

@@ -14,11 +14,11 @@ from comparison.quantities.validation import Model, Positive
 from comparison.uncertainty.budget import trimmed
 from comparison.uncertainty.components import MAX_READINGS, mean, rectangular, type_a
 from comparison.uncertainty.computed import Computed
+from comparison.uncertainty.conformity import FAR
 from comparison.uncertainty.fields import PositiveAmount, Size
 from comparison.uncertainty.propagation import combine
 from comparison.uncertainty.relative import Base
 from comparison.uncertainty.shapes import RunRecord
-from comparison.weighing.readings import FAR
 from comparison.weighing.verdict import InstrumentBudget
 
 _ = translator("budgets")

@@ -10,6 +10,7 @@ from comparison.errors import InputError, NotFound, within
 from comparison.evaluation import FIELD_TITLES, REQUEST_FIELDS, public_rules
 from comparison.language import translator
 from comparison.protocol import Protocol
+from comparison.protocol.plausibility import require_possible
 from comparison.quantities.validation import Model, Prose
 from comparison.sheets.definition import Sheet
 from comparison.store.choices import Phase
@@ -68,6 +69,11 @@ def protocol_content(protocol: Protocol) -> dict[str, object]:
 
 def store_version(seat: Seat, protocol: Protocol, reason: str) -> None:
     comparison = seat.comparison
+    # A protocol that an earlier release accepted can still be changed in its other parts.
+    if not comparison.protocol_version or {"artifact", "points", "sheet"} & set(
+        changed_fields(seat.protocol, protocol)
+    ):
+        require_possible(protocol)
     if protocol.reference_lab == seat.member.name:
         members.measure_pilot(seat)
     members.require_known_names(seat, protocol)

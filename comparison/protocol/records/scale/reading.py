@@ -15,6 +15,7 @@ from comparison.quantities.decimals import plain
 from comparison.quantities.units import compatible, convert
 from comparison.quantities.validation import validate
 from comparison.weighing.instrument import Instrument
+from comparison.weighing.presets import CHANGEOVER_STEP, PRESETS
 from comparison.weighing.readings import Changeover, Reading, observe
 from comparison.weighing.weights import grams, weights_in
 
@@ -42,6 +43,7 @@ class ScaleReader:
         self.cells, self.protocol, self.plate, self.loads = cells, protocol, plate, loads
         self.unit = cells.unit or protocol.artifact_unit
         self.by_changeover = _is_by_changeover(cells)
+        self.is_digital = bool(protocol.preset) and PRESETS[protocol.preset or ""].changeover
         self.keys = ("indication", "stated", "added") if self.by_changeover else ("indication", "stated")
         self.shown_in = cells["shown_in"] if compatible(cells["shown_in"], "g") else self.unit
         cells.captions["shown_in"] = self.shown_in
@@ -51,7 +53,7 @@ class ScaleReader:
             "zero": self._zero,
             "repeatability": self._repeatability,
             "eccentricity": self._eccentricity,
-            "resolution_step": lambda: cells.number("resolution_step"),
+            "resolution_step": self._step,
         }
         for key, read in parts.items():
             faults = cells.faults
@@ -77,6 +79,12 @@ class ScaleReader:
                 seen = observe(self.plate, "load", [validate(_READING, reading)], at)[0].record()
                 cells.computed |= {f"{row}.P": seen["P"], f"{row}.E": seen["E"]}
         return reading
+
+    def _step(self) -> str | None:
+        """The finest step that the lab states. That of the changeover method does not outlast the method."""
+        step = self.cells.number("resolution_step")
+        left_over = step and self.is_digital and not self.by_changeover and Decimal(step) == CHANGEOVER_STEP
+        return None if left_over else step
 
     def _load(self, test: str, *, required: bool = False) -> str | None:
         self.places |= dict.fromkeys([(test,), (test, "load")], f"{test}.load")
@@ -147,6 +155,9 @@ class ScaleReader:
             entry.places = self.places | places_of(row, (), "indication", "weights", "value", "U", "k")
             record = self.shared | further(entry, self.unit)
             entry.data["reading"] = self._reading(row, self.loads.get(entry.point), entry.places, "reading")
+            if self.by_changeover and not cells.filled(row, "added"):
+                # The lab's own P may fall on a step of the display, and would pass for a direct reading.
+                record.setdefault("resolution_step", plain(CHANGEOVER_STEP))
             with cells.reading(f"{row}.weights"):
                 entry.data["weights"] = self._weights(entry)
             if cells.faults > faults:

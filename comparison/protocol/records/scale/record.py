@@ -119,7 +119,7 @@ class ScaleRecord(RawRecord):
             "read_by": "changeover" if preset.changeover else "direct",
             "shown_in": self.unit,
             "weight_class": preset.weight_class,
-            "resolution_step": plain(preset.resolution_step) if self.protocol.preset else "",
+            "resolution_step": "" if preset.changeover else plain(preset.resolution_step),
             "indication_rule": preset.indication_rule,
         }
 
