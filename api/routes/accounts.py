@@ -9,6 +9,7 @@ from api.routes import bodies
 from api.routes.calls import Call, Paged, Search
 from api.routes.description import about, router_for
 from comparison.language import translator
+from comparison.quantities.validation import Line, Model, validate
 from comparison.workflow.accounts import administration, deliveries, logins, reorganising, tokens
 from comparison.workflow.accounts.administration import OrganisationView, UserView
 from comparison.workflow.actors import Actor
@@ -20,8 +21,14 @@ _ = translator("api")
 router = router_for(_("Accounts"))
 
 
-class Acceptance(logins.Registration):
+class Acceptance(Model):
+    """With `login` and `password` it opens an account. With `invitation` alone it admits the token's user."""
+
     invitation: str = Field(max_length=200, description="The last part of the invitation's link.")
+    login: administration.Login | None = None
+    password: logins.Password | None = None
+    name: Line | None = None
+    email: administration.Email | None = None
 
 
 @router.get("/me", **about(_("Read your account")))
@@ -60,17 +67,23 @@ def revoke_token(call: Call, token_id: str) -> None:
         tokens.revoke_token(session, actor, token_id)
 
 
-@router.post("/invitations/acceptance", **about(_("Accept an invitation, and get a first token"), "public", status=201))
-def accept_invitation(request: Request, acceptance: Acceptance) -> tokens.NewToken:
-    request.app.state.settings.login_policy.require_complex(acceptance.password)
-    with Caller.of(request).database.writing() as session:
-        user = invitations.accept_invitation(session, acceptance.invitation, acceptance)
+@router.post("/invitations/acceptance", **about(_("Accept an invitation"), "public", status=201))
+def accept_invitation(request: Request, acceptance: Acceptance) -> tokens.NewToken | invitations.Accepted:
+    """It admits to the comparisons of the inviting pilot alone. A new account gets its first token."""
+    caller, person = Caller.of(request), acceptance.model_dump(exclude={"invitation"}, exclude_none=True)
+    if caller.secret and not person:
+        with caller.writing() as (session, actor):
+            return invitations.accept_as(session, actor, acceptance.invitation)
+    registration = validate(logins.Registration, person)
+    request.app.state.settings.login_policy.require_complex(registration.password)
+    with caller.database.writing() as session:
+        user = invitations.accept_invitation(session, acceptance.invitation, registration)
         return tokens.create_token(session, Actor.of(user), "invitation")
 
 
 @router.get("/organisations", **about(_("List organisations")))
 def list_organisations(call: Call, paging: Paged, search: Search = "") -> Page[OrganisationView]:
-    """For administrators and organizers."""
+    """An administrator gets all, and an organizer those that it has dealt with."""
     with call.reading() as (session, actor):
         return administration.list_organisations(session, actor, paging, search)
 

@@ -44,6 +44,7 @@ def remove_member(
 
 @router.get("/team", **about(_("Read your organisation's team"), "view"))
 def read_team(visit: Visit) -> teams.TeamView:
+    """With all who act or have acted for it in this comparison, and since when."""
     with visit.reading() as seat:
         return teams.read_team(seat)
 
@@ -57,7 +58,7 @@ def set_team(visit: Visit, body: teams.NewTeam) -> teams.TeamView:
 
 @router.post("/invitations", **about(_("Invite an organisation by a single-use link"), "invite", status=201))
 def invite(visit: Visit, member: members.NewMember) -> invitations.Invitation:
-    """The organisation is created if it is new. There is a link only if it has no account yet."""
+    """The organisation is created if it is new. There is a link only if none of its users reaches the comparison."""
     with visit.writing() as seat:
         return invitations.invite(seat, member)
 

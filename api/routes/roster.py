@@ -18,7 +18,7 @@ router = router_for(_("Members"), COMPARISON)
 
 
 class LinkedLab(roster.RosterLab):
-    invitation: str | None = Field(description="A link that opens the lab's first account. It is shown this once.")
+    invitation: str | None = Field(description="A link that admits the lab to your comparisons. It is shown this once.")
     expires_at: datetime | None
 
 

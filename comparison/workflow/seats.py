@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from sqlalchemy import ColumnElement, Select, and_, bindparam, exists, or_, select
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, aliased
 
 from comparison.errors import NotFound
 from comparison.language import localized
 from comparison.language.collation import NameKey, name_key
 from comparison.protocol import Protocol
-from comparison.store.tables import Comparison, Member, MemberRow, ProtocolVersion, TrailEvent, User
-from comparison.store.tables.accounts import TeamPlace
+from comparison.store.tables import Comparison, Member, MemberRow, Organisation, ProtocolVersion, TrailEvent, User
+from comparison.store.tables.accounts import Admission, TeamPlace
 from comparison.store.tables.planning import NOT_REMOVED
 from comparison.workflow import trail
 from comparison.workflow.access import Access
@@ -25,10 +25,31 @@ T = TypeVar("T")
 _protocols: dict[str, Protocol] = {}
 _PROTOCOLS_KEPT = 256
 
-# Conditions on `Member`. `SEATED` joins it to each user that acts for it: its team or, with none named, all its users.
+
+def _admitted() -> ColumnElement[bool]:
+    """The condition on `User` and `Member` that a link of the member's pilot has admitted the user.
+
+    Whoever issued a link could have used it, so it leads into no comparison that is closed to the issuer by a team.
+    """
+    pilot, place = aliased(Member), aliased(TeamPlace)
+    team = exists().where(place.member_id == pilot.id).correlate_except(place)
+    same_pilot = exists().where(
+        pilot.comparison_id == Member.comparison_id,
+        pilot.organisation_id == Admission.pilot_id,
+        pilot.role == "pilot",
+        Member.role != "pilot",
+        or_(~team, team.where(place.user_id == Admission.issuer_id)),
+    )
+    reaches = or_(Admission.member_id == Member.id, same_pilot.correlate_except(pilot))
+    return exists().where(Admission.user_id == User.id, reaches).correlate_except(Admission)
+
+
+# Conditions on `Member`. `ELIGIBLE` joins it to each user that may act for it, and `SEATED` to each that does: its team
+# or, with none named, all of them. All that a user sees of any comparison follows from `SEATED`.
 HAS_TEAM = exists().where(TeamPlace.member_id == Member.id).correlate(Member)
 _IN_TEAM = exists().where(TeamPlace.member_id == Member.id, TeamPlace.user_id == User.id).correlate(Member, User)
-SEATED = and_(User.organisation_id == Member.organisation_id, NOT_REMOVED, or_(~HAS_TEAM, _IN_TEAM))
+ELIGIBLE = and_(User.organisation_id == Member.organisation_id, or_(User.confirmed, _admitted()))
+SEATED = and_(ELIGIBLE, NOT_REMOVED, or_(~HAS_TEAM, _IN_TEAM))
 
 _SEATS = (
     select(Comparison, Member, User.id)
@@ -44,6 +65,18 @@ def acts_for(actor: Actor) -> ColumnElement[bool]:
     seated = exists().where(User.id == actor.id, SEATED).correlate(Member)
     # The organisation lets the database use its index.
     return and_(Member.organisation_id == actor.organisation_id, seated)
+
+
+def known_to(actor: Actor) -> ColumnElement[bool]:
+    """The condition on `Organisation` that leaves the actor's own, its pilots, and the members of what it pilots."""
+    joined = select(Member.comparison_id).where(acts_for(actor))
+    other = aliased(Member)
+    dealt_with = or_(
+        other.comparison_id.in_(joined.where(Member.role == "pilot")),
+        and_(other.comparison_id.in_(joined), other.role == "pilot"),
+    )
+    partners = select(other.organisation_id).where(dealt_with)
+    return or_(Organisation.id == actor.organisation_id, Organisation.id.in_(partners))
 
 
 def roster_key(member: Member) -> tuple[bool, int, NameKey]:

@@ -84,7 +84,8 @@ def test_the_only_lists_that_are_not_paged_are_the_points_the_route_and_the_temp
 
 def test_pages_cover_a_long_list_once(site):
     crowd.add_labs(site, PAGE_SIZE)
-    first, second = site.pilot.get("/organisations"), site.pilot.get(f"/organisations?offset={PAGE_SIZE}")
+    admin = site.add_user(site.pilot.name, admin=True)
+    first, second = admin.get("/organisations"), admin.get(f"/organisations?offset={PAGE_SIZE}")
     assert (len(first["items"]), len(second["items"]), first["total"]) == (PAGE_SIZE, 5, PAGE_SIZE + 5)
     assert len({item["id"] for item in first["items"] + second["items"]}) == PAGE_SIZE + 5
     site.pilot.get(f"/organisations?limit={PAGE_SIZE + 1}", status=422)

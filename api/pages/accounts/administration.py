@@ -56,14 +56,15 @@ def user_page(browser: Browse, user_id: str) -> Response:
 @router.post("/users/{user_id}")
 def change_user(browser: Browse, form: Posted, user_id: str) -> Response:
     with _administering(browser) as (session, actor):
-        administration.change_user(session, actor, user_id, form.read(administration.UserChange, **contact(form)))
+        change = form.read(administration.UserChange, version=form.version(), **contact(form))
+        administration.change_user(session, actor, user_id, change)
     return browser.done(_("Saved."))
 
 
 @router.post("/users/{user_id}/password-link")
-def issue_password_link(browser: Browse, user_id: str) -> Response:
+def issue_password_link(browser: Browse, form: Posted, user_id: str) -> Response:
     with _administering(browser) as (session, actor):
-        link = administration.issue_password_link(session, actor, user_id)
+        link = administration.issue_password_link(session, actor, user_id, form.version())
         login = administration.read_user(session, actor, user_id).login
     return _password_link(browser, actor, login, link)
 
@@ -71,7 +72,7 @@ def issue_password_link(browser: Browse, user_id: str) -> Response:
 @router.post("/users/{user_id}/move")
 def move_user(browser: Browse, form: Posted, user_id: str) -> Response:
     with _administering(browser) as (session, actor):
-        reorganising.move_user(session, actor, user_id, form.read(reorganising.Destination))
+        reorganising.move_user(session, actor, user_id, form.read(reorganising.Destination), form.version())
     return browser.done(_("Saved."))
 
 
@@ -92,28 +93,29 @@ def add_organisation(browser: Browse, form: Posted) -> Response:
 @router.post("/organisations/{organisation_id}")
 def rename_organisation(browser: Browse, form: Posted, organisation_id: str) -> Response:
     with _administering(browser) as (session, actor):
-        administration.rename_organisation(session, actor, organisation_id, form.read(Named).name)
+        administration.rename_organisation(session, actor, organisation_id, form.read(Named).name, form.version())
     return browser.done(_("Saved."))
 
 
 @router.post("/organisations/{organisation_id}/removal")
-def remove_organisation(browser: Browse, organisation_id: str) -> Response:
+def remove_organisation(browser: Browse, form: Posted, organisation_id: str) -> Response:
     with _administering(browser) as (session, actor):
-        reorganising.remove_organisation(session, actor, organisation_id)
+        reorganising.remove_organisation(session, actor, organisation_id, form.version())
     return browser.done(_("The organisation is removed."))
 
 
 @router.post("/organisations/{organisation_id}/merge")
 def merge_organisation(browser: Browse, form: Posted, organisation_id: str) -> Response:
     with _administering(browser) as (session, actor):
-        reorganising.merge_organisation(session, actor, organisation_id, form.read(reorganising.Destination))
+        into = form.read(reorganising.Destination)
+        reorganising.merge_organisation(session, actor, organisation_id, into, form.version())
     return browser.done(_("The organisations are merged."))
 
 
 @router.post("/organisations/{organisation_id}/team-reset")
 def reset_teams(browser: Browse, form: Posted, organisation_id: str) -> Response:
     with _administering(browser) as (session, actor):
-        reset = reorganising.reset_teams(session, actor, organisation_id, form.read(WithReason).reason)
+        reset = reorganising.reset_teams(session, actor, organisation_id, form.read(WithReason).reason, form.version())
     return browser.done(_("Teams reset: {count}.", count=reset.count))
 
 

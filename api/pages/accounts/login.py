@@ -3,6 +3,7 @@
 from fastapi import APIRouter, Response
 
 from api.pages.shell import Browse, Posted
+from api.pages.shell.navigation import address
 from api.pages.shell.protection import LOGIN, local_address
 from comparison.errors import InputError
 from comparison.language import translator
@@ -74,11 +75,23 @@ def set_password(browser: Browse, form: Posted, secret: str) -> Response:
 @router.get("/invitation/{secret}")
 def invitation_page(browser: Browse, secret: str) -> Response:
     with browser.database.reading() as session:
-        return browser.page(None, "account/invitation.html", invitation=invitations.read_invitation(session, secret))
+        (actor,) = tokens.authenticate_each(session, [(browser.secret, browser.language)], "login")
+        return browser.page(actor, "account/invitation.html", invitation=invitations.read_invitation(session, secret))
+
+
+def _accept_as(browser: Browse, login: str, secret: str) -> Response:
+    with browser.writing() as (session, actor):
+        # Someone else may have logged in, in another tab.
+        accepted = invitations.accept_as(
+            session, tokens.require_holder(actor if actor.login == login else None), secret
+        )
+    return browser.done(_("You have accepted the invitation."), address(accepted.comparison_id))
 
 
 @router.post("/invitation/{secret}")
 def accept_invitation(browser: Browse, form: Posted, secret: str) -> Response:
+    if form.text("_as"):
+        return _accept_as(browser, form.text("_as"), secret)
     typed_twice(form)
     browser.policy.require_complex(form.text("password"))
     with browser.database.writing() as session:

@@ -55,7 +55,7 @@ def invite(visit: Visit, form: Posted) -> Response:
 @router.get("/team")
 def team_page(visit: Visit) -> Response:
     with visit.reading() as seat:
-        return visit.page(seat, "members/team.html", tab="", team=teams.read_team(seat))
+        return visit.page(seat, "members/team.html", tab="", team=teams.read_team(seat), unconfirmed=teams.UNCONFIRMED)
 
 
 @router.post("/team")

@@ -1,5 +1,6 @@
 """Defining a comparison: from an instrument's template, from nothing, or from an earlier comparison."""
 
+import json
 from functools import partial
 
 from fastapi import APIRouter, Response
@@ -9,6 +10,7 @@ from api.pages.protocol import protocol_form, sheet_form
 from api.pages.shell import Browse, Posted, Visit, every
 from api.pages.shell.navigation import address
 from comparison.language import translator
+from comparison.quantities.decimals import load_json
 from comparison.quantities.validation import validate
 from comparison.workflow.accounts import administration
 from comparison.workflow.actors import Actor
@@ -26,7 +28,18 @@ def _form(session: Session, actor: Actor, definition: Definition | None) -> dict
     # An organisation that was renamed since stays in sight, and is refused by name.
     organisations = dict.fromkeys([*labs, *(definition.reviewers if definition else []), *known])
     choices = {"organisations": list(organisations), "labs": list(dict.fromkeys([actor.organisation, *labs]))}
-    return {**protocol_form.shown(definition), **choices, "colleagues": teams.colleagues(session, actor)}
+    entries = [entry.model_dump(exclude_none=True) for entry in definition.roster] if definition else []
+    people = {"colleagues": teams.colleagues(session, actor), "roster": json.dumps(entries) if entries else ""}
+    return {**protocol_form.shown(definition), **choices, **people}
+
+
+def _members(form: Posted) -> dict[str, object]:
+    """The members that are ticked or written out, and the roster of the comparison that was copied."""
+    named = {
+        role: list(dict.fromkeys([*form.texts(f"{role}[]"), *form.lines(f"_{role}")]))
+        for role in ("participants", "reviewers")
+    }
+    return {**named, "roster": load_json((form.text("_roster") or "[]").encode())}
 
 
 @router.get("/new")
@@ -70,7 +83,7 @@ def copy_page(visit: Visit) -> Response:
 def define(browser: Browse, form: Posted) -> Response:
     with browser.writing() as (session, actor):
         actor.require_organizer()
-        drawn = protocol_form.read_protocol(form)
+        drawn = protocol_form.read_protocol(form) | _members(form)
         with sheet_form.refusals_in_place(form):
             definition = validate(Definition, drawn)
         made = comparisons.define_comparison(session, actor, definition)

@@ -54,6 +54,35 @@
     for (const name in button?.dataset) controls[name]?.(button);
   });
 
+  // Links and tokens inside [data-once] cannot be shown again. They are kept once downloaded, or each copied.
+  const copied = new WeakSet();
+  function noteKept({ type, target }) {
+    const shown = target.closest?.("[data-once]");
+    if (!shown) return;
+    if (type === "copy") copied.add(target.closest("[data-message], .copy") ?? shown);
+    const everyCopied = [...shown.querySelectorAll("[data-message], .copy")].every((each) => copied.has(each));
+    if (everyCopied || target.closest("a[download]")) delete shown.dataset.once;
+  }
+  document.addEventListener("copy", noteKept);
+  document.addEventListener("click", noteKept);
+
+  addEventListener("beforeunload", (event) => {
+    if (!document.querySelector("[data-once]")) return;
+    event.preventDefault();
+    // Chromium before 119 asks only if this is set.
+    event.returnValue = "unsaved";
+  });
+
+  // Another answer would take their place.
+  document.addEventListener("htmx:beforeRequest", (event) => {
+    const { elt, target } = event.detail;
+    const shown = elt.matches("form[hx-target]") && target.querySelector("[data-once]");
+    if (shown && !confirm(shown.dataset.once)) {
+      event.preventDefault();
+      event.stopPropagation();
+    }
+  }, { capture: true });
+
   // What a field cannot hold is put in as text or as a new choice, so that the server refuses it and nothing is dropped.
   function fill(field, text) {
     if (field.options) {

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from sqlalchemy import ForeignKey, UniqueConstraint
+from sqlalchemy import ForeignKey, UniqueConstraint, false, true
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from comparison.store.choices import TokenKind
@@ -13,6 +13,8 @@ class Organisation(Row):
     __tablename__ = "organisations"
 
     name: Mapped[str] = mapped_column(unique=True)
+    # A pilot's naming made it, perhaps by a slip, so it goes again when nothing is left of it.
+    provisional: Mapped[bool] = mapped_column(default=False, server_default=false())
 
 
 class FormerName(Row):
@@ -35,8 +37,32 @@ class User(Row):
     organizer: Mapped[bool] = mapped_column(default=False)
     admin: Mapped[bool] = mapped_column(default=False)
     active: Mapped[bool] = mapped_column(default=True)
+    # An administrator made the account or vouches for it. Any other reaches only what its admissions give.
+    confirmed: Mapped[bool] = mapped_column(default=True, server_default=true())
 
     organisation: Mapped[Organisation] = relationship(lazy="joined", innerjoin=True)
+
+
+class Admission(Row):
+    """What an invitation gave its user: one member's seat, and the seats in that pilot's other comparisons."""
+
+    __tablename__ = "admissions"
+
+    user_id: Mapped[Id] = mapped_column(ForeignKey("users.id"), index=True)
+    member_id: Mapped[Id | None] = mapped_column(ForeignKey("members.id", ondelete="SET NULL"), index=True)
+    pilot_id: Mapped[Id | None] = mapped_column(ForeignKey("organisations.id", ondelete="SET NULL"))
+    # The pilot's user who held the link.
+    issuer_id: Mapped[Id | None] = mapped_column(ForeignKey("users.id"))
+
+
+class Tenure(Row):
+    """A time in which a user had a seat for a member. It begins at `created_at`. It is a record, and grants nothing."""
+
+    __tablename__ = "tenures"
+
+    member_id: Mapped[MemberId]
+    user_id: Mapped[Id] = mapped_column(ForeignKey("users.id"))
+    until: Mapped[datetime | None]
 
 
 class TeamPlace(Row):
@@ -65,6 +91,7 @@ class Token(Row):
     kind: Mapped[TokenKind]
     digest: Mapped[str] = mapped_column(unique=True)
     name: Mapped[str] = mapped_column(default="")
+    # Whom it lets in or, for an invitation, who issued it.
     user_id: Mapped[Id | None] = mapped_column(ForeignKey("users.id"), index=True)
     member_id: Mapped[Id | None] = mapped_column(ForeignKey("members.id", ondelete="CASCADE"), index=True)
     expires_at: Mapped[datetime | None]

@@ -1,11 +1,12 @@
 """Organisations and users, as administrators manage them. None of this gives sight of a comparison."""
 
 import re
+import zlib
 from datetime import datetime
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
-from sqlalchemy import Select, func, or_, select
+from pydantic import AfterValidator, Field, computed_field
+from sqlalchemy import ColumnElement, Select, func, or_, select, true
 from sqlalchemy.orm import Session
 
 from comparison.errors import Conflict, InputError
@@ -13,10 +14,12 @@ from comparison.language import translator
 from comparison.language.collation import name_key
 from comparison.quantities.validation import Line, Model, Name
 from comparison.store.database import lock_installation
-from comparison.store.tables import Organisation, User
+from comparison.store.tables import Member, Organisation, User
 from comparison.store.tables.accounts import FormerName
-from comparison.workflow.accounts import tokens
+from comparison.workflow.accounts import tenures, tokens
 from comparison.workflow.actors import Actor, find, record_account_event
+from comparison.workflow.editing import EditedVersion, require_newest
+from comparison.workflow.seats import known_to
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_from, page_of
 
 _ = translator("workflow")
@@ -61,11 +64,22 @@ class UserChange(Profile):
     organizer: bool | None = None
     admin: bool | None = None
     active: bool | None = Field(None, description="Deactivating a user also revokes its tokens and logins.")
+    confirmed: bool | None = Field(None, description="Lets an invited account reach every pilot's comparisons.")
+    version: EditedVersion = None
+
+
+def _version_of(*facts: object) -> int:
+    """A number of up to nine digits that changes with the facts. Accounts keep no count of their changes."""
+    return zlib.crc32(repr(facts).encode()) % 10**9
 
 
 class OrganisationView(View):
     id: str
     name: str
+
+    @property
+    def version(self) -> int:
+        return _version_of(self.name)
 
 
 class UserView(View):
@@ -77,7 +91,14 @@ class UserView(View):
     organizer: bool
     admin: bool
     active: bool
+    confirmed: bool = Field(description="If not, it reaches only the comparisons of pilots whose links it accepted.")
     created_at: datetime
+
+    @computed_field(description="Changes with the account. It is no count.")  # type: ignore[prop-decorator]
+    @property
+    def version(self) -> int:
+        rights = (self.organizer, self.admin, self.active, self.confirmed)
+        return _version_of(self.name, self.email, self.organisation.id, rights)
 
 
 class CreatedUser(View):
@@ -89,11 +110,28 @@ def organisation_named(session: Session, name: str) -> Organisation | None:
     return session.scalar(select(Organisation).filter_by(name=name))
 
 
-def ensure_organisation(session: Session, actor: Actor, name: str) -> Organisation:
+def user_as_seen(session: Session, user_id: str, version: int | None) -> User:
+    """Find a user under the installation's lock. It is refused if it has changed since the caller saw `version`."""
+    lock_installation(session)
+    user = find(session, User, user_id)
+    require_newest(_("The account"), version, UserView.model_validate(user).version)
+    return user
+
+
+def organisation_as_seen(session: Session, organisation_id: str, version: int | None) -> Organisation:
+    """As `user_as_seen`, for an organisation."""
+    lock_installation(session)
+    organisation = find(session, Organisation, organisation_id)
+    require_newest(_("The organisation"), version, OrganisationView.model_validate(organisation).version)
+    return organisation
+
+
+def ensure_organisation(session: Session, actor: Actor, name: str, *, provisional: bool = True) -> Organisation:
+    """Find an organisation by its name, or make it. One that a pilot names is provisional."""
     lock_installation(session)
     organisation = organisation_named(session, name)
     if organisation is None:
-        organisation = Organisation(name=name)
+        organisation = Organisation(name=name, provisional=provisional)
         session.add(organisation)
         session.flush()
         record_account_event(session, actor, "organisation-added", name=name)
@@ -109,28 +147,35 @@ def _require_free_name(session: Session, name: str) -> None:
 def add_organisation(session: Session, actor: Actor, name: str) -> OrganisationView:
     actor.require_admin()
     _require_free_name(session, name)
-    return OrganisationView.model_validate(ensure_organisation(session, actor, name))
+    return OrganisationView.model_validate(ensure_organisation(session, actor, name, provisional=False))
 
 
-def rename_organisation(session: Session, actor: Actor, organisation_id: str, name: str) -> OrganisationView:
+def rename_organisation(
+    session: Session, actor: Actor, organisation_id: str, name: str, version: int | None = None
+) -> OrganisationView:
     """Rename an organisation. Comparisons that it has joined keep the old name."""
     actor.require_admin()
-    organisation = find(session, Organisation, organisation_id)
+    organisation = organisation_as_seen(session, organisation_id, version)
     if name != organisation.name:
         _require_free_name(session, name)
         record_account_event(session, actor, "organisation-renamed", before=organisation.name, name=name)
         session.add(FormerName(organisation_id=organisation.id, name=organisation.name))
-        organisation.name = name
+        organisation.name, organisation.provisional = name, False
     return OrganisationView.model_validate(organisation)
+
+
+def listed_for(actor: Actor) -> ColumnElement[bool]:
+    """The condition on `Organisation` that leaves those which may be shown or suggested to the actor."""
+    return true() if actor.admin else known_to(actor)
 
 
 def list_organisations(
     session: Session, actor: Actor, paging: Paging = FIRST_PAGE, search: str = ""
 ) -> Page[OrganisationView]:
-    """List them for an administrator, or for an organizer, who chooses participants from them."""
+    """List all for an administrator, and for an organizer those that it has dealt with."""
     if not actor.admin:
         actor.require_organizer()
-    query = select(Organisation).where(Organisation.name.icontains(search, autoescape=True))
+    query = select(Organisation).where(listed_for(actor), Organisation.name.icontains(search, autoescape=True))
     return page_by_name(session, query, paging)
 
 
@@ -152,12 +197,13 @@ def register(session: Session, by: Actor | None, person: Person, organisation: O
     session.add(user)
     session.flush()
     record_account_event(session, by or Actor.of(user), "user-added", user=user.login, of=organisation.name, **flags)
+    tenures.note_tenures(session, Member.organisation_id == organisation.id)
     return user
 
 
 def add_user(session: Session, actor: Actor, new: NewUser) -> CreatedUser:
     actor.require_admin()
-    organisation = ensure_organisation(session, actor, new.organisation)
+    organisation = ensure_organisation(session, actor, new.organisation, provisional=False)
     user = register(session, actor, new, organisation, organizer=new.organizer, admin=new.admin)
     link = tokens.issue_link(session, "password", user_id=user.id)
     return CreatedUser(user=UserView.model_validate(user), password_link=link)
@@ -181,7 +227,7 @@ def user_named(session: Session, login: str) -> User | None:
 
 
 def _change(session: Session, actor: Actor, user: User, change: Profile) -> UserView:
-    fields = change.model_dump(exclude_none=True)
+    fields = change.model_dump(exclude_none=True, exclude={"version"})
     for name, value in fields.items():
         setattr(user, name, value)
     record_account_event(session, actor, "user-changed", user=user.login, **fields)
@@ -194,18 +240,28 @@ def change_profile(session: Session, actor: Actor, profile: Profile) -> UserView
 
 def change_user(session: Session, actor: Actor, user_id: str, change: UserChange) -> UserView:
     actor.require_admin()
-    lock_installation(session)
-    user = find(session, User, user_id)
+    user = user_as_seen(session, user_id, change.version)
     others = session.scalar(select(func.count()).where(User.admin, User.active, User.id != user.id))
     if user.admin and user.active and False in (change.admin, change.active) and not others:
         raise Conflict(_("This is the only administrator. Appoint another first."))
     if change.active is False:
         tokens.revoke_all(session, user.id, "api", "login", "password")
-    return _change(session, actor, user, change)
+    changed = _change(session, actor, user, change)
+    # With either right, an account that a pilot opened for itself could reach further.
+    if (user.organizer or user.admin) and not user.confirmed:
+        raise InputError(_("An organizer's or administrator's account must be confirmed."), "confirmed")
+    tenures.note_tenures(session, Member.organisation_id == user.organisation_id)
+    return changed
 
 
-def issue_password_link(session: Session, actor: Actor, user_id: str) -> tokens.Link:
+def require_active(user: User) -> None:
+    if not user.active:
+        raise Conflict(_("The account “{login}” is deactivated, so its password cannot be set.", login=user.login))
+
+
+def issue_password_link(session: Session, actor: Actor, user_id: str, version: int | None = None) -> tokens.Link:
     actor.require_admin()
-    user = find(session, User, user_id)
+    user = user_as_seen(session, user_id, version)
+    require_active(user)
     record_account_event(session, actor, "password-link-issued", user=user.login)
     return tokens.issue_link(session, "password", user_id=user.id)

@@ -166,6 +166,7 @@ def log_out(session: Session, secret: str) -> None:
 
 
 def _store_password(session: Session, user: User, password: str, policy: LoginPolicy, field: str = "password") -> str:
+    administration.require_active(user)
     policy.require_complex(password, field)
     if policy.password_days and user.password_hash and _matches(user.password_hash, password):
         raise InputError(_("The new password must differ from the old one."), field)
@@ -189,7 +190,9 @@ def change_password(
 
 def password_link_login(session: Session, secret: str) -> str:
     """Whose password the link sets."""
-    return session.get_one(User, tokens.find_link(session, secret, "password").user_id).login
+    user = session.get_one(User, tokens.find_link(session, secret, "password").user_id)
+    administration.require_active(user)
+    return user.login
 
 
 def has_password(session: Session, login: str) -> bool:
@@ -201,6 +204,7 @@ def set_password(session: Session, secret: str, new: NewPassword, policy: LoginP
 
     A reset revokes the API tokens too. A first password does not: `bidui user add` gives a token with its link.
     """
+    lock_installation(session)
     link = tokens.find_link(session, secret, "password", spend=True)
     user = session.get_one(User, link.user_id)
     if user.password_hash is not None:
@@ -226,6 +230,6 @@ def create_first_administrator(
     tokens.find_link(session, secret, "setup", spend=True)
     if has_users(session):
         raise Conflict(_("This installation has users already. Ask its administrator for an account."))
-    organisation = administration.ensure_organisation(session, CONSOLE, first.organisation)
+    organisation = administration.ensure_organisation(session, CONSOLE, first.organisation, provisional=False)
     user = administration.register(session, None, first, organisation, admin=True, organizer=True)
     return _store_password(session, user, first.password, policy)

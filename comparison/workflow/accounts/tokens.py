@@ -18,10 +18,11 @@ from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_of
 _ = translator("workflow")
 
 LOGIN_LIFETIME = timedelta(hours=12)
+PASSWORD_LINK_LIFETIME = timedelta(days=7)
 LIFETIMES: dict[TokenKind, timedelta | None] = {
     "api": None,
     "login": LOGIN_LIFETIME,
-    "password": timedelta(days=7),
+    "password": PASSWORD_LINK_LIFETIME,
     "invitation": timedelta(days=14),
     "setup": timedelta(days=1),
 }
@@ -72,10 +73,10 @@ def issue(session: Session, kind: TokenKind, **columns: str | None) -> tuple[Tok
     return token, secret
 
 
-def issue_link(session: Session, kind: TokenKind, *, user_id: str | None = None, member_id: str | None = None) -> Link:
+def issue_link(session: Session, kind: TokenKind, *, user_id: str | None = None) -> Link:
     """Issue a one-time link, which ends the one before it."""
-    session.execute(delete(Token).filter_by(kind=kind, user_id=user_id, member_id=member_id))
-    token, secret = issue(session, kind, user_id=user_id, member_id=member_id)
+    session.execute(delete(Token).filter_by(kind=kind, user_id=user_id))
+    token, secret = issue(session, kind, user_id=user_id)
     return Link.model_validate({"path": LINK_PATHS[kind] + secret, "expires_at": token.expires_at})
 
 

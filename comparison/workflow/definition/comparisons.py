@@ -12,12 +12,15 @@ from comparison.protocol import MAX_POINTS, Protocol
 from comparison.protocol.audits import NewReferences, PointReference
 from comparison.quantities.validation import Line, Name
 from comparison.store.choices import Phase, Role, Scheme
-from comparison.store.tables import Comparison, Member
+from comparison.store.database import lock_installation
+from comparison.store.tables import Comparison, Member, Organisation
 from comparison.workflow import notifications
 from comparison.workflow.access import PERMISSIONS, TRANSITIONS, Access, Act, Step
+from comparison.workflow.accounts.reorganising import CHANGED_MEANWHILE
 from comparison.workflow.actors import Actor
 from comparison.workflow.definition import audit_rules, protocols
-from comparison.workflow.labs import members, teams
+from comparison.workflow.labs import members, roster, teams
+from comparison.workflow.labs.roster import RosterEntry
 from comparison.workflow.references import lodging
 from comparison.workflow.seats import Seat, acts_for
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_of
@@ -30,6 +33,9 @@ class Definition(Protocol):
 
     participants: list[Name] = Field([], max_length=members.MAX_MEMBERS)
     reviewers: list[Name] = Field([], max_length=50)
+    roster: list[RosterEntry] = Field(
+        [], max_length=members.MAX_MEMBERS, description="The members' contacts and the labs' order. It adds no member."
+    )
     team: teams.Team = []
     scheme: Scheme = Field("round", description="An audit stays open, and scores each lab alone. It cannot change.")
     references: list[PointReference] = Field(
@@ -75,6 +81,9 @@ def comparison_view(access: Access) -> ComparisonView:
 
 def define_comparison(session: Session, actor: Actor, definition: Definition) -> ComparisonView:
     actor.require_organizer()
+    lock_installation(session)
+    if session.get(Organisation, actor.organisation_id) is None:
+        raise Conflict(CHANGED_MEANWHILE)
     comparison = Comparison(
         scheme=definition.scheme,
         phase="planning",
@@ -99,6 +108,7 @@ def define_comparison(session: Session, actor: Actor, definition: Definition) ->
         members.enrol(seat, definition.participants, "participant")
     with within("reviewers"):
         members.enrol(seat, definition.reviewers, "reviewer")
+    roster.carry_over(seat, definition.roster)
     if seat.is_audit:
         _store_audit(seat, definition)
     elif definition.references or definition.traceability:

@@ -15,7 +15,7 @@ from comparison.weighing.instrument import Instrument
 from comparison.weighing.presets import PRESETS, find_preset, propose
 from comparison.workflow.definition import protocols
 from comparison.workflow.definition.comparisons import Definition
-from comparison.workflow.labs import teams
+from comparison.workflow.labs import roster, teams
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import View
 
@@ -111,16 +111,18 @@ def from_template(choice: TemplateChoice, language: Language) -> Definition:
 
 
 def from_comparison(seat: Seat) -> Definition:
-    """This comparison's protocol and members as a definition to edit. Nothing is stored."""
+    """This comparison's protocol, members and roster as a definition to edit. Nothing is stored."""
     seat.require("copy")
     content = protocols.protocol_content(seat.protocol)
     for name in (*_ONE_ROUND, *_ONE_ROUND_REFERENCES):
         del content[name]
     if content["method"] in ("outside-value", "linked") and not seat.is_audit:
         content["method"] = PROPOSED_METHOD
-    members = seat.members()
-    content["participants"] = [member.name for member in members if member.code and not seat.is_audit]
+    labs = [] if seat.is_audit else seat.labs()
+    others = [member for member in seat.members() if not member.code]
+    content["participants"] = [lab.name for lab in labs]
     content["scheme"] = seat.comparison.scheme
-    content["reviewers"] = [member.name for member in members if member.role == "reviewer"]
+    content["reviewers"] = [member.name for member in others if member.role == "reviewer"]
+    content["roster"] = [roster.entry_of(member) for member in (*labs, *others)]
     content["team"] = teams.read_team(seat).team
     return validate(Definition, content)

@@ -1,23 +1,22 @@
-"""A pilot invites a lab by a link that works once and expires."""
+"""A pilot invites a lab by a link that works once, expires, and admits to that pilot's comparisons alone."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Literal
 
-from sqlalchemy import delete, func, select
-from sqlalchemy.orm import Session, aliased
+from sqlalchemy import delete, exists, func, select
+from sqlalchemy.orm import Session
 
-from comparison.errors import Conflict, InputError, within
+from comparison.errors import Conflict, Forbidden, InputError, within
 from comparison.intake.lab_names import holds_several_names
 from comparison.language import Message, translator
 from comparison.store.choices import Role
 from comparison.store.database import lock_installation
 from comparison.store.tables import Comparison, Member, Organisation, Token, User, now
-from comparison.store.tables.accounts import TeamPlace
-from comparison.workflow.accounts import administration, logins, tokens
+from comparison.store.tables.accounts import Admission
+from comparison.workflow.accounts import administration, logins, tenures, tokens
 from comparison.workflow.actors import Actor
 from comparison.workflow.labs import members
-from comparison.workflow.seats import HAS_TEAM, SEATED, Seat, take_seat
+from comparison.workflow.seats import HAS_TEAM, SEATED, Seat, take_seat, take_seats
 from comparison.workflow.views import View
 
 _ = translator("workflow")
@@ -37,6 +36,10 @@ class Invitation(View):
     link: tokens.Link | None
 
 
+class Accepted(View):
+    comparison_id: str
+
+
 class InvitationView(View):
     title: str
     pilot: str
@@ -44,38 +47,15 @@ class InvitationView(View):
     role: Role
 
 
-def _without_accounts(session: Session, candidates: Sequence[Member]) -> list[Member]:
-    organisations = [member.organisation_id for member in candidates]
-    staffed = set(session.scalars(select(User.organisation_id).where(User.organisation_id.in_(organisations))))
-    teamed = set(session.scalars(select(Member.id).where(Member.id.in_([each.id for each in candidates]), HAS_TEAM)))
-    return [member for member in candidates if member.organisation_id not in staffed and member.id not in teamed]
-
-
 def may_open_accounts(session: Session, candidates: Sequence[Member]) -> list[Member]:
-    """Those of the members for which an invitation may open an account.
+    """Those of the members that may have a link: nobody has a seat for them, and they have named no team.
 
-    The pilot holds the link, so it must not lead into anything that the pilot cannot see already.
-
-    It opens only an organisation's first account, and only while no other pilot, nor another team of this
-    pilot, has named that organisation.
+    The pilot holds the link, so it must not be a way in beside the lab's own users.
     """
-    new = _without_accounts(session, candidates)
-    pilot = aliased(Member)
-    namings = (
-        select(Member.organisation_id, pilot.id, pilot.organisation_id)
-        .join(pilot, (pilot.comparison_id == Member.comparison_id) & (pilot.role == "pilot"))
-        .where(Member.organisation_id.in_([member.organisation_id for member in new]))
-    )
-    places = select(TeamPlace.member_id, TeamPlace.user_id)
-    teams: defaultdict[str, set[str]] = defaultdict(set)
-    for pilot_id, user_id in session.execute(
-        places.where(TeamPlace.member_id.in_(namings.with_only_columns(pilot.id)))
-    ):
-        teams[pilot_id].add(user_id)
-    named_by: defaultdict[str, set[tuple[str, ...]]] = defaultdict(set)
-    for organisation_id, pilot_id, pilot_organisation_id in session.execute(namings):
-        named_by[organisation_id].add((pilot_organisation_id, *sorted(teams[pilot_id])))
-    return [member for member in new if len(named_by[member.organisation_id]) == 1]
+    staffed = exists().where(SEATED).correlate(Member)
+    vacant = select(Member.id).where(Member.id.in_([member.id for member in candidates]), ~staffed, ~HAS_TEAM)
+    ids = set(session.scalars(vacant))
+    return [member for member in candidates if member.id in ids]
 
 
 def accounts_of(session: Session, candidates: Sequence[Member]) -> dict[str, Account]:
@@ -98,19 +78,25 @@ def accounts_of(session: Session, candidates: Sequence[Member]) -> dict[str, Acc
     return {member_id: account(member_id) for member_id in ids}
 
 
+def _issue_link(seat: Seat, member: Member) -> tokens.Link:
+    token, secret = tokens.issue(seat.session, "invitation", member_id=member.id, user_id=seat.actor.id)
+    return tokens.Link.model_validate(
+        {"path": tokens.LINK_PATHS["invitation"] + secret, "expires_at": token.expires_at}
+    )
+
+
+def _end_links(session: Session, invited: Sequence[Member]) -> None:
+    session.execute(delete(Token).where(Token.member_id.in_([member.id for member in invited])))
+
+
 def issue_links(seat: Seat, invited: Sequence[Member], *, renew: bool) -> dict[str, tokens.Link]:
     """A link for each of the members that may have one, by its id. Renewing ends their earlier links."""
-    links = {}
     openable = may_open_accounts(seat.session, invited)
     if renew:
-        seat.session.execute(delete(Token).where(Token.member_id.in_([member.id for member in openable])))
-    for member in openable:
-        token, secret = tokens.issue(seat.session, "invitation", member_id=member.id)
-        path = tokens.LINK_PATHS["invitation"] + secret
-        links[member.id] = tokens.Link.model_validate({"path": path, "expires_at": token.expires_at})
+        _end_links(seat.session, openable)
     if openable:
         seat.record("invitations-issued", names=[member.name for member in openable])
-    return links
+    return {member.id: _issue_link(seat, member) for member in openable}
 
 
 def require_one_name(name: str) -> None:
@@ -126,7 +112,7 @@ def require_one_name(name: str) -> None:
 
 
 def invite(seat: Seat, new: members.NewMember) -> Invitation:
-    """Invite an organisation, adding it if need be. One that has accounts gets no link: its users just log in."""
+    """Invite an organisation, adding it if need be. One whose users reach the comparison gets no link."""
     seat.require("invite")
     member = next((member for member in seat.members() if member.name == new.organisation), None)
     if member is None:
@@ -137,7 +123,8 @@ def invite(seat: Seat, new: members.NewMember) -> Invitation:
         member = seat.find_member(members.add_member(seat, new).id)
     link = None
     if may_open_accounts(seat.session, [member]):
-        link = tokens.issue_link(seat.session, "invitation", member_id=member.id)
+        _end_links(seat.session, [member])
+        link = _issue_link(seat, member)
         seat.record("invitation-issued", name=member.name)
     return Invitation(member=members.MemberView.model_validate(member), link=link)
 
@@ -150,16 +137,60 @@ def read_invitation(session: Session, secret: str) -> InvitationView:
     )
 
 
-def accept_invitation(session: Session, secret: str, registration: logins.Registration) -> User:
+def _spend(session: Session, secret: str) -> tuple[Member, str | None]:
+    """Spend a link. Returns its member, and the id of the user who issued it."""
     member = session.get_one(Member, tokens.find_link(session, secret, "invitation").member_id)
     # The comparison's lock comes before the installation's, as in every other action.
-    session.get_one(Comparison, member.comparison_id, with_for_update={"key_share": True})
+    session.get(Comparison, member.comparison_id, with_for_update={"key_share": True})
     lock_installation(session)
-    tokens.find_link(session, secret, "invitation", spend=True)
+    issuer_id = tokens.find_link(session, secret, "invitation", spend=True).user_id
+    session.refresh(member)
+    return member, issuer_id
+
+
+def _require_vacant(session: Session, member: Member) -> None:
     if not may_open_accounts(session, [member]):
-        raise Conflict(_("This link can no longer open an account. Ask the administrator for one."))
-    session.execute(delete(Token).filter_by(member_id=member.id))
-    user = administration.register(session, None, registration, session.get_one(Organisation, member.organisation_id))
+        raise Conflict(
+            _(
+                "“{name}” has an account in this comparison already. Log in with it, or ask the administrator for "
+                "your own.",
+                name=member.name,
+            )
+        )
+
+
+def _admit(session: Session, actor: Actor, member: Member, issuer_id: str | None) -> None:
+    pilot = select(Member.organisation_id).filter_by(comparison_id=member.comparison_id, role="pilot")
+    session.add(Admission(user_id=actor.id, member_id=member.id, pilot_id=session.scalar(pilot), issuer_id=issuer_id))
+    _end_links(session, [member])
+    tenures.note_tenures(session, Member.organisation_id == member.organisation_id)
+    take_seat(session, actor, member.comparison_id).record("invitation-accepted")
+
+
+def accept_invitation(session: Session, secret: str, registration: logins.Registration) -> User:
+    """Open an account that reaches the comparisons of the link's pilot, and no others."""
+    member, issuer_id = _spend(session, secret)
+    _require_vacant(session, member)
+    organisation = session.get_one(Organisation, member.organisation_id)
+    user = administration.register(session, None, registration, organisation, confirmed=False)
     user.password_hash = logins.hash_password(registration.password)
-    take_seat(session, Actor.of(user), member.comparison_id).record("invitation-accepted")
+    _admit(session, Actor.of(user), member, issuer_id)
     return user
+
+
+def accept_as(session: Session, actor: Actor, secret: str) -> Accepted:
+    """Let an account that exists reach the comparisons of the link's pilot too."""
+    member, issuer_id = _spend(session, secret)
+    if member.organisation_id != actor.organisation_id:
+        raise Forbidden(
+            _(
+                "This link is for “{name}”, but your account belongs to “{own}”. If they are one organisation, ask "
+                "the administrator to merge them.",
+                name=member.name,
+                own=actor.organisation,
+            )
+        )
+    if actor not in take_seats(session, [actor], member.comparison_id):
+        _require_vacant(session, member)
+        _admit(session, actor, member, issuer_id)
+    return Accepted(comparison_id=member.comparison_id)

@@ -13,10 +13,12 @@ from comparison.language import translator
 from comparison.protocol import Protocol
 from comparison.quantities.validation import Model, Name
 from comparison.store.choices import Role
+from comparison.store.database import lock_installation
 from comparison.store.tables import ChangeRequest, Comment, Handover, Member, Organisation, Review, Token
 from comparison.store.tables.accounts import RemovedReviewer
 from comparison.store.tables.planning import NOT_REMOVED
 from comparison.workflow import notifications
+from comparison.workflow.accounts import reorganising, tenures
 from comparison.workflow.seats import Seat, roster_key
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, count, page_from
 
@@ -75,56 +77,71 @@ def write_contact(member: Member, fields: Mapping[str, str]) -> None:
         setattr(member, name, text)
 
 
+class _Enrolment:
+    """Gives each named organisation its member, and refuses one that is in the comparison already."""
+
+    def __init__(self, seat: Seat, role: GuestRole, members: Sequence[Member]) -> None:
+        self.seat, self.role = seat, role
+        self.taken = {key for member in members for key in (member.name, member.organisation_id)}
+        self.codes = {member.code for member in members}
+        removed = seat.session.scalars(select(Member).filter_by(comparison_id=seat.comparison.id).where(~NOT_REMOVED))
+        self.former = {key: member for member in removed for key in (member.name, member.organisation_id)}
+
+    def add(self, name: str, organisation_id: str | None) -> Member:
+        member = self._member(name, organisation_id)
+        self.taken.add(name)
+        self.codes.add(member.code)
+        return member
+
+    def _member(self, name: str, organisation_id: str | None) -> Member:
+        seat, role = self.seat, self.role
+        if organisation_id is None:
+            raise InputError(_("no organisation is called “{name}”; check the name, or invite it", name=name))
+        if organisation_id == seat.member.organisation_id and role == "participant" and not seat.is_measured:
+            return measure_pilot(seat)
+        if name in self.taken or organisation_id in self.taken:
+            raise InputError(_("“{name}” is in this comparison already", name=name))
+        if reviewer := self.former.get(organisation_id) or self.former.get(name):
+            if role != "reviewer" or reviewer.organisation_id != organisation_id:
+                raise InputError(_("“{name}” has been a reviewer of this comparison", name=name))
+            seat.session.execute(delete(RemovedReviewer).filter_by(member_id=reviewer.id))
+            return reviewer
+        code = _new_code(self.codes) if role == "participant" else None
+        return Member(
+            comparison_id=seat.comparison.id, organisation_id=organisation_id, role=role, name=name, code=code
+        )
+
+
+def _named_members(seat: Seat, names: Sequence[str], role: GuestRole) -> list[Member]:
+    # No organisation may be merged away between reading its id and storing its member.
+    lock_installation(seat.session)
+    found = select(Organisation.name, Organisation.id).where(Organisation.name.in_(names))
+    organisations, members = dict(seat.session.execute(found).all()), seat.members()
+    if len(members) + len(names) > MAX_MEMBERS:
+        raise InputError(_("a comparison may have at most {limit} members", limit=MAX_MEMBERS))
+    enrolment, added, problems = _Enrolment(seat, role, members), [], []
+    for index, name in enumerate(names):
+        try:
+            added.append(enrolment.add(name, organisations.get(name)))
+        except InputError as error:
+            problems.append(Problem(error.problems[0].message, (index,)))
+    if problems:
+        raise InputError(problems)
+    return added
+
+
 def enrol(
     seat: Seat, names: Sequence[str], role: GuestRole, contacts: Sequence[Mapping[str, str]] = ()
 ) -> list[Member]:
     """Add organisations by name, each with the fields of its contact if given. A problem's path is the name's index."""
-    found = seat.session.scalars(select(Organisation).where(Organisation.name.in_(names)))
-    organisations = {organisation.name: organisation.id for organisation in found}
-    members = seat.members()
-    if len(members) + len(names) > MAX_MEMBERS:
-        raise InputError(_("a comparison may have at most {limit} members", limit=MAX_MEMBERS))
-    taken = {key for member in members for key in (member.name, member.organisation_id)}
-    codes = {member.code for member in members}
-    removed = seat.session.scalars(select(Member).filter_by(comparison_id=seat.comparison.id).where(~NOT_REMOVED))
-    former = {key: member for member in removed for key in (member.name, member.organisation_id)}
-    added: list[Member] = []
-    problems: list[Problem] = []
-    for index, name in enumerate(names):
-        organisation_id = organisations.get(name)
-        if organisation_id is None:
-            problems.append(
-                Problem(_("no organisation is called “{name}”; check the name, or invite it", name=name), (index,))
-            )
-        elif organisation_id == seat.member.organisation_id and role == "participant" and not seat.is_measured:
-            added.append(measure_pilot(seat))
-            codes.add(seat.member.code)
-        elif name in taken or organisation_id in taken:
-            problems.append(Problem(_("“{name}” is in this comparison already", name=name), (index,)))
-        elif reviewer := former.get(organisation_id) or former.get(name):
-            if role == "reviewer" and reviewer.organisation_id == organisation_id:
-                seat.session.execute(delete(RemovedReviewer).filter_by(member_id=reviewer.id))
-                added.append(reviewer)
-                taken.add(name)
-            else:
-                problems.append(Problem(_("“{name}” has been a reviewer of this comparison", name=name), (index,)))
-        else:
-            code = _new_code(codes) if role == "participant" else None
-            added.append(
-                Member(
-                    comparison_id=seat.comparison.id, organisation_id=organisation_id, role=role, name=name, code=code
-                )
-            )
-            taken.add(name)
-            codes.add(code)
-    if problems:
-        raise InputError(problems)
+    added = _named_members(seat, names, role)
     for member, contact in zip(added, contacts, strict=False):
         write_contact(member, contact)
     if guests := [member for member in added if member is not seat.member]:
         seat.session.add_all(guests)
         seat.record("members-added", names=[member.name for member in guests], role=role)
     seat.session.flush()
+    tenures.note_tenures(seat.session, Member.comparison_id == seat.comparison.id)
     if role == "participant" and seat.phase == "open":
         notifications.notify(seat, "open", added)
     return added
@@ -151,13 +168,17 @@ def _has_records(seat: Seat, member: Member) -> bool:
 
 
 def remove_member(seat: Seat, member_id: str, reason: str = "") -> None:
-    """Remove a reviewer, in any phase, or a lab that has no records."""
+    """Remove a reviewer, in any phase, or a lab that has no records. An organisation made by mistake goes too."""
     seat.require("name-reviewer")
     member = seat.find_member(member_id)
+    organisation_id = member.organisation_id
+    lock_installation(seat.session)
     if member.role == "reviewer":
         _remove_reviewer(seat, member, reason)
     else:
         _remove_lab(seat, member)
+    tenures.note_tenures(seat.session, Member.id == member_id)
+    reorganising.remove_unused(seat.session, seat.actor, [organisation_id])
 
 
 def _remove_reviewer(seat: Seat, member: Member, reason: str) -> None:

@@ -13,6 +13,7 @@ from comparison.intake.roster import read_roster
 from comparison.language import Message, translator
 from comparison.language.names import folded
 from comparison.quantities.validation import MAX_PROBLEMS, Model, Name, validate
+from comparison.store.database import lock_installation
 from comparison.store.tables import Member, Organisation
 from comparison.store.tables.accounts import FormerName
 from comparison.workflow.accounts import administration, tokens
@@ -40,7 +41,7 @@ class Renewal(Model):
 
 
 class RosterLab(ContactView):
-    account: Account = Field(description="A link opens none for a lab that another pilot has named.")
+    account: Account = Field(description="Whether anyone can log in to this comparison for the lab.")
 
 
 class InvitedLab(RosterLab):
@@ -48,12 +49,12 @@ class InvitedLab(RosterLab):
 
 
 class ShownEntry(View):
-    """What storing an entry would do. A `new` one makes an organisation."""
+    """What storing an entry would do. A `new` one is an organisation that the pilot has not dealt with."""
 
     row: int
     entry: RosterEntry
     standing: Standing
-    resembles: str | None = Field(description="An organisation of nearly this name, or that once had it.")
+    resembles: str | None = Field(description="A known organisation of nearly this name, or that once had it.")
 
 
 @dataclass(frozen=True)
@@ -72,13 +73,20 @@ class _Directory:
     def __init__(self, seat: Seat) -> None:
         self.seat = seat
         organisations = dict(seat.session.execute(select(Organisation.id, Organisation.name)).all())
-        self.known = set(organisations.values())
+        self.existing = set(organisations.values())
+        # Only these are ever shown or suggested: the others may be a rival's clients.
+        listed = set(seat.session.scalars(select(Organisation.id).where(administration.listed_for(seat.actor))))
+        self.known = {organisations[organisation_id] for organisation_id in listed}
         present = seat.members()
         # A member that was renamed since it joined answers to both names.
         self.members = {organisations[each.organisation_id]: each for each in present}
         self.members |= {each.name: each for each in present}
         former = seat.session.execute(select(FormerName.name, FormerName.organisation_id))
-        self.similar = {folded(name): organisations[organisation_id] for name, organisation_id in former}
+        self.similar = {
+            folded(name): organisations[organisation_id]
+            for name, organisation_id in former
+            if organisation_id in listed
+        }
         self.similar |= {folded(name): name for name in self.known}
 
     def standing(self, name: str) -> Standing:
@@ -90,7 +98,7 @@ class _Directory:
         member = self.members.get(name)
         if member and member.role == "reviewer":
             raise InputError(_("“{name}” is a reviewer of this comparison, and cannot take part", name=name))
-        if self.standing(name) == "new":
+        if not member and name not in self.existing:
             invitations.require_one_name(name)
 
     def problems(self, labs: Sequence[RosterEntry]) -> list[tuple[int, Message]]:
@@ -137,7 +145,7 @@ def _enrol(seat: Seat, directory: _Directory, labs: Sequence[RosterEntry]) -> li
     joining = [index for index, lab in enumerate(labs) if directory.standing(lab.name) != "member"]
     names = [labs[index].name for index in joining]
     for name in names:
-        if directory.standing(name) == "new":
+        if name not in directory.existing and name not in directory.members:
             administration.ensure_organisation(seat.session, seat.actor, name)
     try:
         added = members.enrol(seat, names, "participant", [labs[index].filled() for index in joining])
@@ -157,6 +165,20 @@ def _place(seat: Seat, listed: Sequence[Member]) -> None:
         lab.position = position
 
 
+def entry_of(member: Member) -> dict[str, str]:
+    """A member as an entry of a roster."""
+    return {field: text for field in CONTACT_TITLES if (text := getattr(member, field))}
+
+
+def carry_over(seat: Seat, entries: Sequence[RosterEntry]) -> None:
+    """Give a new comparison's members the contacts and order of a roster. Entries that name no member are left out."""
+    present = {member.name: member for member in seat.members()}
+    kept = [(present[entry.name], entry) for entry in entries if entry.name in present]
+    for member, entry in kept:
+        members.write_contact(member, entry.filled())
+    _place(seat, [member for member, _entry in kept if member.code])
+
+
 def _views(seat: Seat, labs: Sequence[Member]) -> list[RosterLab]:
     accounts = invitations.accounts_of(seat.session, labs)
     return [RosterLab(**ContactView.model_validate(lab).model_dump(), account=accounts[lab.id]) for lab in labs]
@@ -170,6 +192,7 @@ def _invited(seat: Seat, labs: Sequence[Member], *, renew: bool) -> list[Invited
 def store_roster(seat: Seat, roster: Roster) -> list[InvitedLab]:
     """Add the labs that are not members yet, and note every contact. Links that were sent earlier keep working."""
     seat.require("enrol")
+    lock_installation(seat.session)
     directory = _Directory(seat)
     with within("labs"):
         if problems := directory.problems(roster.labs):

@@ -6,7 +6,7 @@ from sqlalchemy import select, update
 from comparison.errors import Conflict, InputError, NotFound, Throttled, Unauthenticated
 from comparison.store.tables import Base, Token, now
 from comparison.workflow.accounts import logins, tokens
-from tests.support.site import DEFINITION, Caller
+from tests.support.site import Caller
 
 PASSWORD = "correct horse"
 
@@ -50,7 +50,7 @@ def test_a_pilot_cannot_invite_itself_into_another_organisation(site):
     home = site.comparison()
     assert site.pilot.post(home + "/invitations", {"organisation": "Lab Alder"})["link"] is None
     invitation = site.pilot.post(home + "/invitations", {"organisation": "Lab Cedar"})
-    site.add_user("Other Pilot", organizer=True).post("/comparisons", DEFINITION | {"participants": ["Lab Cedar"]})
+    site.add_user("Lab Cedar")
     assert accept(site, invitation).status_code == 409
 
 

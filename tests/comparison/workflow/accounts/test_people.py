@@ -4,6 +4,7 @@ from contextlib import closing
 
 import pytest
 from sqlalchemy import select
+from sqlalchemy import text as sql
 
 from comparison.store import schema
 from comparison.store.database import Database
@@ -103,13 +104,6 @@ def test_a_deserted_team_stays_shut_until_it_is_reset(site, admin):
     assert [event["action"] for event in colleague.items(home + "/audit")[-2:]] == ["user-moved", "team-reset"]
 
 
-def test_an_invitation_does_not_lead_into_another_teams_comparison(site):
-    colleague, newcomer = site.add_user(PILOT, organizer=True), {"organisation": "Lab New"}
-    assert site.pilot.post(site.comparison(team=[site.pilot.login]) + "/invitations", newcomer)["link"]
-    site.pilot = colleague
-    assert colleague.post(site.comparison() + "/invitations", newcomer)["link"] is None
-
-
 def test_a_lab_is_masked_under_every_name(site, admin):
     home, names = site.comparison("closed"), ["Northern Institute", "Southern Institute", "Eastern Institute"]
     for name in names[:2]:
@@ -130,7 +124,11 @@ def test_a_lab_is_masked_under_every_name(site, admin):
 def test_the_migration_recalls_earlier_names(database_url):
     with closing(Database(database_url)) as database, database.writing() as session:
         schema.upgrade(session, "0001")
-        ids = {name: administration.ensure_organisation(session, CONSOLE, name).id for name in ("Third", "First")}
+        ids = {"Third": "3", "First": "1"}
+        for name, key in ids.items():
+            session.execute(
+                sql("INSERT INTO organisations VALUES (:id, '2026-01-01', :name)"), {"id": key, "name": name}
+            )
         for before, name in (("First", "Second"), ("Second", "Third"), ("Other", "First")):
             record_account_event(session, CONSOLE, "organisation-renamed", before=before, name=name)
         session.flush()

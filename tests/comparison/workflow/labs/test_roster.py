@@ -77,16 +77,6 @@ def test_renewal_spares_working_links_unless_asked(site):
     assert [lab["account"] for lab in site.pilot.items(home + "/roster")][:2] == ["invited", "active"]
 
 
-def test_no_link_leads_into_another_pilots_comparison(site):
-    home, rival = site.comparison(), site.add_user("Other Institute", organizer=True)
-    link = site.pilot.post(home + "/roster", roster("甲所"))["items"][0]["invitation"]
-    definition = {"title": "Other", "artifact": {"name": "Scale"}, "points": [{"name": "1", "unit": "g"}]}
-    theirs = f"/comparisons/{rival.post('/comparisons', definition)['id']}"
-    (lab,) = rival.post(theirs + "/roster", roster("甲所"))["items"]
-    assert (lab["account"], lab["invitation"], accept(site, link, "late")) == ("needs-administrator", None, 409)
-    assert rival.post(theirs + "/invitations/renewal", {"all": True})["items"] == []
-
-
 @pytest.mark.parametrize(("route", "neighbours"), [("ring", ["Lab Birch"]), ("star", []), ("fixed-site", [])])
 def test_a_lab_knows_only_its_neighbours_contacts(site, route, neighbours):
     home = site.comparison(circulation=route)
