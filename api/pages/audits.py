@@ -51,7 +51,7 @@ def overview(visit: PageVisitor, seat: Seat, paging: Paging, search: str) -> Res
     if seat.is_measured:
         return _case_page(visit, seat, seat.member.id)
     kept = register.register_of(seat)
-    due = [each for each in reversed(kept.standings) if each.state in cases.DUE and seat.may("issue")]
+    due = [each for each in reversed(kept.cases) if each.state in cases.DUE and seat.may("issue")]
     common = lodging.in_force(seat).common if seat.may("read-references") else None
     directory = partial(administration.list_organisations, seat.session, seat.actor)
     return visit.page(

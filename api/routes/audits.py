@@ -31,7 +31,10 @@ class NoticeDecision(Decision):
 
 @router.post(COMPARISON + "/references", **about(_("Lodge reference values for all"), "lodge-references", status=201))
 def lodge_references(visit: Visit, new: NewReferences) -> ReferencesView:
-    """They hold for each lab that has none of its own and has yet to submit."""
+    """They hold for each lab that has none of its own and has yet to submit.
+
+    With a `reason` they also correct those of every lab that submitted against the ones before.
+    """
     with visit.writing() as seat:
         return lodging.lodge_references(seat, new)
 

@@ -7,7 +7,7 @@ from api.routes.calls import Call, Paged, Search, Visit
 from api.routes.description import COMPARISON, about, router_for
 from comparison.language import translator
 from comparison.workflow.accounts.administration import OrganisationView
-from comparison.workflow.follow_up import corrective_actions
+from comparison.workflow.follow_up import corrective_actions, standings
 from comparison.workflow.oversight import events, history
 from comparison.workflow.reporting import reviews
 from comparison.workflow.results.changes import Decision
@@ -30,6 +30,13 @@ def list_reviews(visit: Visit, paging: Paged) -> Page[reviews.ReviewView]:
         return reviews.list_reviews(seat, paging)
 
 
+@router.get(COMPARISON + "/standings", **about(_("List the laboratories' standings"), "view"))
+def list_standings(visit: Visit, paging: Paged) -> Page[standings.StandingView]:
+    """From the draft report on or, in an audit, from a lab's notice. A participant sees its own alone."""
+    with visit.reading() as seat:
+        return standings.list_standings(seat, paging)
+
+
 @router.get(COMPARISON + "/corrective-actions", **about(_("List corrective actions"), "view"))
 def list_corrective_actions(visit: Visit, paging: Paged) -> Page[corrective_actions.CorrectiveActionView]:
     """A participant sees its own alone."""
@@ -43,6 +50,17 @@ def submit_corrective_action(
 ) -> corrective_actions.CorrectiveActionView:
     with visit.writing() as seat:
         return corrective_actions.submit_corrective_action(seat, action_id, report)
+
+
+@router.put(
+    COMPARISON + "/members/{member_id}/corrective-actions/{action_id}",
+    **about(_("Enter a corrective action that came on paper"), "enter-follow-up"),
+)
+def enter_corrective_action(
+    visit: Visit, member_id: str, action_id: str, report: corrective_actions.CorrectiveActionReport
+) -> corrective_actions.CorrectiveActionView:
+    with visit.writing() as seat:
+        return corrective_actions.enter_corrective_action(seat, member_id, action_id, report)
 
 
 @router.post(

@@ -49,11 +49,21 @@ def cancel_retest(visit: Visit, retest_id: str, why: WithReason) -> RetestView:
 @router.post("/retests/{retest_id}/submissions/check", **about(_("Check results without submitting"), "retest"))
 def check_retest(visit: Visit, retest_id: str, results: Results) -> Trial:
     with visit.reading() as seat:
-        return actions.try_retest(seat, actions.own_open_retest(seat, retest_id), results)
+        return actions.try_retest(seat, actions.own_retest(seat, retest_id), results)
 
 
 @router.post("/retests/{retest_id}/submissions", **about(_("Submit the results of a retest"), "retest", status=201))
 def submit_retest(visit: Visit, retest_id: str, results: Results) -> RetestView:
     """Once only, at every point of the retest, and with no `loop` or `artifact`. Repeating the call is safe."""
     with visit.writing() as seat:
-        return actions.submit_retest(seat, retest_id, results)
+        return actions.submit_retest(seat, actions.own_retest(seat, retest_id), results)
+
+
+@router.post(
+    "/members/{member_id}/retests/{retest_id}/submissions",
+    **about(_("Enter a retest that came on paper"), "enter-follow-up", status=201),
+)
+def enter_retest(visit: Visit, member_id: str, retest_id: str, results: Results) -> RetestView:
+    """It is recorded as entered by the pilot, and needs no budget."""
+    with visit.writing() as seat:
+        return actions.submit_retest(seat, actions.paper_retest(seat, member_id, retest_id), results)

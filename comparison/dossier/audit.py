@@ -5,11 +5,19 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from comparison.dossier.standing import Standing
 from comparison.evaluation.record.shapes import Verdict
 from comparison.language import Message, translator
 from comparison.protocol.definition import Protocol
 
-Outcome = Literal["satisfactory", "passed-after-retest", "unsatisfactory", "inconclusive"]
+# A standing in the words of an audit's notice.
+Conclusion = Literal["satisfactory", "passed-after-retest", "unsatisfactory", "inconclusive"]
+
+
+def conclusion_of(standing: Standing) -> Conclusion:
+    if standing["outcome"] == "passed":
+        return "passed-after-retest" if standing["after_retest"] else "satisfactory"
+    return "unsatisfactory" if standing["outcome"] == "failed" else "inconclusive"
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,7 @@ class AuditedMeasurement:
     results: Sequence[AuditedResult]
     traceability: Sequence[tuple[str, Sequence[str]]]  # Each statement, with its points.
     reference_known: bool = False
+    entered_by_provider: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,7 +66,8 @@ class AuditDossier:
     lab: str
     number: str
     issued: date
-    outcome: Outcome
+    outcome: Conclusion
+    standing: Standing
     verdict_only: bool
     measurements: Sequence[AuditedMeasurement]
     missing: Sequence[str]  # The points at which the lab reported nothing.
@@ -68,16 +78,11 @@ class AuditDossier:
     correction: str  # Why the reference values changed after the lab had submitted.
     evidence_hash: str
 
-    @property
-    def verdicts(self) -> dict[str, Verdict | None]:
-        """The verdict that stands at each point: the newest."""
-        return {result.point: result.verdict for each in self.measurements for result in each.results}
-
 
 _ = translator("workflow")
 
 AuditState = Literal[
-    "awaiting-reference", "awaited", "submitted", Outcome, "retest", "retested", "corrected", "returned", "withdrawn"
+    "awaiting-reference", "awaited", "submitted", Conclusion, "retest", "retested", "corrected", "returned", "withdrawn"
 ]
 STATE_TITLES: dict[AuditState, Message] = {
     "awaiting-reference": _("Reference values awaited"),

@@ -4,12 +4,13 @@ Whatever the reader may not see is absent already, and every `lab` is the name o
 A table evaluated with no server gives a dossier with an evaluation alone.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Literal
 
 from comparison.dossier.retest import ScoredRetest
+from comparison.dossier.standing import Standing
 from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.findings import FindingRecord
 from comparison.protocol.definition import Protocol
@@ -191,6 +192,8 @@ class Dossier:
     draft_reason: str = ""  # Why the pilot issued this evaluation although its reference value is pulled.
     remedies: Sequence[Remedy] = ()
     retests: Sequence[ScoredRetest] = ()  # Beside an evaluation, the reader's own alone.
+    standings: Mapping[str, Standing] | None = None  # As stored. With none, they follow from the rest.
+    after_retest: int | None = None  # The number of the retest that has brought the reader a new notice.
     presentation: Presentation | None = None  # With none, a report has every section.
     logo: bytes = b""  # A PNG.
     replaces: date | None = None  # When the final report was issued that this version replaces or would replace.
@@ -217,3 +220,4 @@ class Lodged:
     submission: Submission  # As it was typed.
     results: Sequence[CheckedRecord]
     attachments: Sequence[str] = ()
+    retest: bool = False  # Then `revision` is the retest's number.

@@ -5,12 +5,14 @@ At each point the lab's newest retest counts, or else its first result.
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from typing_extensions import TypedDict
 
 from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord, ResultRecord, Verdict
 from comparison.language import Message, translator
+from comparison.quantities.decimals import plain
+from comparison.quantities.rounding import significant
 
 _ = translator("workflow")
 
@@ -57,7 +59,12 @@ class Standing(TypedDict):
 
 # The scored points of each of one lab's retests, by the retest's number.
 Retests = Mapping[int, Sequence[PointRecord]]
-_Attempt = tuple[CountedResult, ResultRecord]
+
+
+class _Attempt(NamedTuple):
+    counted: CountedResult
+    point: PointRecord
+    result: ResultRecord
 
 
 def standings_of(
@@ -92,7 +99,7 @@ def _attempt(point: PointRecord, result: ResultRecord, retest: int | None, *, ex
         excused=excused,
         retest=retest,
     )
-    return counted, result
+    return _Attempt(counted, point, result)
 
 
 def fails(result: CountedResult) -> bool:
@@ -107,29 +114,45 @@ def _outcome(results: Sequence[CountedResult]) -> Outcome:
 
 def _standing(attempts: Mapping[str, Sequence[_Attempt]], due: Sequence[str]) -> Standing:
     measured = [attempts[point] for point in due if point in attempts]
-    results = [at_point[-1][0] for at_point in measured]
+    results = [at_point[-1].counted for at_point in measured]
+    enlarged = [enlargement(last.point, (each.result for each in earlier)) for *earlier, last in measured if earlier]
     return Standing(
         outcome=_outcome(results),
         after_retest=any(result["retest"] for result in results),
         omitted=[point for point in due if point not in attempts],
-        enlarged=list(filter(None, map(_enlargement, measured))),
-        to_correct=[at_point[0][0]["point"] for at_point in measured if any(fails(each) for each, _all in at_point)],
+        enlarged=list(filter(None, enlarged)),
+        to_correct=[point for point in due if any(fails(each.counted) for each in attempts.get(point, ()))],
         counted=results,
     )
 
 
-def _enlargement(attempts: Sequence[_Attempt]) -> Enlargement | None:
+def enlargement(retested: PointRecord, earlier: Iterable[ResultRecord]) -> Enlargement | None:
     """How the uncertainty of a passed retest exceeds the least that the lab had claimed at that point."""
-    *earlier, (counted, result) = attempts
-    before = min((u for _counted, each in earlier if (u := each["u"])), default=None)
-    after = result["u"]
-    if counted["verdict"] != "satisfactory" or before is None or after is None or after <= before:
+    result = retested["results"][0]
+    before, after = min((u for each in earlier if (u := each["u"])), default=None), result["u"]
+    if result["verdict"] != "satisfactory" or before is None or after is None or after <= before:
         return None
     # A retest has no weight in its reference value, so its own term of U(d)² is (2u)².
     would_fail = (result["d"] or 0) ** 2 > (result["U_d"] or 0) ** 2 - 4 * (after**2 - before**2)
     if not would_fail and after <= NOTABLY_LARGER * before:
         return None
-    return Enlargement(point=counted["point"], unit=counted["unit"], before=2 * before, after=2 * after)
+    return Enlargement(point=retested["point"], unit=retested["unit"], before=2 * before, after=2 * after)
+
+
+def remarks_on(standing: Standing) -> list[Message]:
+    """What must be said beside an outcome: any retest, any U that was enlarged, and any point left out."""
+    remarks = [_("after a retest")] if standing["after_retest"] else []
+    remarks += map(remark_on, standing["enlarged"])
+    if standing["omitted"] and standing["counted"]:
+        remarks.append(_("no result at {points}", points=standing["omitted"]))
+    return remarks
+
+
+def remark_on(enlarged: Enlargement) -> Message:
+    figures = enlarged["before"], enlarged["after"]
+    digits = next((n for n in range(2, 6) if significant(figures[0], n) != significant(figures[1], n)), 6)
+    before, after = (f"{plain(significant(figure, digits))} {enlarged['unit']}" for figure in figures)
+    return _("U enlarged from {before} to {after} at {point}", before=before, after=after, point=enlarged["point"])
 
 
 def worst_result(standing: Standing) -> CountedResult | None:

@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from comparison.dossier.audit import conclusion_of
+from comparison.dossier.standing import standings_of
+from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.evidence import layout, recomputation
 from comparison.evidence.archive import Archive, parsed
-from comparison.evidence.retests import FileReader, Issued, RetestReplay
+from comparison.evidence.retests import FileReader, RetestReplay, Scored
 from comparison.language import Message, translator
 from comparison.protocol import Protocol
 from comparison.protocol.audits import LodgedPoint, NewReferences, lodged_points, usable_points
@@ -13,6 +16,8 @@ from comparison.quantities.validation import validate
 from comparison.store.shapes import EventRecord, SealedRevision
 from comparison.workflow.audits import scoring
 from comparison.workflow.audits.scoring import SealedNotice
+from comparison.workflow.follow_up.retests.rescoring import Issued
+from comparison.workflow.follow_up.retests.scoring import issued_reference
 
 _ = translator("evidence")
 
@@ -113,9 +118,31 @@ class AuditReplay:
             yield _("{place}: it does not name the reference values that held for the laboratory", place=place)
         inputs = scoring.inputs_for(sent.protocol, lodged.points, sent.sealed)
         yield from recomputation.check_record(place, inputs, record)
-        counted = [each for each in retests.scored if each.lab == lab and scoring.still_counts(each.references, record)]
-        if sealed["retests"] != {each.id: each.sha256 for each in counted}:
-            yield _("{place}: it does not give the laboratory's retests as they stand", place=place)
-        if sealed["outcome"] != scoring.outcome_of(record, [each.record for each in counted]):
-            yield _("{place}: its conclusion does not follow from the verdicts", place=place)
-        retests.notices[lab] = Issued(sealed["version"], sent.protocol, record)
+        issued = Issued(sent.protocol, record, audit=True)
+        yield from retests.check_standing([place], issued, lab, sealed.get("standing"))
+        yield from _check_conclusion(place, sealed, retests.scored.get(lab, []))
+        retests.notices[lab] = sealed["version"], issued
+
+
+def _still_counted(retest: Scored, first: EvaluationRecord) -> bool:
+    """Whether a notice that sealed no standing counted a retest: only while its reference values were uncorrected."""
+    issued = [issued_reference(point) for point in first["points"]]
+    return all(each in issued for each in retest.references if each["issued"])
+
+
+def _check_conclusion(place: Message, sealed: SealedNotice, scored: list[Scored]) -> Iterator[Message]:
+    lab, record = sealed["lab"], sealed["record"]
+    if "standing" in sealed:
+        ids = {each["id"] for each in sealed["standing"]["retests"]}
+        counted = [each for each in scored if each.sealed["submission"] in ids]
+        allowed = {conclusion_of(sealed["standing"]["standing"])}
+    else:
+        counted = [each for each in scored if _still_counted(each, record)]
+        points = {each.sealed["revision"]: each.sealed["record"]["points"] for each in counted}
+        standing = standings_of(record, [lab], {lab: points})[lab]
+        # Such a notice named no retest of a lab that had never failed.
+        allowed = {conclusion_of(standing), conclusion_of({**standing, "after_retest": bool(standing["to_correct"])})}
+    if sealed["retests"] != {each.sealed["submission"]: each.sha256 for each in counted}:
+        yield _("{place}: it does not give the laboratory's retests as they stand", place=place)
+    if sealed["outcome"] not in allowed:
+        yield _("{place}: its conclusion does not follow from the verdicts", place=place)

@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from comparison.evidence import extracts, layout
 from comparison.store.shapes import CitationRecord, EventRecord
-from comparison.store.tables import Attachment, AuditNotice, Member, ReferenceSet, Retest, Revision
+from comparison.store.tables import Attachment, AuditNotice, Edition, Member, ReferenceSet, Retest, Revision
 from comparison.workflow import trail
 from comparison.workflow.audits import dossiers
 from comparison.workflow.definition import protocols
@@ -46,6 +46,11 @@ def _files(seat: Seat, events: Sequence[EventRecord], lab: Member | None) -> Ite
         yield layout.attachment_path(citation), content
     for evaluation in session.scalars(evaluations.all_evaluations(seat)):
         yield layout.evaluation_path(evaluation.number), evaluations.sealed_evaluation(evaluation)
+    numbers = {event["hash"]: event["number"] for event in events}
+    issued = select(Edition.evidence_hash, Edition.standings).filter_by(comparison_id=comparison.id)
+    for evidence_hash, standings in session.execute(issued):
+        if standings:
+            yield layout.standings_path(numbers[evidence_hash]), standings
     for retest_id, sealed in _sealed(seat, Retest, lab):
         yield layout.retest_path(retest_id), sealed
     for notice_id, sealed in _sealed(seat, AuditNotice, lab):

@@ -25,6 +25,10 @@ def notice_path(notice_id: str) -> str:
     return f"notices/{notice_id}.json"
 
 
+def standings_path(event: int) -> str:
+    return f"standings/{event}.json"
+
+
 def evaluation_path(number: int) -> str:
     return f"evaluations/{number}.json"
 

@@ -1,18 +1,27 @@
-"""Replaying the retests of a bundle."""
+"""Replaying the retests of a bundle, and the standings that each edition and each retest gave."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
+from comparison.dossier.standing import Standing
 from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.evidence import layout, recomputation
 from comparison.evidence.archive import Archive, parsed
+from comparison.evidence.differences import Place, compare_records, compare_values, paired
 from comparison.language import Message, translator
 from comparison.protocol import Protocol
 from comparison.quantities.validation import validate
 from comparison.store.shapes import EventRecord
 from comparison.store.tables.retests import RetestReference
 from comparison.workflow.follow_up.retests import scoring
-from comparison.workflow.follow_up.retests.scoring import NewRetest, SealedRetest
+from comparison.workflow.follow_up.retests.rescoring import (
+    Issued,
+    SealedRetest,
+    SealedStanding,
+    SealedStandings,
+    SentRetest,
+)
+from comparison.workflow.follow_up.retests.scoring import NewRetest
 
 _ = translator("evidence")
 
@@ -21,21 +30,10 @@ FileReader = Callable[[str, Message, str, str], bytes | None]
 
 
 @dataclass(frozen=True)
-class Issued:
-    """What a retest can be opened under: a final report, or a lab's notice in an audit."""
-
-    version: int
-    protocol: Protocol
-    record: EvaluationRecord
-
-
-@dataclass(frozen=True)
 class Scored:
-    id: str
-    lab: str
     sha256: str
     references: list[RetestReference]
-    record: EvaluationRecord
+    sealed: SealedRetest
 
 
 @dataclass(frozen=True)
@@ -50,22 +48,23 @@ class _Opened:
 class RetestReplay:
     """The newest final report or each lab's newest notice, and the retests so far."""
 
-    final: EventRecord | None = None
-    notices: dict[str, Issued] = field(default_factory=dict)
+    final: tuple[int, Issued] | None = None  # With its version, as is each notice.
+    notices: dict[str, tuple[int, Issued]] = field(default_factory=dict)
     opened: dict[str, _Opened] = field(default_factory=dict)
-    scored: list[Scored] = field(default_factory=list)
+    scored: dict[str, list[Scored]] = field(default_factory=dict)  # By lab.
+    seals_standings: bool = False  # Earlier releases sealed none. Once one is there, no later one may be missing.
 
     def step(
         self, event: EventRecord, protocol: Protocol | None, archive: Archive, file: FileReader
     ) -> Iterator[Message]:
         action, detail = event["action"], event["detail"]
-        if action == "report-issued" and detail["final"]:
-            self.final = event
+        if action == "report-issued" and protocol:
+            yield from self._edition(event, protocol, archive, file)
         if not action.startswith("retest-"):
             return
         place = _("the retest of {lab}", lab=detail["lab"])
         if action == "retest-opened":
-            yield from self._open(place, event, protocol, archive)
+            yield from self._open(place, event)
         elif (opened := self.opened.pop(detail["retest"], None)) is None:
             yield _("{place}: it was not open", place=place)
         elif action == "retest-submitted":
@@ -73,25 +72,67 @@ class RetestReplay:
             if content is not None:
                 sealed: SealedRetest = parsed(content)
                 yield from _check_submitted(place, detail["retest"], opened, sealed)
-                scored = Scored(detail["retest"], opened.lab, detail["sha256"], opened.references, sealed["record"])
-                self.scored.append(scored)
+                self.scored.setdefault(opened.lab, []).append(Scored(detail["sha256"], opened.references, sealed))
+                _version, issued = self.final or self.notices[opened.lab]
+                yield from self.check_standing([place], issued, opened.lab, sealed.get("standing"))
 
-    def _issued(self, lab: str, protocol: Protocol | None, archive: Archive) -> Issued | None:
-        if not (protocol and self.final):
-            return self.notices.get(lab)
-        detail = self.final["detail"]
-        evaluation = parsed(archive.read(layout.evaluation_path(detail["evaluation"])) or b"")
-        return Issued(detail["version"], protocol, evaluation["record"])
-
-    def _open(
-        self, place: Message, event: EventRecord, protocol: Protocol | None, archive: Archive
-    ) -> Iterator[Message]:
+    def _edition(self, event: EventRecord, protocol: Protocol, archive: Archive, file: FileReader) -> Iterator[Message]:
         detail = event["detail"]
-        basis = self._issued(detail["lab"], protocol, archive)
-        if basis is None or basis.version != detail["version"]:
+        evaluation = parsed(archive.read(layout.evaluation_path(detail["evaluation"])))
+        if evaluation is None:
+            return  # The evaluation's own event has named the fault.
+        issued, place = (
+            Issued(protocol, evaluation["record"]),
+            _("the standings of event {number}", number=event["number"]),
+        )
+        if detail["final"]:
+            self.final = detail["version"], issued
+        if "standings" not in detail:
+            yield from self._unsealed([place])
+        elif content := file("standings", place, layout.standings_path(event["number"]), detail["standings"]):
+            yield from self._check_standings([place], issued, parsed(content))
+
+    def _unsealed(self, place: Place) -> Iterator[Message]:
+        if self.seals_standings:
+            yield _("{place}: is missing", place=place)
+
+    def check_standing(
+        self, place: Place, issued: Issued, lab: str, stored: SealedStanding | None
+    ) -> Iterator[Message]:
+        """Check the standing that one lab's retest or notice has sealed."""
+        if stored is None:
+            yield from self._unsealed([*place, _("standing")])
+        else:
+            yield from self._check_standings([*place, _("standing")], issued, {lab: stored}, whole=False)
+
+    def _check_standings(
+        self, place: Place, issued: Issued, stored: SealedStandings, *, whole: bool = True
+    ) -> Iterator[Message]:
+        self.seals_standings = True
+        if whole:
+            for lab in sorted({each["lab"] for each in issued.record["labs"]}.union(self.scored) - stored.keys()):
+                yield _("{place}: is missing", place=[*place, lab])
+        # From the stored scores, each of which is checked first. Computed again, their last bits could differ.
+        fresh = issued.standings_after(stored, {lab: each["retests"] for lab, each in stored.items()})
+        for lab, each in stored.items():
+            here = [*place, lab] if whole else place
+            yield from self._check_scores(here, issued, lab, each)
+            yield from compare_records(here, each["standing"], fresh[lab], Standing)
+
+    def _check_scores(self, place: Place, issued: Issued, lab: str, stored: SealedStanding) -> Iterator[Message]:
+        again = [issued.score(SentRetest(each.references, each.sealed)) for each in self.scored.get(lab, ())]
+        for here, old, new in (yield from paired(place, stored["retests"], list(filter(None, again)), "id")):
+            yield from compare_values(here, "number", old["number"], new["number"])
+            yield from compare_values(here, "references", old["references"], new["references"])
+            yield from compare_records(here, old["record"], new["record"], EvaluationRecord)
+
+    def _open(self, place: Message, event: EventRecord) -> Iterator[Message]:
+        detail = event["detail"]
+        newest = self.final or self.notices.get(detail["lab"])
+        if newest is None or newest[0] != detail["version"]:
             yield _("{place}: it does not follow the newest final report", place=place)
             return
-        protocol, issued = basis.protocol, basis.record
+        protocol, issued = newest[1].protocol, newest[1].record
         new = validate(NewRetest, {name: detail[name] for name in NewRetest.model_fields})
         references = scoring.references_for(protocol, issued, detail["lab"], new)
         if references != detail["scored_against"]:

@@ -58,6 +58,7 @@ Act = Literal[
     "answer-appeal",
     "open-retest",
     "retest",
+    "enter-follow-up",
     "read-supplement",
     "lodge-references",
     "read-references",
@@ -146,6 +147,8 @@ PERMISSIONS: dict[Act, dict[Role, tuple[Phase, ...]]] = {
     "answer-appeal": {"reviewer": ("final",)},
     "open-retest": {"pilot": ("final",)},
     "retest": {"participant": ("final",)},
+    # A retest or a corrective action, for a lab that works on paper.
+    "enter-follow-up": {"pilot": ("final",)},
     "read-supplement": dict.fromkeys(_EVERYONE, ("final",)),
 }
 
@@ -172,6 +175,7 @@ _OTHERWISE_IN_AN_AUDIT: dict[Act, dict[Role, tuple[Phase, ...]]] = {
     "answer-appeal": {"reviewer": _SINCE_OPENING},
     "open-retest": {"pilot": _SINCE_OPENING},
     "retest": {"participant": _SINCE_OPENING},
+    "enter-follow-up": {"pilot": _SINCE_OPENING},
 }
 _NEVER_IN_AN_AUDIT: tuple[Act, ...] = (
     *("evaluate", "read-outcome", "review", "read-supplement", "check-stability", "set-aside", "replace-artifact"),

@@ -90,7 +90,8 @@ def _first_fields(seat: Seat, retest: Retest, form_name: str) -> Fields:
 @router.get("/{retest_id}/entry")
 def entry_page(visit: Visit, retest_id: str, form: str = "", start: str = "") -> Response:
     with visit.reading("retest") as seat:
-        retest = actions.own_open_retest(seat, retest_id)
+        retest = actions.own_retest(seat, retest_id)
+        actions.require_open(retest)
         protocol = actions.protocol_of(seat, retest)
         fields = {"form": form} | (_first_fields(seat, retest, form) if start == "first" else {})
         layout, sheet = laid_out(protocol, fields, seat.actor.language)
@@ -119,7 +120,7 @@ def entry_page(visit: Visit, retest_id: str, form: str = "", start: str = "") ->
 def check(visit: Visit, form: Posted, retest_id: str) -> Response:
     """What the script writes beside the fields. It holds no score."""
     with visit.reading("retest") as seat:
-        retest = actions.own_open_retest(seat, retest_id)
+        retest = actions.own_retest(seat, retest_id)
         attempt = partial(actions.try_retest, seat, retest)
         return live_answer(visit, seat, form, actions.protocol_of(seat, retest), attempt)
 
@@ -139,5 +140,5 @@ def send(visit: Visit, form: Posted, retest_id: str) -> Response:
             scoring.require_points(retest.points, [result.point for result in trial.results])
             facts = {"protocol": protocol, "content": revisions.typed_content(trial.lodgement)}
             return visit.part(seat, "retests/review.html", results=trial.results, **facts, **SHOWING)
-        actions.submit_retest(seat, retest_id, trial.lodgement)
+        actions.submit_retest(seat, retest, trial.lodgement)
     return visit.done(_("The retest has been received and scored."), "retests")

@@ -11,11 +11,11 @@ from comparison.store.tables.base import ComparisonId, Id, Row
 from comparison.store.tables.planning import Member, MemberRow
 
 if TYPE_CHECKING:
-    from comparison.dossier.audit import Outcome
+    from comparison.dossier.audit import Conclusion
     from comparison.protocol.audits import LodgedPoint
 else:
     # That package loads NumPy, which a backup has no use for. These are what the two are at run time.
-    LodgedPoint, Outcome = dict, str
+    LodgedPoint, Conclusion = dict, str
 
 
 class RevealedValue(TypedDict):
@@ -59,7 +59,7 @@ class AuditNotice(MemberRow):
 
     version: Mapped[int]  # Among the lab's own.
     number: Mapped[str]
-    outcome: Mapped[Outcome]
+    outcome: Mapped[Conclusion]
     verdict_only: Mapped[bool]
     # Its figures were withheld while other labs could submit against the same values.
     shared: Mapped[bool] = mapped_column(default=False, server_default=false())

@@ -4,20 +4,20 @@ from datetime import datetime
 
 from pydantic import Field
 
-from comparison.dossier.audit import AuditedResult, Outcome
+from comparison.dossier.audit import AuditedResult, Conclusion
+from comparison.dossier.standing import remarks_on
 from comparison.errors import Conflict, InputError
 from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.findings import Finding, FindingRecord
 from comparison.language import translator
 from comparison.protocol.audits import due_points
-from comparison.store.tables import AuditNotice, Member, now
-from comparison.store.tables.audits import NoticeReview, RevealedValue
+from comparison.store.tables import AuditNotice
+from comparison.store.tables.audits import NoticeReview
 from comparison.workflow.audits import dossiers, issuing, scoring
 from comparison.workflow.audits.issuing import Issue
-from comparison.workflow.audits.register import Register, RegisterEntry, Standing, register_of
-from comparison.workflow.references import lodging
+from comparison.workflow.audits.register import Case, Register, RegisterEntry, register_of
+from comparison.workflow.references import lodging, reuse
 from comparison.workflow.references.lodging import ReferencesView
-from comparison.workflow.references.reuse import Revelations
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FindingView, View
 
@@ -33,7 +33,7 @@ class NoticeView(View):
     version: int = Field(description="Among the lab's own notices. The newest stands.")
     number: str
     created_at: datetime
-    outcome: Outcome
+    outcome: Conclusion
     verdict_only: bool
     results: list[AuditedResult] = Field(description="The first results. `score` is null where it is withheld.")
     retests: dict[int, list[AuditedResult]] = Field(description="The results of each retest, by its number.")
@@ -46,9 +46,11 @@ class Preview(View):
     """What a notice would say now."""
 
     revision: int
-    outcome: Outcome | None = Field(None, description="Null if the lab cannot be scored; a finding says why.")
+    outcome: Conclusion | None = Field(None, description="Null if the lab cannot be scored; a finding says why.")
     results: list[AuditedResult] = []
     retests: dict[int, list[AuditedResult]] = {}
+    verdict_only: bool = Field(False, description="Whether it gives the verdict alone, unless you say otherwise.")
+    remarks: list[str] = Field([], description="What it says beside the outcome.")
     findings: list[FindingView]
 
 
@@ -56,6 +58,9 @@ class CaseView(RegisterEntry):
     references: ReferencesView | None = Field(description="Those that hold for this lab. Never for the lab itself.")
     notices: list[NoticeView]
     preview: Preview | None = Field(description="For the provider, while a notice is due.")
+    figures_safe: bool = Field(
+        description="For the provider: no other lab can submit against the values that the notice withheld."
+    )
 
 
 def notice_view(seat: Seat, notice: AuditNotice) -> NoticeView:
@@ -74,24 +79,10 @@ def _views(seat: Seat, findings: list[FindingRecord]) -> list[FindingView]:
     return [FindingView.model_validate(seat.localized(each)) for each in findings]
 
 
-def _exposure(values: list[RevealedValue], lab: Member, everyone: list[Standing]) -> Finding | None:
-    """A warning if other labs have yet to be scored against what a notice with its figures prints."""
-    told = Revelations({}, {})
-    told.add(values, "", now())
-    waiting = [
-        each.lab.name
-        for each in everyone
-        if each.lab.id != lab.id
-        and each.lodged
-        and not (each.notice or each.lab.withdrawn)
-        and told.warning(each.lodged, each.protocol)
-    ]
-    if not waiting:
-        return None
+def _shared_warning() -> Finding:
     message = _(
-        "A notice with its figures reveals reference values that also serve other laboratories, which can still "
-        "submit or revise: {count}. A notice with the verdict alone does not.",
-        count=len(waiting),
+        "Other laboratories can still submit against these reference values, or can join and do so. A notice with "
+        "its figures would reveal them; one with the verdict alone does not."
     )
     return Finding("reference-shared", message)
 
@@ -102,14 +93,16 @@ def _remarks(record: EvaluationRecord) -> list[FindingRecord]:
     return [*record["findings"], *at_points]
 
 
-def preview(seat: Seat, register: Register, standing: Standing) -> Preview:
-    lab = standing.lab
+def preview(seat: Seat, register: Register, case: Case) -> Preview:
+    lab = case.lab
     try:
         scored = issuing.score_lab(seat, lab)
     except (Conflict, InputError) as refusal:
         causes = [Finding("not-scorable", problem.message).record() for problem in refusal.problems]
         return Preview(revision=lab.revision, findings=_views(seat, causes))
-    warnings = (register.warning(standing), _exposure(scored.values, lab, register.standings))
+    earlier = issuing.notices_of(seat, lab)
+    shared = register.of_all_audits.is_shared(issuing.untold_values(scored, earlier), lab)
+    warnings = (register.warning(case), _shared_warning() if shared else None)
     findings = [each.record() for each in warnings if each] + _remarks(scored.record)
     findings += [each for result in scored.revision.checked for each in result["findings"]]
     reported = scoring.verdicts_of(scored.record)
@@ -120,41 +113,49 @@ def preview(seat: Seat, register: Register, standing: Standing) -> Preview:
         revision=lab.revision,
         outcome=scored.outcome,
         results=dossiers.results_in(scored.record),
-        retests={
-            retest.number: dossiers.results_in(record)
-            for retest, record in zip(scored.retests, scored.retest_records, strict=True)
-        },
+        retests={each["number"]: dossiers.results_in(each["record"]) for each in scored.standing["retests"]},
+        verdict_only=issuing.withholds_by_default(earlier, shared=shared),
+        remarks=[remark.text(seat.actor.language) for remark in remarks_on(scored.standing["standing"])],
         findings=_views(seat, findings),
     )
 
 
-def case_view(seat: Seat, register: Register, standing: Standing) -> CaseView:
-    lodged = standing.lodged if seat.sees_results else None
+def figures_are_safe(register: Register, case: Case) -> bool:
+    """Whether the figures that a lab's notice withheld can be given to it now."""
+    if not (case.access.may("issue") and case.notice and case.notice.verdict_only and case.lodged):
+        return False
+    return not register.of_all_audits.is_shared(reuse.values_of(case.lodged, case.protocol), case.lab)
+
+
+def case_view(seat: Seat, register: Register, case: Case) -> CaseView:
+    lodged = case.lodged if seat.sees_results else None
     return CaseView(
-        **dict(register.entry(standing)),
+        **dict(register.entry(case)),
         references=lodging.references_view(seat, lodged) if lodged else None,
-        notices=[notice_view(seat, each) for each in issuing.notices_of(seat, standing.lab)],
-        preview=preview(seat, register, standing) if seat.may("issue") and standing.state in DUE else None,
+        notices=[notice_view(seat, each) for each in issuing.notices_of(seat, case.lab)],
+        preview=preview(seat, register, case) if seat.may("issue") and case.state in DUE else None,
+        figures_safe=figures_are_safe(register, case),
     )
 
 
-def _standing(seat: Seat, register: Register, member_id: str) -> Standing:
+def _case(seat: Seat, register: Register, member_id: str) -> Case:
     lab = dossiers.visible_lab(seat, member_id)
-    return next(each for each in register.standings if each.lab.id == lab.id)
+    return next(each for each in register.cases if each.lab.id == lab.id)
 
 
 def read_case(seat: Seat, member_id: str) -> CaseView:
     register = register_of(seat)
-    return case_view(seat, register, _standing(seat, register, member_id))
+    return case_view(seat, register, _case(seat, register, member_id))
 
 
 def issue(seat: Seat, member_id: str, asked: Issue) -> NoticeView:
     """Issue a lab's notice, and give it with the warnings that apply to it."""
     seat.require("issue")
     register = register_of(seat)
-    standing = _standing(seat, register, member_id)
-    known_before = register.warning(standing)
+    case = _case(seat, register, member_id)
+    known_before = register.warning(case)
     notice = issuing.issue_notice(seat, member_id, asked)
-    found = (known_before, _exposure(notice.revealed, standing.lab, register.standings))
+    exposed = register.of_all_audits.is_shared(notice.revealed, case.lab)
+    found = (known_before, _shared_warning() if exposed else None)
     findings = _views(seat, [each.record() for each in found if each])
     return notice_view(seat, notice).model_copy(update={"findings": findings})

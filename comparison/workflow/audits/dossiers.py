@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, datetime
 
+from sqlalchemy import select
+
 from comparison.dossier.audit import AuditDossier, AuditedMeasurement, AuditedResult, Score
 from comparison.errors import Conflict, NotFound
 from comparison.evaluation.record.shapes import EvaluationRecord
@@ -11,10 +13,10 @@ from comparison.language import translator
 from comparison.protocol import Protocol
 from comparison.protocol.audits import due_points
 from comparison.store.shapes import SealedRevision
-from comparison.store.tables import AuditNotice, Member, ReferenceSet, Retest, Revision
+from comparison.store.tables import AuditNotice, Member, ReferenceSet, Retest, Revision, StoredStanding
 from comparison.workflow.actors import ABSENT
 from comparison.workflow.audits import issuing, scoring
-from comparison.workflow.follow_up.retests import reading as retests
+from comparison.workflow.follow_up.retests import basis
 from comparison.workflow.results import revisions
 from comparison.workflow.seats import Seat, stored_protocol
 
@@ -67,15 +69,22 @@ def _days(protocol: Protocol, sent: SealedRevision) -> tuple[date | None, date]:
     return date.fromisoformat(measured) if measured else None, submitted
 
 
-def _retested(retest: Retest, protocol: Protocol, artifact: str, *, verdict_only: bool) -> AuditedMeasurement:
-    sent = retests.unsealed(retest.sealed or "")
+def _standing_in(seat: Seat, notice: AuditNotice) -> StoredStanding:
+    return seat.session.scalars(select(StoredStanding).filter_by(member_id=notice.member_id, event=notice.event)).one()
+
+
+def _retested(seat: Seat, retest: Retest, notice: AuditNotice, artifact: str, verdict_only: bool) -> AuditedMeasurement:
+    sent, protocol = basis.unsealed(retest.sealed or ""), stored_protocol(seat.session, notice.protocol_id)
+    record = basis.scores_under(retest, notice, _standing_in(seat, notice)).record
+    assert record, "a notice names only the retests that count"
     return AuditedMeasurement(
         retest.number,
         retest.artifact or artifact,
         *_days(protocol, sent),
-        results_in(sent["record"], verdict_only=verdict_only),
+        results_in(record, verdict_only=verdict_only),
         _grouped((each["point"], each.get("traceability", "")) for each in retest.references),
         retest.reference_known,
+        sent["entered_by_pilot"],
     )
 
 
@@ -93,7 +102,7 @@ def measurements(seat: Seat, notice: AuditNotice, *, verdict_only: bool) -> list
         _grouped((each["point"], each["traceability"]) for each in lodged.points if each["point"] in scored),
     )
     later = sorted((session.get_one(Retest, each) for each in sealed["retests"]), key=lambda each: each.number)
-    return [first, *(_retested(each, protocol, artifact, verdict_only=verdict_only) for each in later)]
+    return [first, *(_retested(seat, each, notice, artifact, verdict_only) for each in later)]
 
 
 def notice_dossier(seat: Seat, notice: AuditNotice) -> AuditDossier:
@@ -109,6 +118,7 @@ def notice_dossier(seat: Seat, notice: AuditNotice) -> AuditDossier:
         number=notice.number,
         issued=protocol.local(notice.created_at).date(),
         outcome=notice.outcome,
+        standing=_standing_in(seat, notice).record,
         verdict_only=notice.verdict_only,
         measurements=measurements(seat, notice, verdict_only=notice.verdict_only),
         missing=[name for name in due_points(protocol) if name not in scored],

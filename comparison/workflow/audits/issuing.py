@@ -1,28 +1,31 @@
 """Scoring one lab of an audit and issuing its notice, and the reviewer's word on that notice."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 from pydantic import Field
-from sqlalchemy import delete, select
+from sqlalchemy import select
 
-from comparison.dossier.audit import Outcome
+from comparison.dossier.audit import Conclusion, conclusion_of
 from comparison.errors import Conflict, InputError, NotFound
 from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.language import translator
 from comparison.protocol import Protocol
 from comparison.quantities.validation import Model, Prose
-from comparison.store.tables import AuditNotice, Member, ReferenceSet, Retest, Revision, Score, new_id, now
+from comparison.store.tables import AuditNotice, Member, ReferenceSet, Retest, Revision, new_id, now
 from comparison.store.tables.audits import NoticeReview, RevealedValue
 from comparison.workflow import notifications, trail
 from comparison.workflow.actors import ABSENT
 from comparison.workflow.audits import scoring
+from comparison.workflow.audits.register import Register
 from comparison.workflow.audits.scoring import SealedNotice
 from comparison.workflow.definition import protocols
 from comparison.workflow.evaluating import evaluations
 from comparison.workflow.evaluating.disclosure import without_other_names
-from comparison.workflow.follow_up import corrective_actions
-from comparison.workflow.follow_up.retests import reading as retests
+from comparison.workflow.follow_up import standings
+from comparison.workflow.follow_up.retests.basis import sent_retests
+from comparison.workflow.follow_up.retests.rescoring import Issued, SealedStanding
 from comparison.workflow.references import reuse
 from comparison.workflow.results import changes, revisions
 from comparison.workflow.results.changes import Decision
@@ -34,9 +37,11 @@ _ = translator("workflow")
 
 class Issue(Model):
     verdict_only: bool | None = Field(
-        None, description="Withhold the reference values, d and En. If absent, as in the lab's last notice, or false."
+        None,
+        description="Withhold the reference values, d and En. If absent, they are withheld while other labs can "
+        "submit against the same values, or if you chose so for the lab's last notice.",
     )
-    reason: Prose = Field("", description="Why a notice is replaced, unless a retest is the cause. It prints it.")
+    reason: Prose = Field("", description="Why a notice is replaced, unless for a retest or to give the figures.")
     revision: int | None = Field(None, description="The lab's revision that you mean to score.")
 
 
@@ -49,15 +54,12 @@ class Scoring:
     protocol: Protocol
     lodged: ReferenceSet
     record: EvaluationRecord
-    retests: list[Retest]
+    retests: list[Retest]  # Those that count.
+    standing: SealedStanding
 
     @property
-    def retest_records(self) -> list[EvaluationRecord]:
-        return [retests.unsealed(each.sealed)["record"] for each in self.retests if each.sealed]
-
-    @property
-    def outcome(self) -> Outcome:
-        return scoring.outcome_of(self.record, self.retest_records)
+    def outcome(self) -> Conclusion:
+        return conclusion_of(self.standing["standing"])
 
     @property
     def values(self) -> list[RevealedValue]:
@@ -88,9 +90,15 @@ def score_lab(seat: Seat, lab: Member) -> Scoring:
     protocol = stored_protocol(seat.session, protocol_id)
     lodged = seat.session.get_one(ReferenceSet, lab.reference_set_id)
     record = evaluations.compute(scoring.inputs_for(protocol, lodged.points, sealed))
-    scored = select(Retest).filter_by(member_id=lab.id).where(Retest.sealed.is_not(None)).order_by(Retest.number)
-    counted = [each for each in seat.session.scalars(scored) if scoring.still_counts(each.references, record)]
-    return Scoring(revision, protocol_id, protocol, lodged, record, counted)
+    standing = Issued(protocol, record, audit=True).standings([lab.name], sent_retests(seat, lab))[lab.name]
+    counted = [seat.session.get_one(Retest, each["id"]) for each in standing["retests"]]
+    return Scoring(revision, protocol_id, protocol, lodged, record, counted, standing)
+
+
+def untold_values(scored: Scoring, earlier: Sequence[AuditNotice]) -> list[RevealedValue]:
+    """The reference values that a notice with its figures would be the first to tell this lab."""
+    told = [value for notice in earlier for value in notice.revealed]
+    return [value for value in scored.values if value not in told]
 
 
 def _number(seat: Seat, lab: Member, protocol: Protocol) -> str:
@@ -99,27 +107,41 @@ def _number(seat: Seat, lab: Member, protocol: Protocol) -> str:
     return f"{audit_number}-{lab.code}-{lab.notice_count + 1}"
 
 
-def _require_cause(last: AuditNotice, scored: Scoring, issue: Issue) -> None:
-    """A notice is replaced only for a retest, for corrected reference values, or for a stated reason."""
+def _require_cause(last: AuditNotice, scored: Scoring, issue: Issue, *, verdict_only: bool) -> None:
+    """A notice is replaced only for a retest, for corrected values, to give the figures, or for a stated reason."""
     retested = {each.id for each in scored.retests} - scoring.unsealed(last.sealed)["retests"].keys()
-    if not (issue.reason or retested or last.reference_set_id != scored.lodged.id):
+    gives_figures = last.verdict_only and not verdict_only
+    if not (issue.reason or retested or gives_figures or last.reference_set_id != scored.lodged.id):
         raise Conflict(_("Notice {number} has been issued. To replace it, give a reason.", number=last.number))
 
 
-def _record_scores(seat: Seat, lab: Member, record: EvaluationRecord, when: datetime, *, verdict_only: bool) -> None:
-    """Store the first results for the lab's history, in which En would give a withheld reference value away."""
-    seat.session.execute(delete(Score).filter_by(member_id=lab.id))
-    for position, point in enumerate(record["points"]):
-        (result,) = point["results"]
-        figures = {"En": None if verdict_only else result["En"], "verdict": result["verdict"]}
-        seat.add(Score, lab, created_at=when, position=position, point=point["point"], **figures)
+def withholds_by_default(earlier: Sequence[AuditNotice], *, shared: bool) -> bool:
+    """Whether a notice gives the verdict alone unless told otherwise: for other labs' sake, or as was chosen before."""
+    return shared or bool(earlier and earlier[-1].verdict_only and not earlier[-1].shared)
 
 
-def _follow_verdicts(seat: Seat, lab: Member, scored: Scoring) -> None:
-    records = (scored.record, *scored.retest_records)
-    verdicts = [each for record in records for each in scoring.verdicts_of(record).items()]
-    failed = list(dict.fromkeys(point for point, verdict in verdicts if verdict == "unsatisfactory"))
-    corrective_actions.follow_verdicts(seat, {lab.id: failed}, only=lab)
+def _contents(
+    seat: Seat, lab: Member, scored: Scoring, issue: Issue, replaces: str, verdict_only: bool
+) -> SealedNotice:
+    return SealedNotice(
+        comparison=seat.comparison.id,
+        lab=lab.name,
+        version=lab.notice_count + 1,
+        number=_number(seat, lab, scored.protocol),
+        issued_at=now().isoformat(),
+        submission=scored.revision.id,
+        submission_sha256=scored.revision.receipt["sha256"],
+        references_event=scored.lodged.evidence_hash,
+        record=scored.record,
+        retests={each.id: trail.digest(each.sealed) for each in scored.retests if each.sealed},
+        outcome=scored.outcome,
+        standing=scored.standing,
+        verdict_only=verdict_only,
+        replaces=replaces,
+        reason=without_other_names(seat, lab.name, issue.reason),
+        correction=without_other_names(seat, lab.name, scored.lodged.correction),
+        salt=trail.new_salt(),
+    )
 
 
 def issue_notice(seat: Seat, member_id: str, issue: Issue) -> AuditNotice:
@@ -131,30 +153,14 @@ def issue_notice(seat: Seat, member_id: str, issue: Issue) -> AuditNotice:
     if count(seat.session, changes.pending(seat).filter_by(member_id=lab.id)):
         raise Conflict(_("Decide the request of “{name}” first.", name=lab.name))
     scored, earlier = score_lab(seat, lab), notices_of(seat, lab)
+    shared = Register(seat.session, seat.actor).is_shared(untold_values(scored, earlier), lab)
+    verdict_only = withholds_by_default(earlier, shared=shared) if issue.verdict_only is None else issue.verdict_only
     if earlier:
-        _require_cause(earlier[-1], scored, issue)
+        _require_cause(earlier[-1], scored, issue, verdict_only=verdict_only)
     elif issue.reason:
         raise InputError(_("is only for a notice that replaces another"), "reason")
-    verdict_only = bool(earlier and earlier[-1].verdict_only) if issue.verdict_only is None else issue.verdict_only
-    issued_at, notice_id = now(), new_id()
-    contents = SealedNotice(
-        comparison=seat.comparison.id,
-        lab=lab.name,
-        version=lab.notice_count + 1,
-        number=_number(seat, lab, scored.protocol),
-        issued_at=issued_at.isoformat(),
-        submission=scored.revision.id,
-        submission_sha256=scored.revision.receipt["sha256"],
-        references_event=scored.lodged.evidence_hash,
-        record=scored.record,
-        retests={each.id: trail.digest(each.sealed) for each in scored.retests if each.sealed},
-        outcome=scored.outcome,
-        verdict_only=verdict_only,
-        replaces=earlier[-1].number if earlier else "",
-        reason=without_other_names(seat, lab.name, issue.reason),
-        correction=without_other_names(seat, lab.name, scored.lodged.correction),
-        salt=trail.new_salt(),
-    )
+    notice_id = new_id()
+    contents = _contents(seat, lab, scored, issue, earlier[-1].number if earlier else "", verdict_only)
     sealed = trail.canonical(contents)
     event = seat.record(
         "notice-issued",
@@ -169,7 +175,9 @@ def issue_notice(seat: Seat, member_id: str, issue: Issue) -> AuditNotice:
         AuditNotice,
         lab,
         id=notice_id,
-        created_at=issued_at,
+        created_at=datetime.fromisoformat(contents["issued_at"]),
+        event=event.number,
+        shared=shared and verdict_only,
         version=contents["version"],
         number=contents["number"],
         outcome=contents["outcome"],
@@ -181,8 +189,7 @@ def issue_notice(seat: Seat, member_id: str, issue: Issue) -> AuditNotice:
         evidence_hash=event.hash,
     )
     lab.notice_count += 1
-    _record_scores(seat, lab, scored.record, (earlier or [notice])[0].created_at, verdict_only=verdict_only)
-    _follow_verdicts(seat, lab, scored)
+    standings.store_notice(seat, notice, scored.standing)
     notifications.notify(seat, "audit-notice", [lab, *(each for each in seat.members() if each.role == "reviewer")])
     return notice
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 from functools import cached_property
 
 from pydantic import Field
@@ -15,13 +15,24 @@ from comparison.findings import Finding
 from comparison.protocol import Protocol
 from comparison.protocol.audits import covers
 from comparison.store.choices import CorrectiveActionStatus
-from comparison.store.tables import AuditNotice, Comparison, CorrectiveAction, Member, ReferenceSet, Retest, Revision
+from comparison.store.tables import (
+    AuditNotice,
+    Comparison,
+    CorrectiveAction,
+    Member,
+    ReferenceSet,
+    Retest,
+    Revision,
+    StoredStanding,
+)
+from comparison.store.tables.audits import RevealedValue
 from comparison.store.tables.planning import NOT_REMOVED
 from comparison.workflow.access import Access
 from comparison.workflow.actors import Actor
 from comparison.workflow.definition.comparisons import memberships
+from comparison.workflow.references import reuse
 from comparison.workflow.references.lodging import InForce
-from comparison.workflow.references.reuse import Revelations
+from comparison.workflow.references.reuse import Moment, Revelations
 from comparison.workflow.seats import Seat, stored_protocol
 from comparison.workflow.views import FIRST_PAGE, FindingView, Page, Paging, View, page_from
 
@@ -45,16 +56,17 @@ class RegisterEntry(View):
 
 
 @dataclass(frozen=True)
-class Standing:
+class Case:
     """One lab's records, as far as they decide its state."""
 
     access: Access  # The reader's.
     protocol: Protocol
     lab: Member
     lodged: ReferenceSet | None
-    submitted: datetime | None
+    submitted: Moment | None
     notice: AuditNotice | None
-    retests: Sequence[tuple[str, datetime | None]]  # The status of each, and when it was submitted.
+    open_retest: Retest | None
+    retested: bool  # Since its newest notice.
     corrective_action: CorrectiveActionStatus | None
     reviewers: set[str]
 
@@ -77,11 +89,22 @@ class Standing:
         inside = not self.access.is_measured
         if inside and notice.reference_set_id != lab.reference_set_id:
             return "corrected"
-        if any(submitted and submitted > notice.created_at for _status, submitted in self.retests):
+        if self.retested:
             return "retested"
         if inside and "returned" in self.reviews.values():
             return "returned"
-        return "retest" if any(status == "open" for status, _submitted in self.retests) else notice.outcome
+        return "retest" if self.open_retest else notice.outcome
+
+    @property
+    def values_awaiting_results(self) -> list[RevealedValue]:
+        """The reference values against which this lab can still submit: a first result, a revision or a retest."""
+        if self.lodged is None:
+            return []
+        own = reuse.values_of(self.lodged, self.protocol)
+        if retest := self.open_retest:
+            artifact = reuse.artifact_key(retest.artifact or self.lodged.artifact, self.protocol, retest.comparison_id)
+            return reuse.retest_values(retest.references, artifact, self.protocol)
+        return own if self.notice is None and self.access.may("enrol") else []
 
 
 class Register:
@@ -104,15 +127,20 @@ class Register:
         return {comparison_id: InForce.among(sets[comparison_id]) for comparison_id in self.accesses}
 
     @cached_property
+    def of_all_audits(self) -> "Register":
+        """One artifact may serve several audits."""
+        return Register(self.session, self.actor)
+
+    @cached_property
     def revelations(self) -> Revelations:
         return Revelations.known_to(self.session, self.actor)
 
     @cached_property
-    def standings(self) -> list[Standing]:
+    def cases(self) -> list[Case]:
         """The newest applicant comes first."""
-        return list(self._standings()) if self.accesses else []
+        return list(self._cases()) if self.accesses else []
 
-    def _standings(self) -> Iterator[Standing]:
+    def _cases(self) -> Iterator[Case]:
         session, ids = self.session, self._ids
         joined = select(Member).where(Member.comparison_id.in_(ids), NOT_REMOVED)
         members = session.scalars(joined.order_by(Member.created_at.desc(), Member.name)).all()
@@ -120,67 +148,86 @@ class Register:
         for member in members:
             if member.role == "reviewer":
                 reviewers[member.comparison_id].add(member.name)
-        sent = select(Revision.member_id, Revision.created_at).where(Revision.comparison_id.in_(ids))
-        submitted = dict(session.execute(sent.order_by(Revision.number)).all())
+        sent = select(Revision.member_id, Revision.comparison_id, Revision.receipt, Revision.created_at)
+        rows = session.execute(sent.where(Revision.comparison_id.in_(ids)).order_by(Revision.number))
+        submitted = {lab: Moment(audit, receipt["event"], at) for lab, audit, receipt, at in rows}
         issued = select(AuditNotice).where(AuditNotice.comparison_id.in_(ids)).order_by(AuditNotice.version)
         notices = {notice.member_id: notice for notice in session.scalars(issued)}
-        retests = defaultdict(list)
-        opened = select(Retest.member_id, Retest.status, Retest.submitted_at).where(Retest.comparison_id.in_(ids))
-        for member_id, status, at in session.execute(opened):
-            retests[member_id].append((status, at))
-        owed = select(CorrectiveAction.member_id, CorrectiveAction.status).order_by(CorrectiveAction.created_at)
-        actions = dict(session.execute(owed.where(CorrectiveAction.comparison_id.in_(ids))).all())
+        awaited = select(Retest).where(Retest.comparison_id.in_(ids), Retest.status == "open")
+        open_retests = {retest.member_id: retest for retest in session.scalars(awaited)}
+        in_force = select(StoredStanding.member_id).where(StoredStanding.comparison_id.in_(ids), StoredStanding.current)
+        retested = set(session.scalars(in_force.where(StoredStanding.retest.is_not(None))))
+        owed = select(CorrectiveAction.member_id, CorrectiveAction.status).where(
+            CorrectiveAction.comparison_id.in_(ids)
+        )
+        # A lab has at most one action under way, and that is the one to show.
+        last = (CorrectiveAction.status != "cancelled", CorrectiveAction.status != "accepted")
+        actions = dict(session.execute(owed.order_by(*last)).all())
         for lab in members:
             access = self.accesses.get(lab.comparison_id)
             if lab.code and access and access.knows_of(lab):
-                yield Standing(
+                yield Case(
                     access,
                     stored_protocol(session, access.comparison.protocol_id),
                     lab,
                     self.in_force[lab.comparison_id].of(lab),
                     submitted.get(lab.id),
                     notices.get(lab.id),
-                    retests[lab.id],
+                    open_retests.get(lab.id),
+                    lab.id in retested,
                     actions.get(lab.id),
                     reviewers[lab.comparison_id],
                 )
 
-    def warning(self, standing: Standing) -> Finding | None:
+    def warning(self, case: Case) -> Finding | None:
         """For the provider, while the lab has no notice: that it may know its reference values."""
-        if not (standing.access.is_pilot and standing.lodged) or standing.notice or standing.lab.withdrawn:
+        if not (case.access.is_pilot and case.lodged) or case.notice or case.lab.withdrawn:
             return None
-        return self.revelations.warning(standing.lodged, standing.protocol, standing.submitted)
+        return self.revelations.warning(case.lodged, case.protocol, case.submitted)
 
-    def entry(self, standing: Standing) -> RegisterEntry:
-        access, lab, notice, warning = standing.access, standing.lab, standing.notice, self.warning(standing)
-        protocol = stored_protocol(self.session, notice.protocol_id) if notice else standing.protocol
+    def is_shared(self, values: Sequence[RevealedValue], lab: Member) -> bool:
+        """Whether a lab other than this one can still submit against these values, in any audit that is provided here.
+
+        While an audit takes new labs, the next to join gets the values that are lodged for all.
+        """
+        printed = Revelations.if_printed(values)
+        for audit, access in self.accesses.items():
+            common, protocol = self.in_force[audit].common, stored_protocol(self.session, access.comparison.protocol_id)
+            if common and access.may("enrol") and printed.revealing(reuse.values_of(common, protocol)):
+                return True
+        others = (each for each in self.cases if each.access.is_pilot and each.lab.id != lab.id)
+        return any(printed.revealing(each.values_awaiting_results) for each in others)
+
+    def entry(self, case: Case) -> RegisterEntry:
+        access, lab, notice, warning = case.access, case.lab, case.notice, self.warning(case)
+        protocol = stored_protocol(self.session, notice.protocol_id) if notice else case.protocol
         return RegisterEntry(
             comparison_id=access.comparison.id,
             title=access.comparison.title,
             lab_id=lab.id,
             lab=lab.name,
-            artifact=(standing.lodged and standing.lodged.artifact) or protocol.artifact.serial,
-            state=standing.state,
+            artifact=(case.lodged and case.lodged.artifact) or protocol.artifact.serial,
+            state=case.state,
             joined_on=access.local(lab.created_at).date(),
-            submitted_on=access.local(standing.submitted).date() if standing.submitted else None,
+            submitted_on=access.local(case.submitted.at).date() if case.submitted else None,
             notice=notice.number if notice else None,
             issued_on=access.local(notice.created_at).date() if notice else None,
             verdict_only=bool(notice and notice.verdict_only),
-            corrective_action=standing.corrective_action,
+            corrective_action=case.corrective_action,
             findings=[FindingView.model_validate(warning.record(self.actor.language))] if warning else [],
         )
 
     def page(self, paging: Paging, search: str = "") -> Page[RegisterEntry]:
-        def matches(each: Standing) -> bool:
+        def matches(each: Case) -> bool:
             texts = (each.lab.name, each.access.comparison.title, each.notice.number if each.notice else "")
             return any(search.casefold() in text.casefold() for text in texts)
 
-        found = page_from([each for each in self.standings if matches(each)], paging)
+        found = page_from([each for each in self.cases if matches(each)], paging)
         return Page(items=[self.entry(each) for each in found.items], total=found.total, **paging.model_dump())
 
     def lines(self) -> list[RegisterLine]:
         """The whole register for a document, the first applicant first."""
-        entries = [(self.entry(each), each.protocol.illustrative) for each in self.standings]
+        entries = [(self.entry(each), each.protocol.illustrative) for each in self.cases]
         plain = {"comparison_id", "lab_id", "findings"}
         return [
             RegisterLine(**entry.model_dump(exclude=plain), illustrative=made_up) for entry, made_up in entries[::-1]

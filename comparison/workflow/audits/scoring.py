@@ -1,11 +1,12 @@
 """How one lab of an audit is scored, and what its notice seals. `bidui verify` repeats these steps."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from typing import NotRequired
 
 from typing_extensions import TypedDict
 
-from comparison.dossier.audit import Outcome
+from comparison.dossier.audit import Conclusion
 from comparison.errors import Conflict
 from comparison.evaluation.record.shapes import EvaluationRecord, Verdict
 from comparison.language import translator
@@ -14,6 +15,7 @@ from comparison.protocol.audits import LodgedPoint, usable_points
 from comparison.store.shapes import EvaluationInputs, SealedRevision
 from comparison.store.tables.retests import RetestReference
 from comparison.workflow.follow_up.retests import scoring
+from comparison.workflow.follow_up.retests.rescoring import SealedStanding
 
 _ = translator("workflow")
 
@@ -31,7 +33,8 @@ class SealedNotice(TypedDict):
     references_event: str  # The hash of the event that lodged them.
     record: EvaluationRecord
     retests: dict[str, str]  # The hash of each retest that counts, by its id.
-    outcome: Outcome
+    outcome: Conclusion
+    standing: NotRequired[SealedStanding]
     verdict_only: bool
     replaces: str
     reason: str
@@ -62,28 +65,3 @@ def inputs_for(protocol: Protocol, lodged: Sequence[LodgedPoint], sealed: Sealed
 
 def verdicts_of(record: EvaluationRecord) -> dict[str, Verdict | None]:
     return {point["point"]: point["results"][0]["verdict"] for point in record["points"]}
-
-
-def _worst(verdicts: Mapping[str, Verdict | None]) -> Verdict:
-    if "unsatisfactory" in verdicts.values():
-        return "unsatisfactory"
-    return "satisfactory" if set(verdicts.values()) == {"satisfactory"} else "inconclusive"
-
-
-def outcome_of(first: EvaluationRecord, retests: Sequence[EvaluationRecord]) -> Outcome:
-    """The worst verdict that stands, where at each point a retest takes the place of what came before it."""
-    standing = {point: verdict for record in (first, *retests) for point, verdict in verdicts_of(record).items()}
-    worst = _worst(standing)
-    if worst == "satisfactory" and any(_worst(verdicts_of(each)) != worst for each in (first, *retests)):
-        return "passed-after-retest"
-    return worst
-
-
-def still_counts(references: Sequence[RetestReference], first: EvaluationRecord) -> bool:
-    """Whether a retest stands. It does not if it took an issued reference value that has since been corrected."""
-    points = {point["point"]: point for point in first["points"]}
-    return all(
-        each["point"] in points and each == scoring.issued_reference(points[each["point"]])
-        for each in references
-        if each["issued"]
-    )

@@ -31,6 +31,7 @@ from comparison.workflow.definition import protocols
 from comparison.workflow.documents.conformity import LabRecord, check_conformity, naming_only
 from comparison.workflow.evaluating import evaluations
 from comparison.workflow.evaluating.disclosure import Disclosure, without_private_findings
+from comparison.workflow.follow_up import standings
 from comparison.workflow.follow_up.retests.reading import scored_retests
 from comparison.workflow.reporting import snapshots
 from comparison.workflow.reporting.snapshots import Snapshot
@@ -312,6 +313,7 @@ def gathered(disclosure: Disclosure, sources: Sources) -> Dossier:
 
 
 def passing_dossier(seat: Seat, edition: Edition) -> Dossier:
-    """The dossier for the list of passing labs: the pilot's, with every lab's retests."""
+    """The dossier for the list of passing labs: the pilot's, with every lab's standing."""
     seat.require("print-notices")
-    return replace(report_dossier(seat, edition), budgets=(), retests=scored_retests(seat, edition, everyones=True))
+    stored = {lab: row.record for lab, row in standings.under_edition(seat, edition).items()}
+    return replace(report_dossier(seat, edition), budgets=(), standings=stored)

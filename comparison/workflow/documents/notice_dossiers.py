@@ -8,6 +8,7 @@ from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord
 from comparison.findings import FindingRecord
 from comparison.store.tables import Edition, Member
 from comparison.workflow.documents import dossiers
+from comparison.workflow.follow_up import standings
 from comparison.workflow.reporting import snapshots
 from comparison.workflow.seats import Seat
 
@@ -22,6 +23,7 @@ def notice_dossiers(seat: Seat, edition: Edition, labs: Sequence[Member]) -> Ite
     snapshot = snapshots.snapshot_of(seat, edition)
     sources = dossiers.Sources.of(seat, edition, snapshot)
     public = dossiers.disclosure_for(seat.as_any_participant(), snapshot, final=edition.final)
+    stored = standings.under_edition(seat, edition, labs)
     for lab in labs:
         own = replace(
             snapshot,
@@ -30,6 +32,8 @@ def notice_dossiers(seat: Seat, edition: Edition, labs: Sequence[Member]) -> Ite
         )
         cut = replace(sources, snapshot=own, record=_of_one_lab(sources.record, lab.name))
         dossier = dossiers.gathered(replace(public, seat=seat_of(seat, lab)), cut)
+        if row := stored.get(lab.name):
+            dossier = replace(dossier, standings={dossier.reader or lab.name: row.record}, after_retest=row.retest)
         yield replace(dossier, labs=[replace(each, code=lab.code) for each in dossier.labs])
 
 

@@ -1,16 +1,18 @@
 """Corrective actions (整改). An unsatisfactory result in a final report, or in an audit's notice, opens one."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime, timedelta
+from functools import partial
 
-from pydantic import Field
+from pydantic import AliasChoices, Field
 
-from comparison.errors import Conflict
+from comparison.errors import Conflict, InputError, NotFound
 from comparison.language import translator
 from comparison.quantities.validation import Model, Prose, Reason
 from comparison.store.choices import CorrectiveActionStatus
 from comparison.store.tables import CorrectiveAction, Member, now
 from comparison.workflow import notifications
+from comparison.workflow.actors import ABSENT
 from comparison.workflow.editing import EditedVersion, require_newest
 from comparison.workflow.labs import naming
 from comparison.workflow.results import attachments
@@ -29,16 +31,21 @@ class CorrectiveActionReport(Model):
     measures: Reason
     evidence: Prose = ""
     attachments: AttachmentIds = []
-    due: date | None = Field(None, description="When the measures will be complete. If absent, it stays as it is.")
+    due: date | None = Field(
+        None, description="When the measures will be complete: the view's `complete_by`. It moves no deadline."
+    )
     version: EditedVersion = None
 
 
 class CorrectiveActionView(View):
     id: str
     lab: str
+    lab_id: str = Field(validation_alias=AliasChoices("member_id", "lab_id"))
     points: list[str]
     status: CorrectiveActionStatus
-    due: date
+    due: date = Field(description="The deadline for reporting it.")
+    complete_by: date | None = Field(description="When the lab says that its measures will be complete.")
+    entered_by_pilot: bool
     cause: str
     measures: str
     evidence: str
@@ -82,21 +89,50 @@ def follow_verdicts(seat: Seat, failures: Mapping[str, list[str]], only: Member 
             seat.record("correction-opened", correction=action.id, lab=lab.name, points=points, due=action.due)
 
 
-def submit_corrective_action(seat: Seat, action_id: str, report: CorrectiveActionReport) -> CorrectiveActionView:
-    seat.require("correct")
-    action = seat.row(CorrectiveAction, action_id, everyones=False)
+def _report(seat: Seat, action: CorrectiveAction, report: CorrectiveActionReport) -> CorrectiveActionView:
     if action.status in ("accepted", "cancelled"):
         raise Conflict(_("This corrective action is closed."))
     require_newest(_("The corrective action"), report.version, action.version)
-    facts = report.model_dump(exclude_none=True, exclude={"version"})
-    facts["attachments"] = attachments.cite(seat, seat.member, report.attachments)
+    facts = report.model_dump(exclude={"version", "due"}) | {
+        "attachments": attachments.cite(seat, action.member, report.attachments),
+        "complete_by": report.due or action.complete_by,
+        "entered_by_pilot": action.member_id != seat.member.id,
+    }
     for name, value in facts.items():
         setattr(action, name, value)
     action.status = "submitted"
     action.version += 1
-    seat.record("correction-submitted", correction=action.id, **facts)
+    seat.record("correction-submitted", correction=action.id, lab=action.lab, **facts)
     notifications.notify_role(seat, "correction", "reviewer" if seat.comparison.has_reviewer else "pilot")
-    return CorrectiveActionView.model_validate(action)
+    return _view(naming.as_caller_reads(seat), action)
+
+
+def _view(readable: Callable[[str], str], action: CorrectiveAction) -> CorrectiveActionView:
+    words = ("decision", "cause", "measures", "evidence") if action.entered_by_pilot else ("decision",)
+    masked = {name: readable(getattr(action, name)) for name in words}
+    return CorrectiveActionView.model_validate(action).model_copy(update=masked)
+
+
+def submit_corrective_action(seat: Seat, action_id: str, report: CorrectiveActionReport) -> CorrectiveActionView:
+    seat.require("correct")
+    return _report(seat, seat.row(CorrectiveAction, action_id, everyones=False), report)
+
+
+def enter_corrective_action(
+    seat: Seat, member_id: str, action_id: str, report: CorrectiveActionReport, scans: Sequence[tuple[str, bytes]] = ()
+) -> CorrectiveActionView:
+    """The pilot enters a report that came on paper. Its `scans`, by name, become the lab's attachments."""
+    seat.require("enter-follow-up")
+    action = seat.row(CorrectiveAction, action_id, everyones=True)
+    if action.member_id != member_id:
+        raise NotFound(ABSENT)
+    if action.cause and not action.entered_by_pilot:
+        raise Conflict(_("“{name}” has submitted for itself, and only it can revise that.", name=action.lab))
+    # Citing would open a file that is still private to the lab.
+    if not set(report.attachments) <= {each["id"] for each in action.attachments}:
+        raise InputError(_("only a laboratory itself can cite its attachments"), "attachments")
+    added = [attachments.store_attachment(seat, action.member, name, content).id for name, content in scans]
+    return _report(seat, action, report.model_copy(update={"attachments": [*report.attachments, *added]}))
 
 
 def decide_corrective_action(
@@ -117,9 +153,4 @@ def decide_corrective_action(
 
 def list_corrective_actions(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[CorrectiveActionView]:
     query = seat.rows(CorrectiveAction, everyones=seat.sees_results)
-    readable = naming.as_caller_reads(seat)
-
-    def view(action: CorrectiveAction) -> CorrectiveActionView:
-        return CorrectiveActionView.model_validate(action).model_copy(update={"decision": readable(action.decision)})
-
-    return page_of(seat.session, query, paging, view)
+    return page_of(seat.session, query, paging, partial(_view, naming.as_caller_reads(seat)))

@@ -16,14 +16,14 @@ def audit_tasks(session: Session, actor: Actor) -> dict[str, set[AuditTask]]:
     """The actor's tasks, by the id of each audit."""
     register = Register(session, actor)
     tasks: dict[str, set[AuditTask]] = defaultdict(set)
-    for standing in register.standings:
-        access, state = standing.access, standing.state
-        measuring = access.may("enrol") and not standing.lab.revision
+    for case in register.cases:
+        access, state = case.access, case.state
+        measuring = access.may("enrol") and not case.lab.revision
         awaiting: dict[AuditTask, object] = {
             "issue": state in DUE and access.may("issue"),
             "lodge-references": measuring and state == "awaiting-reference",
-            "renew-references": measuring and register.warning(standing),
-            "review-notice": access.may("review-notice") and access.member.name not in standing.reviews,
+            "renew-references": measuring and register.warning(case),
+            "review-notice": access.may("review-notice") and access.member.name not in case.reviews,
         }
         tasks[access.comparison.id] |= {kind for kind, awaits in awaiting.items() if awaits}
     return tasks

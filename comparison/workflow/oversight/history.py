@@ -2,11 +2,13 @@
 
 from datetime import datetime
 
+from pydantic import Field
 from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Session
 
+from comparison.dossier.standing import CountedResult, Outcome, Standing
 from comparison.evaluation.record.shapes import Verdict
-from comparison.store.tables import Comparison, Edition, Member, Organisation, ProtocolVersion, Score
+from comparison.store.tables import Comparison, Edition, Member, Organisation, ProtocolVersion, Score, StoredStanding
 from comparison.workflow.accounts.administration import OrganisationView, page_by_name
 from comparison.workflow.actors import Actor, checked_id
 from comparison.workflow.seats import acts_for
@@ -21,6 +23,27 @@ class PastScore(View):
     point: str
     En: float | None
     verdict: Verdict | None
+    outcome: Outcome = Field(description="The lab's, in that comparison.")
+    after_retest: bool
+    retest: CountedResult | None = Field(description="The retest that counts at this point in place of the first.")
+
+
+def _past_score(
+    comparison_id: str, title: str, final: bool, issued_at: datetime, score: Score, standing: Standing
+) -> PastScore:
+    retested = (each for each in standing["counted"] if each["retest"] and each["point"] == score.point)
+    return PastScore(
+        comparison_id=comparison_id,
+        title=title,
+        final=final,
+        issued_at=issued_at,
+        point=score.point,
+        En=score.En,
+        verdict=score.verdict,
+        outcome=standing["outcome"],
+        after_retest=standing["after_retest"],
+        retest=next(retested, None),
+    )
 
 
 def _visible_to(actor: Actor) -> ColumnElement[bool]:
@@ -55,17 +78,16 @@ def read_history(session: Session, actor: Actor, organisation_id: str, paging: P
     # An audit has no edition: its scores come with the lab's notice.
     final, issued = func.coalesce(Edition.final, True), func.coalesce(Edition.created_at, Score.created_at)
     query = (
-        select(Comparison.id, Comparison.title, final, issued, Score.point, Score.En, Score.verdict)
+        select(Comparison.id, Comparison.title, final, issued, Score, StoredStanding.record)
         .select_from(Score)
         .join(Member, Member.id == Score.member_id)
         .join(Comparison, Comparison.id == Score.comparison_id)
+        .join(StoredStanding, (StoredStanding.member_id == Score.member_id) & StoredStanding.current)
         .outerjoin(Edition, Edition.id == Comparison.edition_id)
         .where(_visible_to(actor), Member.organisation_id == checked_id(organisation_id))
         .order_by(issued.desc(), Comparison.id, Score.position)
     )
-    return page_of(
-        session, query, paging, lambda *row: PastScore(**dict(zip(PastScore.model_fields, row, strict=True)))
-    )
+    return page_of(session, query, paging, _past_score)
 
 
 def has_history(session: Session, actor: Actor, organisation_id: str) -> bool:

@@ -9,6 +9,7 @@ from sqlalchemy import Select, select
 
 from comparison.errors import Conflict, InputError
 from comparison.evaluation.rules import check_rules, figure_at
+from comparison.findings import Finding
 from comparison.language import translator
 from comparison.protocol import Protocol
 from comparison.protocol.audits import (
@@ -39,7 +40,8 @@ class ReferencesView(View):
     correction: str = Field(description="Why they were lodged after the laboratory had submitted.")
     created_at: datetime
     event: int = Field(description="The number of the audit event that holds them.")
-    findings: list[FindingView] = Field([], description="`reference-revealed`, if a notice has printed them.")
+    findings: list[FindingView] = Field([], description="On lodging: `reference-revealed`, `earlier-values-stay`.")
+    corrected: list[str] = Field([], description="On lodging for all with a reason: the labs that it corrected.")
 
 
 @dataclass(frozen=True)
@@ -110,16 +112,38 @@ def _store(seat: Seat, lab: Member | None, new: NewReferences) -> ReferenceSet:
     return lodged
 
 
+def submitted_against_common(seat: Seat) -> list[Member]:
+    """The labs that have submitted, and are scored by the very values that are now lodged for all."""
+    held = in_force(seat)
+    if (common := held.common) is None:
+        return []
+    bound = ((lab, held.by_id[lab.reference_set_id]) for lab in seat.labs() if lab.reference_set_id)
+    return [lab for lab, own in bound if (own.points, own.artifact) == (common.points, common.artifact)]
+
+
 def lodge_references(seat: Seat, new: NewReferences, member_id: str | None = None) -> ReferencesView:
     """Lodge reference values for one lab, or for all that have none of their own and have yet to submit.
 
-    For a lab that has submitted they are a correction, which needs a reason.
+    For a lab that has submitted they are a correction, which needs a reason. Values for all that come with a reason
+    correct every lab that submitted against the ones before.
     """
     seat.require("lodge-references")
+    concerned = [] if member_id else submitted_against_common(seat)
     lodged = _store(seat, seat.find_lab(member_id) if member_id else None, new)
-    warning = reuse.Revelations.known_to(seat.session, seat.actor).warning(lodged, seat.protocol)
-    findings = [FindingView.model_validate(warning.record(seat.actor.language))] if warning else []
-    return references_view(seat, lodged).model_copy(update={"findings": findings})
+    findings = [reuse.Revelations.known_to(seat.session, seat.actor).warning(lodged, seat.protocol)]
+    corrected = concerned if new.reason else []
+    for lab in corrected:
+        _store(seat, lab, new)
+    if concerned and not corrected:
+        message = _(
+            "These values are for the next laboratories. Those that have submitted keep the earlier ones: {labs}. "
+            "To correct theirs, lodge these again for each, with a reason.",
+            labs=[lab.name for lab in concerned],
+        )
+        findings.append(Finding("earlier-values-stay", message))
+    views = [FindingView.model_validate(each.record(seat.actor.language)) for each in findings if each]
+    names = [lab.name for lab in corrected]
+    return references_view(seat, lodged).model_copy(update={"findings": views, "corrected": names})
 
 
 def list_references(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[ReferencesView]:

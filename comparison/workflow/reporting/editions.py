@@ -3,19 +3,19 @@
 from datetime import datetime
 
 from pydantic import Field
-from sqlalchemy import Select, delete, insert, select
+from sqlalchemy import Select, select
 
 from comparison.errors import Conflict, NotFound
 from comparison.language import translator
 from comparison.quantities.validation import Model, Prose
-from comparison.store.tables import Comment, Edition, Evaluation, Score
-from comparison.workflow import notifications
+from comparison.store.tables import Comment, Edition, Evaluation
+from comparison.workflow import notifications, trail
 from comparison.workflow.access import TRANSITIONS, Step
 from comparison.workflow.actors import ABSENT, checked_id
 from comparison.workflow.definition.comparisons import ComparisonView, comparison_view
 from comparison.workflow.editing import EditedVersion, require_newest
 from comparison.workflow.evaluating import evaluations
-from comparison.workflow.follow_up import corrective_actions
+from comparison.workflow.follow_up import standings
 from comparison.workflow.reporting import comments, presentations, reviews, snapshots
 from comparison.workflow.results import changes, enclosures
 from comparison.workflow.seats import Seat
@@ -84,28 +84,6 @@ def find_edition(seat: Seat, edition_id: str) -> Edition:
     return edition
 
 
-def _record_scores(seat: Seat, evaluation: Evaluation) -> dict[str, list[str]]:
-    """Store the scores for the labs' histories, and give the points at which each member id owes a corrective action.
-
-    None is owed for a result that fails only against a pulled reference value.
-    """
-    labs = {lab.name: lab.id for lab in seat.labs()}
-    excused = set(evaluations.wronged(evaluation.record))
-    scores = []
-    failures: dict[str, list[str]] = {}
-    for position, point in enumerate(evaluation.record["points"]):
-        for result in point["results"]:
-            member_id, name, verdict = labs[result["lab"]], point["point"], result["verdict"]
-            scores.append(
-                {"member_id": member_id, "position": position, "point": name, "En": result["En"], "verdict": verdict}
-            )
-            if verdict == "unsatisfactory" and (result["lab"], name) not in excused:
-                failures.setdefault(member_id, []).append(name)
-    seat.session.execute(delete(Score).filter_by(comparison_id=seat.comparison.id))
-    seat.session.execute(insert(Score).values(comparison_id=seat.comparison.id), scores)
-    return failures
-
-
 def _standing(seat: Seat) -> Edition:
     return seat.session.get_one(Edition, seat.comparison.edition_id)
 
@@ -128,7 +106,9 @@ def _issue(seat: Seat, step: Step, read: AsRead, reason: str = "") -> Comparison
     narrative = comparison.narrative | ({"presentation": shape} if (shape := presentations.fingerprint(seat)) else {})
     text = {"reason": reason, "narrative": narrative, **({"amends": amends} if amends else {})}
     cited = {"attachments": files} if (files := enclosures.citations(seat)) else {}
-    event = seat.record("report-issued", final=final, version=version, evaluation=evaluation.number, **text, **cited)
+    decided = standings.seal(seat, evaluation.record)
+    rests_on = {"evaluation": evaluation.number, "standings": trail.digest(decided)}
+    event = seat.record("report-issued", final=final, version=version, **rests_on, **text, **cited)
     edition = Edition(
         comparison_id=comparison.id,
         final=final,
@@ -137,6 +117,7 @@ def _issue(seat: Seat, step: Step, read: AsRead, reason: str = "") -> Comparison
         protocol_id=comparison.protocol_id,
         reviewers=[member.name for member in everyone if member.role == "reviewer"],
         evidence_hash=event.hash,
+        standings=decided,
         **text,
     )
     seat.session.add(edition)
@@ -145,9 +126,7 @@ def _issue(seat: Seat, step: Step, read: AsRead, reason: str = "") -> Comparison
     comparison.draft_amendment_id = edition.id if amends else None
     if not amends:
         comparison.phase, comparison.edition_id, comparison.drafted = phase, edition.id, True
-        failures = _record_scores(seat, evaluation)
-        if final:
-            corrective_actions.follow_verdicts(seat, failures)
+    standings.store_edition(seat, edition, event.number)
     notifications.notify(seat, "final" if final else "draft", everyone)
     return comparison_view(seat)
 
@@ -230,5 +209,5 @@ def recall_drafts(seat: Seat) -> None:
     for edition in seat.session.scalars(_editions(seat)).all():
         snapshots.freeze(seat, edition)
         edition.withdrawn = True
-    seat.session.execute(delete(Score).filter_by(comparison_id=seat.comparison.id))
+    standings.withdraw(seat)
     seat.comparison.edition_id = None

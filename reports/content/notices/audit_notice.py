@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from comparison.dossier.audit import STATE_TITLES, AuditDossier, AuditedMeasurement, AuditedResult
+from comparison.dossier.standing import remark_on
 from comparison.evaluation import VERDICT_TITLES
 from comparison.language import translator
 from comparison.protocol import Protocol
@@ -113,11 +114,15 @@ def _amendments(dossier: AuditDossier) -> Iterator[Paragraph]:
 
 
 def _conclusion(dossier: AuditDossier) -> Iterator[Words]:
+    counted = dossier.standing["counted"]
+
     def at(verdict: str) -> list[str]:
-        return [point for point, found in dossier.verdicts.items() if found == verdict]
+        return [each["point"] for each in counted if each["verdict"] == verdict]
 
     yield _("The outcome for {lab} is: {outcome}.", lab=dossier.lab, outcome=STATE_TITLES[dossier.outcome])
-    yield _("Satisfactory results: {passed} of {scored}.", passed=len(at("satisfactory")), scored=len(dossier.verdicts))
+    yield _("Satisfactory results: {passed} of {scored}.", passed=len(at("satisfactory")), scored=len(counted))
+    if enlarged := dossier.standing["enlarged"]:
+        yield _("Its uncertainty is larger than at first: {changes}.", changes=clauses(map(remark_on, enlarged)))
     if failed := at("unsatisfactory"):
         yield _("At {points} the laboratory should find the cause and take corrective action.", points=listed(failed))
     if doubtful := at("inconclusive"):
@@ -163,6 +168,7 @@ def _retest(retest: AuditedMeasurement, rounding: Rounding) -> Section:
         (_("Serial number"), retest.artifact),
         (_("Measured on"), retest.measured_on),
         (_("Submitted on"), retest.submitted_on),
+        (_("Entered by"), _("The provider, for the laboratory") if retest.entered_by_provider else None),
     )
     told = _("The laboratory knew the reference value before the retest.") if retest.reference_known else None
     return Section(

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from comparison.dossier.round import Dossier
+from comparison.dossier.standing import OUTCOME_TITLES
 from comparison.evaluation import EXCLUSION_TITLES
 from comparison.evaluation.record.shapes import EvaluationRecord, Grounds, PointRecord
 from comparison.evaluation.rules import rules_of
@@ -25,7 +26,7 @@ from reports.content.parts import (
     review,
 )
 from reports.content.parts.figures import Rounding
-from reports.content.parts.reading import at_points, is_given, points_of, score_at
+from reports.content.parts.reading import at_points, is_given, points_of, score_at, verdict_of
 from reports.document import Column, Document, Facts, Paragraph, Part, Section, Table, is_empty, known, table
 from reports.text import Joined, Symbol, Words, clauses, sentences
 
@@ -39,40 +40,62 @@ def notice(dossier: Dossier, evaluation: EvaluationRecord, lab: str) -> Document
     attached = not is_empty(sheet) or bool(retested)
     parts: list[Part] = [
         front.amendment(dossier),
+        _replacement(dossier),
         cautions.pulled(dossier, lab),
         _results(dossier, own) if own else None,
         Paragraph(sentences(*_verdict(dossier, lab, own), _("The appendix has more.") if attached else None)),
         *retests.conclusions(dossier),
+        _corrective_action(dossier, lab, own),
         front.authorisation(dossier),
         _footnote(dossier),
         sheet,
         *retested,
     ]
-    code = lab if dossier.coded else next((each.code for each in dossier.labs if each.lab == lab), None)
-    name = dossier.reader_name or ("" if dossier.coded else lab)
-    item = dossier.protocol.artifact if dossier.protocol else None
-    facts = known(
-        (_("Laboratory"), _("{name} (code {code})", name=name, code=code) if name and code else name or code),
-        (_("Artifact"), " ".join(filter(None, (item.name, item.model, item.serial))) if item else None),
-        (_("Reference value"), method.reference_title(dossier, rules_of(evaluation))),
-        (_("Issued under"), Joined(tuple(value for _label, value in front.edition(dossier)), " · ")),
-        (_("Outcome"), _outcome(dossier, lab)),
-    )
     return replace(
         front.issued_by_pilot(dossier, _("Notice of Comparison Results"), parts),
-        number="-".join(filter(None, (front.edition_number(dossier), code))),
-        facts=facts,
+        number=_number(dossier, lab),
+        facts=_facts(dossier, evaluation, lab),
         draft=not dossier.final,
         marking=front.CONFIDENTIAL,
         worksheets=[recalculation.scores(dossier, lab)] if own else [],
     )
 
 
-def _outcome(dossier: Dossier, lab: str) -> Words | None:
-    outcome = passing.outcomes(dossier).get(lab)
-    if outcome is None or outcome.kind == "open":
+def _code(dossier: Dossier, lab: str) -> str | None:
+    return lab if dossier.coded else next((each.code for each in dossier.labs if each.lab == lab), None)
+
+
+def _number(dossier: Dossier, lab: str) -> str:
+    """The edition's number and the lab's code. A notice that follows a retest adds that retest's number."""
+    retest = f"R{dossier.after_retest}" if dossier.after_retest else None
+    return "-".join(filter(None, (front.edition_number(dossier), _code(dossier, lab), retest)))
+
+
+def _replacement(dossier: Dossier) -> Paragraph | None:
+    if not dossier.after_retest:
         return None
-    title, remark = passing.OUTCOME_TITLES[outcome.kind], passing.qualified(outcome)
+    return Paragraph(
+        _("This notice follows retest {number}, and replaces the one before.", number=dossier.after_retest)
+    )
+
+
+def _facts(dossier: Dossier, evaluation: EvaluationRecord, lab: str) -> list[tuple[Words, Words]]:
+    code, name = _code(dossier, lab), dossier.reader_name or ("" if dossier.coded else lab)
+    item = dossier.protocol.artifact if dossier.protocol else None
+    return known(
+        (_("Laboratory"), _("{name} (code {code})", name=name, code=code) if name and code else name or code),
+        (_("Artifact"), " ".join(filter(None, (item.name, item.model, item.serial))) if item else None),
+        (_("Reference value"), method.reference_title(dossier, rules_of(evaluation))),
+        (_("Issued under"), Joined(tuple(value for _label, value in front.edition(dossier)), " · ")),
+        (_("Outcome"), _outcome(dossier, lab)),
+    )
+
+
+def _outcome(dossier: Dossier, lab: str) -> Words | None:
+    standing = passing.standings_in(dossier).get(lab)
+    if standing is None or standing["outcome"] == "undecided":
+        return None
+    title, remark = OUTCOME_TITLES[standing["outcome"]], passing.qualified(standing)
     return _("{outcome} ({remark})", outcome=title, remark=remark) if remark else title
 
 
@@ -84,8 +107,11 @@ def _footnote(dossier: Dossier) -> Paragraph | None:
 
 def _verdict(dossier: Dossier, lab: str, own: Sequence[conclusions.Scored]) -> Iterator[Words]:
     if not own:
-        yield _("No result of your laboratory was evaluated, so there is no verdict.")
+        if not dossier.retests:
+            yield _("No result of your laboratory was evaluated, so there is no verdict.")
         return
+    if dossier.retests:
+        yield _("The table gives your first results. Where there is a retest, the newest counts in their place.")
     found = conclusions.results_by_standing(dossier)[lab]
     passed = len(found.get("satisfactory", ()))
     if passed == len(own):
@@ -95,8 +121,15 @@ def _verdict(dossier: Dossier, lab: str, own: Sequence[conclusions.Scored]) -> I
     yield from conclusions.about(_("Your laboratory"), found)
     if gaps := conclusions.omitted(dossier, found):
         yield _("{lab} reported no result at {points}.", lab=_("Your laboratory"), points=at_points(gaps))
-    if action := conclusions.corrective_action(dossier, {lab: found}):
-        yield action
+
+
+def _corrective_action(dossier: Dossier, lab: str, own: Sequence[conclusions.Scored]) -> Paragraph | None:
+    """Ask for it only where the result that counts is unsatisfactory."""
+    retested = [(point, point["results"][0]) for retest in dossier.retests for point in retest.points]
+    newest = {point["point"]: (point, result) for point, result in (*own, *retested)}
+    failed = [(point, result) for point, result in newest.values() if verdict_of(point, result) == "unsatisfactory"]
+    action = conclusions.corrective_action(dossier, {lab: {"unsatisfactory": failed}})
+    return Paragraph(action) if action else None
 
 
 def _remarks(dossier: Dossier, lab: str, own: Sequence[conclusions.Scored]) -> list[Part]:

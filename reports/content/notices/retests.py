@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from comparison.dossier.retest import ScoredRetest
-from comparison.dossier.round import Dossier
+from comparison.dossier.round import CheckedBudget, Dossier
+from comparison.dossier.standing import enlargement, remark_on
 from comparison.language import translator
-from reports.content.parts import front
+from reports.content.parts import budget_tables, front
 from reports.content.parts.figures import Rounding, brief
 from reports.content.parts.points import VERDICT
 from reports.content.parts.reading import score_cell, verdict_cell
 from reports.document import Column, Document, Facts, Paragraph, Part, Row, Section, Table, known, table
-from reports.text import Symbol, Words, listed, sentences
+from reports.text import Symbol, Words, clauses, listed, sentences
 
 _ = translator("reports")
 
@@ -52,7 +53,7 @@ def _conclusion(retest: ScoredRetest) -> Iterator[Words]:
         )
     elif doubtful := at("inconclusive"):
         yield _(
-            "Retest {number} of {lab} is inconclusive at {points}: the artifact was too unsteady.",
+            "Retest {number} of {lab} is inconclusive at {points}.",
             lab=retest.lab,
             number=retest.number,
             points=listed(doubtful),
@@ -63,23 +64,38 @@ def _conclusion(retest: ScoredRetest) -> Iterator[Words]:
         name for name, first in retest.first.items() if first["verdict"] == "unsatisfactory" and name not in names
     ]:
         yield _("This retest did not cover the unsatisfactory result at {points}.", points=listed(left))
+    if enlarged := _enlarged(retest):
+        yield _("Its uncertainty is larger than at first: {changes}.", changes=clauses(enlarged))
     if retest.reference_known:
         yield _("The laboratory knew the reference value before the retest.")
     else:
         yield _("The reference value was withheld from the laboratory until it had submitted.")
+    if retest.rescored:
+        yield _("The report was amended after this retest was opened, so the amended values score it.")
     if retest.amended:
         yield _("The report has since been amended; this score belongs to version {number}.", number=retest.edition)
+
+
+def _enlarged(retest: ScoredRetest) -> list[Words]:
+    found = (enlargement(point, [first]) for point in retest.points if (first := retest.first.get(point["point"])))
+    return [remark_on(each) for each in found if each]
 
 
 def sections(dossier: Dossier) -> list[Part]:
     each: list[Part] = [
         Section(
             _("{lab}, retest {number}", lab=retest.lab, number=retest.number),
-            [_facts(retest), _results(retest, Rounding.of(dossier))],
+            [_facts(retest), _results(retest, Rounding.of(dossier)), _findings(dossier, retest)],
         )
         for retest in dossier.retests
     ]
     return [Section(_("Retests"), [Paragraph(_METHOD), *each])] if each else []
+
+
+def _findings(dossier: Dossier, retest: ScoredRetest) -> Table:
+    """What the checks of a first result found in this one."""
+    found = [CheckedBudget(retest.lab, finding["point"], None, [finding]) for finding in retest.findings]
+    return budget_tables.findings(dossier, found, named=False)
 
 
 def _facts(retest: ScoredRetest) -> Facts:
@@ -91,6 +107,7 @@ def _facts(retest: ScoredRetest) -> Facts:
             (_("Reference value given by the pilot at"), listed(retest.given) if retest.given else None),
             (_("Measured on"), retest.measured_on),
             (_("Submitted on"), retest.submitted_on),
+            (_("Entered by"), _("The pilot, for the laboratory") if retest.entered_by_pilot else None),
             (_("Evidence hash (SHA-256)"), retest.evidence_hash),
         )
     )

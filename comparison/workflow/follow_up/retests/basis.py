@@ -1,6 +1,7 @@
 """What a retest is opened under: a round's final report, or the lab's own notice in an audit."""
 
 import json
+from dataclasses import dataclass
 
 from sqlalchemy import select
 
@@ -8,7 +9,9 @@ from comparison.errors import Conflict
 from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.findings import Finding
 from comparison.language import translator
-from comparison.store.tables import AuditNotice, Edition, Evaluation, Member, ReferenceSet, Retest
+from comparison.store.tables import AuditNotice, Edition, Evaluation, Member, ReferenceSet, Retest, StoredStanding
+from comparison.store.tables.retests import RetestReference
+from comparison.workflow.follow_up.retests.rescoring import Issued, SealedRetest, SentRetest
 from comparison.workflow.references import reuse
 from comparison.workflow.seats import Seat, stored_protocol
 
@@ -39,6 +42,52 @@ def issued_record(seat: Seat, basis: Basis) -> EvaluationRecord:
     return record
 
 
+def issued_by(seat: Seat, basis: Basis) -> Issued:
+    return Issued(stored_protocol(seat.session, basis.protocol_id), issued_record(seat, basis), seat.is_audit)
+
+
+def unsealed(text: str) -> SealedRetest:
+    sealed: SealedRetest = json.loads(text)
+    return sealed
+
+
+def sent_retests(seat: Seat, lab: Member | None = None) -> list[SentRetest]:
+    """The retests that have been submitted: one lab's, or all."""
+    query = select(Retest.references, Retest.sealed).filter_by(comparison_id=seat.comparison.id)
+    rows = seat.session.execute(query.filter_by(member_id=lab.id) if lab else query)
+    return [SentRetest(references, unsealed(sealed)) for references, sealed in rows if sealed]
+
+
+@dataclass(frozen=True)
+class Scores:
+    """A retest's scores, and the report or notice that gave them. With no `record` it has none, or no longer counts."""
+
+    basis: Basis
+    references: list[RetestReference]
+    record: EvaluationRecord | None
+
+
+def scores_under(retest: Retest, basis: Basis, standing: StoredStanding | None) -> Scores:
+    """A retest's scores in one of its lab's standings under `basis`."""
+    if not retest.sealed:
+        return Scores(basis_of(retest), retest.references, None)
+    if standing is None or standing.retests is None:
+        return Scores(basis_of(retest), retest.references, unsealed(retest.sealed)["record"])
+    for counted in standing.retests:
+        if counted["id"] == retest.id:
+            return Scores(basis, counted["references"], counted["record"])
+    return Scores(basis, [], None)
+
+
+def current_standing(seat: Seat, lab: Member) -> StoredStanding:
+    """Of a lab that has a final report or a notice."""
+    return seat.session.scalars(select(StoredStanding).filter_by(member_id=lab.id, current=True)).one()
+
+
+def current_scores(seat: Seat, retest: Retest) -> Scores:
+    return scores_under(retest, newest_basis(seat, retest.member), current_standing(seat, retest.member))
+
+
 def same_scores(one: Basis, other: Basis) -> bool:
     def source(basis: Basis) -> str:
         return basis.evaluation_id if isinstance(basis, Edition) else basis.reference_set_id
@@ -61,11 +110,11 @@ def reuse_warning(seat: Seat, retest: Retest) -> Finding | None:
     return reuse.Revelations.known_to(seat.session, seat.actor).warning_about(values)
 
 
-def figures_told(seat: Seat, retest: Retest) -> bool:
+def figures_told(seat: Seat, retest: Retest, scores: Scores) -> bool:
     """Whether a lab may read the reference values of its retest. In an audit a notice must have printed them."""
     if not (retest.submitted_at and seat.is_audit):
         return bool(retest.submitted_at)
     printed = notices_with_figures(seat, retest.member)
-    if all(each["issued"] for each in retest.references):
-        return any(same_scores(notice, basis_of(retest)) for notice in printed)
-    return any(retest.id in json.loads(notice.sealed)["retests"] for notice in printed)
+    issued_told = any(same_scores(notice, scores.basis) for notice in printed)
+    given_told = any(retest.id in json.loads(notice.sealed)["retests"] for notice in printed)
+    return all(issued_told if each["issued"] else given_told for each in scores.references)

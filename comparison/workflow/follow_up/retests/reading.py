@@ -1,31 +1,36 @@
 """Reading retests. A participant learns of its own alone: its neighbours could tell whose another one is."""
 
-import json
 from datetime import date, datetime
 
 from pydantic import ConfigDict, Field
-from sqlalchemy import Select
+from sqlalchemy import Select, select
 
 from comparison.dossier.retest import ScoredRetest
 from comparison.dossier.round import Dossier
 from comparison.errors import Conflict
-from comparison.evaluation.record.shapes import Verdict
+from comparison.evaluation.record.shapes import EvaluationRecord, Verdict
 from comparison.language import translator
-from comparison.store.tables import Edition, Retest
+from comparison.store.tables import Edition, Retest, StoredStanding, TrailEvent
 from comparison.store.tables.retests import RetestReference, RetestStatus
+from comparison.workflow import trail
+from comparison.workflow.actors import checked_id
 from comparison.workflow.definition import protocols
 from comparison.workflow.evaluating.disclosure import without_other_names
 from comparison.workflow.follow_up.retests.basis import (
+    Scores,
     basis_of,
+    current_scores,
     figures_told,
     issued_record,
     newest_basis,
     reuse_warning,
     same_scores,
+    scores_under,
+    unsealed,
 )
-from comparison.workflow.follow_up.retests.scoring import SealedRetest, results_of
+from comparison.workflow.follow_up.retests.scoring import results_of
 from comparison.workflow.results.attachments import Citation
-from comparison.workflow.results.submissions import CheckedResult, findings_of
+from comparison.workflow.results.submissions import CheckedResult, SubmissionView, findings_of
 from comparison.workflow.seats import Seat, stored_protocol
 from comparison.workflow.views import FIRST_PAGE, FindingView, Page, Paging, View, count, page_of
 
@@ -45,6 +50,7 @@ class RetestView(View):
 
     id: str
     lab: str
+    lab_id: str
     number: int = Field(description="Among the lab's own retests.")
     status: RetestStatus = Field(description="Once it is submitted, the worst of its verdicts.")
     reason: str
@@ -56,7 +62,9 @@ class RetestView(View):
     )
     reference_known: bool = Field(description="Whether the lab knew the reference value before it measured.")
     edition: int = Field(description="The version of the final report, or of the audit's notice, that it follows.")
-    amended: bool = Field(description="Whether a later version has another evaluation. The score stays as it is.")
+    amended: bool = Field(description="Whether a later version has another evaluation, which scores it again.")
+    scored_under: int = Field(description="The version whose reference values gave these scores.")
+    entered_by_pilot: bool
     created_at: datetime
     submitted_at: datetime | None
     content: dict[str, object] | None = Field(description="The submission as it was typed.")
@@ -66,51 +74,88 @@ class RetestView(View):
     evidence_hash: str = Field(description="The hash of the submission's audit event.")
 
 
-def unsealed(text: str) -> SealedRetest:
-    sealed: SealedRetest = json.loads(text)
-    return sealed
-
-
 def _as_read(seat: Seat, retest: Retest, words: str) -> str:
     """The pilot's words, with stars for other labs' names where the reader may not know them."""
     return words if seat.sees_names else without_other_names(seat, retest.lab, words)
 
 
+def _results(seat: Seat, retest: Retest, scores: Scores, *, told: bool) -> list[dict[str, object]]:
+    """The results, each with its scores. One at a point where the retest no longer counts has none."""
+    scored = results_of(scores.record, retest.lab) if scores.record else {}
+    results = []
+    for result in seat.localized(retest.checked):
+        own = scored.get(result["point"])
+        figures = {key: own.get(key) if own and told else None for key in ("d", "U_d", "En")}
+        results.append({**result, **figures, "verdict": own["verdict"] if own else None})
+    return results
+
+
 def retest_view(seat: Seat, retest: Retest) -> RetestView:
-    sealed = unsealed(retest.sealed) if retest.sealed else None
-    scores = results_of(sealed["record"], retest.lab) if sealed else {}
-    told = seat.sees_results or figures_told(seat, retest)
-    shown = ("d", "U_d", "En", "verdict") if told else ("verdict",)
-    results = [
-        {**result, "d": None, "U_d": None, "En": None, **{key: scores[result["point"]].get(key) for key in shown}}
-        for result in seat.localized(retest.checked)
-    ]
+    sealed, scores = unsealed(retest.sealed) if retest.sealed else None, current_scores(seat, retest)
+    told = seat.sees_results or figures_told(seat, retest, scores)
     basis, warning = basis_of(retest), reuse_warning(seat, retest)
     plain = ("id", "lab", "number", "status", "points", "artifact", "reference_known", "created_at", "submitted_at")
     return RetestView.model_validate(
         {
             **{name: getattr(retest, name) for name in plain},
+            "lab_id": retest.member_id,
             "reason": _as_read(seat, retest, retest.reason),
             "cancellation": _as_read(seat, retest, retest.cancellation),
-            "references": retest.references if told else [],
+            "references": scores.references if told else [],
             "edition": basis.version,
             "amended": not same_scores(basis, newest_basis(seat, retest.member)),
+            "scored_under": scores.basis.version,
+            "entered_by_pilot": bool(sealed and sealed["entered_by_pilot"]),
             "content": sealed["content"] if sealed else None,
             "attachments": sealed["attachments"] if sealed else [],
-            "results": results,
+            "results": _results(seat, retest, scores, told=told),
             "findings": [warning.record(seat.actor.language)] if warning else findings_of(seat, retest.checked),
             "evidence_hash": retest.evidence_hash,
         }
     )
 
 
+def _in_order(seat: Seat, *, everyones: bool) -> Select[Retest]:
+    return seat.rows(Retest, everyones=everyones).order_by(None).order_by(Retest.event)
+
+
 def list_retests(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[RetestView]:
-    query = seat.rows(Retest, everyones=seat.sees_results)
+    query = _in_order(seat, everyones=seat.sees_results)
     return page_of(seat.session, query, paging, lambda retest: retest_view(seat, retest))
 
 
+def find_submitted(seat: Seat, submission_id: str) -> Retest | None:
+    """The retest that a submission's id stands for, if it is one that the reader may see."""
+    return seat.session.scalar(
+        _submitted(seat, everyones=seat.sees_results).where(Retest.id == checked_id(submission_id))
+    )
+
+
+def as_submission(seat: Seat, retest: Retest) -> SubmissionView:
+    """A submitted retest as any other submission is read, with a receipt and with no score."""
+    sealed = unsealed(retest.sealed or "")
+    event = select(TrailEvent.number).filter_by(chain=seat.comparison.id, hash=retest.evidence_hash)
+    seal = {
+        "sha256": trail.digest(retest.sealed or ""),
+        "event": seat.session.scalars(event).one(),
+        "chain_head": retest.evidence_hash,
+    }
+    return SubmissionView.model_validate(
+        {
+            **sealed,
+            "id": retest.id,
+            "lab_id": retest.member_id,
+            "current": True,
+            "created_at": retest.submitted_at,
+            "receipt": {**sealed, **seal},
+            "results": seat.localized(retest.checked),
+            "findings": findings_of(seat, retest.checked),
+        }
+    )
+
+
 def _submitted(seat: Seat, *, everyones: bool) -> Select[Retest]:
-    return seat.rows(Retest, everyones=everyones).where(Retest.sealed.is_not(None))
+    return _in_order(seat, everyones=everyones).where(Retest.sealed.is_not(None))
 
 
 def notice_variant(seat: Seat) -> str:
@@ -120,34 +165,41 @@ def notice_variant(seat: Seat) -> str:
 
 
 def scored_retests(seat: Seat, edition: Edition | None, *, everyones: bool = False) -> list[ScoredRetest]:
-    """The retests that were opened under this version of the final report, or under an earlier one."""
-    if edition is None or not edition.final:
+    """The retests that count under this version of the final report, or under this draft of an amendment."""
+    if edition is None or not (edition.final or edition.amends):
         return []
     found = []
     for retest in seat.session.scalars(_submitted(seat, everyones=everyones)).all():
-        basis = basis_of(retest)
-        if basis.version > edition.version or not (retest.sealed and retest.submitted_at):
-            continue
-        sealed = unsealed(retest.sealed)
-        day = sealed["scored"][0]["date"]
-        found.append(
-            ScoredRetest(
-                lab=retest.lab,
-                number=retest.number,
-                reason=_as_read(seat, retest, retest.reason),
-                artifact=retest.artifact,
-                reference_known=retest.reference_known,
-                edition=basis.version,
-                amended=not same_scores(basis, edition),
-                measured_on=date.fromisoformat(day) if day else None,
-                submitted_on=seat.local(retest.submitted_at).date(),
-                points=sealed["record"]["points"],
-                given=[each["point"] for each in retest.references if not each["issued"]],
-                first=results_of(issued_record(seat, basis), retest.lab),
-                evidence_hash=retest.evidence_hash,
-            )
-        )
+        stored = select(StoredStanding).filter_by(member_id=retest.member_id, edition_id=edition.id)
+        standing = seat.session.scalar(stored.order_by(StoredStanding.event.desc()).limit(1))
+        scores = scores_under(retest, edition, standing)
+        opened_by_then = edition.final and basis_of(retest).version <= edition.version
+        if scores.record and (scores.basis is edition or opened_by_then):
+            found.append(_scored(seat, retest, edition, scores, scores.record))
     return found
+
+
+def _scored(seat: Seat, retest: Retest, edition: Edition, scores: Scores, record: EvaluationRecord) -> ScoredRetest:
+    sealed, basis = unsealed(retest.sealed or ""), scores.basis
+    day = sealed["scored"][0]["date"]
+    return ScoredRetest(
+        lab=retest.lab,
+        number=retest.number,
+        reason=_as_read(seat, retest, retest.reason),
+        artifact=retest.artifact,
+        reference_known=retest.reference_known,
+        edition=edition.amends + 1 if basis is edition and edition.amends else basis.version,
+        amended=not same_scores(basis, edition),
+        measured_on=date.fromisoformat(day) if day else None,
+        submitted_on=seat.local(datetime.fromisoformat(sealed["received_at"])).date(),
+        points=record["points"],
+        given=[each["point"] for each in scores.references if not each["issued"]],
+        first=results_of(issued_record(seat, basis), retest.lab),
+        evidence_hash=retest.evidence_hash,
+        rescored=not same_scores(basis, basis_of(retest)),
+        entered_by_pilot=sealed["entered_by_pilot"],
+        findings=[{**finding, "point": each["point"]} for each in retest.checked for finding in each["findings"]],
+    )
 
 
 def supplement_dossier(seat: Seat) -> Dossier:

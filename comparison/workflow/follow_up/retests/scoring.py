@@ -7,7 +7,7 @@ from pydantic import Field
 
 from comparison.errors import InputError, Problem
 from comparison.evaluation.record.printed import is_entangled
-from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord, ResultRecord
+from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord, ResultRecord, Verdict
 from comparison.evaluation.rules import Rules, rules_of
 from comparison.language import translator
 from comparison.protocol import Protocol
@@ -35,19 +35,31 @@ class GivenReference(Model):
 
 class NewRetest(Model):
     reason: Reason = Field(description="The lab reads it, and the supplement prints it.")
-    points: list[Name] = Field([], max_length=MAX_POINTS, description="If absent, those at which the lab failed.")
+    points: list[Name] = Field(
+        [], max_length=MAX_POINTS, description="If absent, those at which the lab fails. With no first result, all."
+    )
     artifact: Name | None = Field(None, description="Another artifact of the same type. It needs `references`.")
     references: list[GivenReference] = Field([], max_length=MAX_POINTS, description="Instead of the issued values.")
 
 
-class SealedRetest(SealedRevision):
-    """All that the hash in a retest's audit event covers. `submission` is its id, and `revision` its number."""
-
-    record: EvaluationRecord
-
-
 def results_of(record: EvaluationRecord, lab: str) -> dict[str, ResultRecord]:
     return {point["point"]: each for point in record["points"] for each in point["results"] if each["lab"] == lab}
+
+
+def worst_verdict(record: EvaluationRecord) -> Verdict:
+    """Of a retest's record, which has the one lab."""
+    return record["labs"][0]["verdict"] or "inconclusive"
+
+
+def has_one_value(protocol: Protocol, issued: EvaluationRecord, point: PointRecord) -> bool:
+    """Whether a point's reference value holds whatever the date, the loop and the artifact."""
+    several = protocol.loops or (protocol.artifacts and not rules_of(issued).homogeneity)
+    return not (several or is_entangled(point))
+
+
+def is_in_doubt(point: PointRecord) -> bool:
+    """Whether a point's reference value is one against which no lab can be certified."""
+    return any(finding["code"] in ("reference-pulled", "no-consensus") for finding in point["findings"])
 
 
 def _chosen_points(issued: EvaluationRecord, lab: str, new: NewRetest) -> list[PointRecord]:
@@ -81,7 +93,6 @@ def issued_reference(point: PointRecord) -> RetestReference:
 def references_for(protocol: Protocol, issued: EvaluationRecord, lab: str, new: NewRetest) -> list[RetestReference]:
     """The reference value at each point of a retest: the pilot's, or else the issued one where that still holds."""
     given = {each.point: each for each in new.references}
-    several = protocol.loops or (protocol.artifacts and not rules_of(issued).homogeneity)
     references, lacking = [], []
     for point in _chosen_points(issued, lab, new):
         name = point["point"]
@@ -93,7 +104,7 @@ def references_for(protocol: Protocol, issued: EvaluationRecord, lab: str, new: 
             )
             if own.traceability:
                 references[-1]["traceability"] = own.traceability
-        elif new.artifact or several or is_entangled(point):
+        elif new.artifact or not has_one_value(protocol, issued, point):
             lacking.append(name)
         else:
             references.append(issued_reference(point))
