@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from comparison.quick.outcome import Pair, QuickEvaluation
-from comparison.quick.particulars import Particulars
+from comparison.quick.outcome import Pair, Particulars, QuickEvaluation
 from comparison.uncertainty.shapes import BudgetRecord
 from reports.charts import drawing
 from reports.content.quick.few_labs import pairs_chart

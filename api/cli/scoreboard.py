@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from api.cli.console import format_table
-from comparison.evaluation import EXCLUSION_TITLES, METHOD_TITLES, TEST_TITLES, VERDICT_TITLES
-from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord, ResultRecord, Sensitivity
+from comparison.evaluation import CAUSE_TITLES, EXCLUSION_TITLES, METHOD_TITLES, TEST_TITLES, VERDICT_TITLES
+from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord, ResultRecord, Sensitivity, cause_of
 from comparison.findings import FindingRecord
 from comparison.language import Message, say, translator
 from comparison.quantities.decimals import plain
@@ -54,6 +54,8 @@ def _point(point: PointRecord, language: str) -> Iterator[Cell | Table]:
     yield _("Reference value {value}, U = {U} (k = {k:g}): {method}", value=value, U=U, k=reference["k"], method=method)
     if extras := [f"{name} = {_size(size)}" for name, size in (("τ", reference["tau"]), ("u_e", point["u_e"])) if size]:
         yield ", ".join(extras)
+    if "q" in point:
+        yield _("u_e is q/√6, the least for results that are read in steps of q = {q:g}", q=point["q"])
     if consistency["chi2"] is not None:
         yield _("χ² = {chi2:.2f} (ν = {dof}), p = {p:.2g}; Birge ratio {birge:.2f}", **consistency)
     if consistency["chi2_e"] is not None:
@@ -114,6 +116,7 @@ def _results(results: Sequence[ResultRecord], U_ref: float) -> Table:
         (_("U(d), bootstrap"), lambda r: _size(r["bootstrap"]["U_d"]) if "bootstrap" in r else ""),
         ("z", lambda r: "" if r["z"] is None else plain(to_places(r["z"], 2))),
         (_("Verdict"), lambda r: VERDICT_TITLES.get((r["verdict"] if by_en else r["z_verdict"]) or "", "")),
+        (_("Cause"), lambda r: CAUSE_TITLES.get(cause_of(r) or "", "")),
         (_("U to pass"), lambda r: _size(r["U_pass"], upward=True)),
         (_("Note"), _note),
     ]

@@ -14,6 +14,8 @@ VERDICT_TITLES = {
     "inconclusive": _("Inconclusive"),
     "questionable": _("Questionable"),
 }
+# How pages and papers colour a verdict.
+VERDICT_TONES = {"satisfactory": "good", "unsatisfactory": "bad", "inconclusive": "doubt", "questionable": "doubt"}
 
 # Each completes "The result is inconclusive: …".
 CAUSES = {

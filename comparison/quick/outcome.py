@@ -1,24 +1,34 @@
-"""What the quick evaluation of a table gives."""
+"""What the quick evaluation of a table gives, and what a person adds to make a report of it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord, ResultRecord, Verdict
-from comparison.evaluation.rules import rules_of
+from comparison.evaluation.record.shapes import Cause, EvaluationRecord, PointRecord, ResultRecord, Verdict, cause_of
 from comparison.findings import FindingRecord
 from comparison.quantities.rounding import EN_LIMIT
+from comparison.quantities.validation import Line, Model
 from comparison.uncertainty.setting import Sign
 
 # Up to so many labs, the report is a page or two.
 FEW_LABS = 3
 # These speak of a reference value or a spread, which a pair does not have.
-_NOT_OF_PAIRS = ("inconsistent", "no-z", "weak-test", "reference-pulled")
+_NOT_OF_PAIRS = ("inconsistent", "no-consensus", "no-z", "weak-test", "reference-pulled")
+
+
+class Particulars(Model):
+    title: Line = ""
+    artifact: Line = ""
+    organisation: Line = ""
+    number: Line = ""
+    prepared_by: Line = ""
+    reviewed_by: Line = ""
+    approved_by: Line = ""
 
 
 @dataclass(frozen=True)
 class Pair:
-    """Two labs at one point. `d` is the first result less the second, and the verdict is on their agreement."""
+    """Two labs at one point. `d` is the first result less the second."""
 
     point: str
     unit: str
@@ -28,7 +38,21 @@ class Pair:
     U_d: float | None
     En: float | None
     u_e: float
-    verdict: Verdict | None
+
+    @property
+    def disagrees(self) -> bool:
+        return self.En is not None and abs(self.En) > EN_LIMIT
+
+    @property
+    def cause(self) -> Cause | None:
+        return cause_of(self.first) or cause_of(self.second)
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """Of two labs that are alone at their point: the worse of their two verdicts."""
+        if self.En is None:
+            return None
+        return "inconclusive" if self.cause else self.first["verdict"]
 
 
 @dataclass(frozen=True)
@@ -54,7 +78,7 @@ class QuickEvaluation:
 
     @property
     def pairs_among_three(self) -> list[Pair]:
-        """Every pair at the scored points. Three results can all pass against a median that none agrees with."""
+        """Every pair at the scored points. Three results can all pass although two of them disagree."""
         return self._pairs_in(self.scored) if len(self.labs) == FEW_LABS else []
 
     @property
@@ -65,14 +89,7 @@ class QuickEvaluation:
         return [finding for finding in found if finding["code"] not in _NOT_OF_PAIRS]
 
     def _pairs_in(self, record: EvaluationRecord | None) -> list[Pair]:
-        if record is None:
-            return []
-        factor = float(rules_of(record).inconclusive_factor)
-        pairs = []
-        for point in record["points"]:
-            results = sorted(map(as_compared, point["results"]), key=lambda result: self.labs.index(result["lab"]))
-            pairs += [_pair(point, first, second, factor) for first, second in combinations(results, 2)]
-        return pairs
+        return [pair for point in record["points"] for pair in _pairs_at(point, self.labs)] if record else []
 
 
 def as_compared(result: ResultRecord) -> ResultRecord:
@@ -81,17 +98,10 @@ def as_compared(result: ResultRecord) -> ResultRecord:
     return {**result, "value": adjusted["value"], "u": adjusted["u"], "U": adjusted["U"]} if adjusted else result
 
 
-def _pair(point: PointRecord, first: ResultRecord, second: ResultRecord, factor: float) -> Pair:
-    matrix, u_e = point["bilateral"], point["u_e"]
-    i, j = (matrix["labs"].index(result["lab"]) for result in (first, second))
-    en = matrix["En"][i][j]
-    verdict: Verdict | None
-    if en is None:
-        verdict = None
-    elif abs(en) > EN_LIMIT:
-        verdict = "unsatisfactory"
-    elif any(u_e > factor * (result["u"] or 0) * EN_LIMIT for result in (first, second)):
-        verdict = "inconclusive"
-    else:
-        verdict = "satisfactory"
-    return Pair(point["point"], point["unit"], first, second, matrix["d"][i][j], matrix["U"][i][j], en, u_e, verdict)
+def _pairs_at(point: PointRecord, labs: Sequence[str]) -> Iterator[Pair]:
+    matrix = point["bilateral"]
+    results = sorted(map(as_compared, point["results"]), key=lambda result: labs.index(result["lab"]))
+    for first, second in combinations(results, 2):
+        i, j = (matrix["labs"].index(result["lab"]) for result in (first, second))
+        d, U_d, En = matrix["d"][i][j], matrix["U"][i][j], matrix["En"][i][j]
+        yield Pair(point["point"], point["unit"], first, second, d, U_d, En, point["u_e"])

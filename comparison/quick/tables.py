@@ -113,7 +113,7 @@ def evaluate_table(table: Table, rules: Rules, *, for_report: bool = False) -> Q
     if in_pairs:
         # The En of a pair depends on no reference value, and so on no method and no exclusion.
         both = frame.assign(included=True)
-        plain = {"bilateral": True, "method": "weighted-mean"}
+        plain = {"bilateral": True, "method": "auto"}
         paired = _at_points(both, in_pairs, rules, [] if others else findings, plain)
     return QuickEvaluation(labs, table.sign, scored, paired)
 

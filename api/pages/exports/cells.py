@@ -5,6 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from api.pages.shell.event_titles import describe
+from comparison.evaluation import VERDICT_TITLES
 from comparison.language import Message, translator
 from comparison.quantities.rounding import format_en
 from comparison.workflow.oversight.events import EventView
@@ -14,9 +15,7 @@ _ = translator("pages")
 
 LAB, POINT, TIME, STATUS = _("Laboratory"), _("Point"), _("Time"), _("Status")
 _WORDS = {
-    "satisfactory": _("Satisfactory"),
-    "unsatisfactory": _("Unsatisfactory"),
-    "inconclusive": _("Inconclusive"),
+    **VERDICT_TITLES,
     "awaited": _("Awaited"),
     "overdue": _("Overdue"),
     "submitted": _("Submitted"),

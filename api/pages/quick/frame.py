@@ -15,7 +15,7 @@ from comparison.intake import MAX_FILE_BYTES
 from comparison.intake.preview import Preview
 from comparison.language import translator
 from comparison.quantities.validation import Model, validate
-from comparison.quick.particulars import Particulars
+from comparison.quick.outcome import Particulars
 from comparison.workflow import trail
 from comparison.workflow.actors import Actor
 from comparison.workflow.results.attachments import file_name

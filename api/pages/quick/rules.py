@@ -3,7 +3,7 @@
 from api.pages.shell import Form
 from comparison.errors import InputError, Problem
 from comparison.evaluation import FIELD_TITLES, Rules
-from comparison.evaluation.rules import PROPOSED_METHOD
+from comparison.evaluation.rules import DEFAULT_METHOD
 from comparison.intake import Table, parse_number
 from comparison.language import translator
 from comparison.quantities.validation import validate
@@ -12,7 +12,7 @@ from comparison.workflow import trail
 
 _ = translator("pages")
 
-FIGURES = ("reference", "reference_U", "instability")
+FIGURES = ("reference", "reference_U", "instability", "step")
 
 
 def field_name(figure: str, point: str, unit: str) -> str:
@@ -54,7 +54,7 @@ def rules_in(form: Form, table: Table) -> Rules:
         if lab and outside:
             raise InputError(_("The reference value comes from a laboratory or from outside, not from both."))
         is_given = lab or len(outside) == len(table.units)
-        method = PROPOSED_METHOD if is_given else form.text("method") or PROPOSED_METHOD
+        method = DEFAULT_METHOD if is_given else form.text("method") or DEFAULT_METHOD
         by_point = {figure: typed for figure, typed in figures.items() if typed}
         return validate(Rules, {"method": method, "reference_lab": lab, **by_point})
     except InputError as error:

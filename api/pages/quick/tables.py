@@ -61,7 +61,6 @@ def _shown(form: Form, outcome: QuickEvaluation, language: str) -> dict[str, obj
         "outcome": outcome,
         "record": outcome.scored,
         "warnings": [plain_text(words, language) for words in few_labs.warnings(outcome)],
-        "AGREEMENT": few_labs.AGREEMENT,
         "CANNOT_TELL": few_labs.CANNOT_TELL,
     }
     if record := outcome.scored:

@@ -10,6 +10,8 @@ from api.pages.shell import figures
 from api.pages.shell.assets import asset
 from comparison.evaluation import AUTO_EXPLAINED, EXCLUSION_TITLES, METHODS
 from comparison.evaluation.inputs.stages import STAGE_TITLES
+from comparison.evaluation.record.shapes import cause_of
+from comparison.evaluation.titles import CAUSE_TITLES, VERDICT_TITLES, VERDICT_TONES
 from comparison.formulas import CURRENT_FORMULAS
 from comparison.language import Language, Message, say, translator
 from comparison.language.collation import places_by_name
@@ -56,6 +58,10 @@ def _environment(language: Language) -> Environment:
         "CHOICE_TITLES": CHOICE_TITLES,
         "COMPONENTS": COMPONENTS,
         "EXCLUSION_TITLES": EXCLUSION_TITLES,
+        "VERDICT_TITLES": VERDICT_TITLES,
+        "VERDICT_TONES": VERDICT_TONES,
+        "CAUSE_TITLES": CAUSE_TITLES,
+        "cause_of": cause_of,
         "METHODS": METHODS,
         "AUTO_EXPLAINED": AUTO_EXPLAINED,
         "CURRENT_FORMULAS": CURRENT_FORMULAS,

@@ -13,7 +13,7 @@ from comparison.language import translator
 from comparison.protocol.records.cells import Data, given
 from comparison.quantities.decimals import EXACT, plain
 from comparison.quantities.validation import validate
-from comparison.quick.particulars import Particulars
+from comparison.quick.outcome import Particulars
 from comparison.quick.tables import labs_in, lone_points
 from comparison.workflow.accounts import administration
 from comparison.workflow.actors import Actor

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from comparison.formulas import DRIFT_AT_MEAN_DATE, JOINT_LOOPS, FormulaVersion
 from comparison.language import translator
+from reports.content.parts.reading import some
 from reports.content.parts.usage import Usage, where
 from reports.document import Formula, Paragraph, Part
-from reports.text import sentences
+from reports.text import Words, sentences
 
 _ = translator("reports")
 
@@ -22,6 +23,17 @@ _LOOPS = {
 }
 
 
+def floor_of_steps(steps: Sequence[Words]) -> Words | None:
+    if not steps:
+        return None
+    return _(
+        "Results are read in steps of $q$ = {steps}, and a rounding that all laboratories share does not average out, "
+        "so $u_'e'$ is at least $q/√6$ wherever a result is one reading or most laboratories' readings span at most "
+        "one step.",
+        steps=some(list(dict.fromkeys(steps))),
+    )
+
+
 def allowances(usages: Sequence[Usage], version: FormulaVersion) -> Iterator[Part]:
     sources = {usage.formulas["u_e"] for usage in usages}
     if "given" in sources:
@@ -29,6 +41,9 @@ def allowances(usages: Sequence[Usage], version: FormulaVersion) -> Iterator[Par
     if "range" in sources:
         yield Paragraph(_("The artifact's instability $u_'e'$ is taken from the range $R$ of the pilot's checks."))
         yield Formula(r'u_"e"=\frac{R}{2\sqrt{3}}')
+    if "step" in sources:
+        yield Paragraph(_("Where the step $q$ of the readings sets $u_'e'$:"))
+        yield Formula(r'u_"e"=\frac{q}{\sqrt{6}}')
     if any(usage.batch for usage in usages):
         yield Paragraph(
             _("The standard deviation between the artifacts of the batch is added to $u_'e'$ in quadrature.")

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, get_args
 
 from comparison.dossier.round import Dossier, LabStatus
-from comparison.evaluation.record.shapes import PointRecord, ResultRecord
+from comparison.evaluation.record.shapes import PointRecord, ResultRecord, cause_of
+from comparison.evaluation.titles import CAUSES
 from comparison.language import translator
 from reports.content.parts import cautions, departures
 from reports.content.parts.figures import score
@@ -113,13 +114,11 @@ def about(lab: Words, results: ByStanding) -> Iterator[Words]:
         yield _("{lab} obtained an unsatisfactory result at {points}.", lab=lab, points=_at(scored))
     if scored := results.get("questionable"):
         yield _("{lab} obtained a questionable result at {points}.", lab=lab, points=_at(scored))
-    if scored := results.get("inconclusive"):
-        yield _(
-            "{lab} obtained an inconclusive result at {points}: the artifact was too unsteady to test the "
-            "uncertainty claimed.",
-            lab=lab,
-            points=_at(scored),
-        )
+    for cause, words in CAUSES.items():
+        if scored := [each for each in results.get("inconclusive", ()) if cause_of(each[1]) == cause]:
+            yield _(
+                "{lab} obtained an inconclusive result at {points}: {cause}.", lab=lab, points=_at(scored), cause=words
+            )
     if scored := results.get("unscored"):
         yield _(
             "{lab} could not be scored at {points}.",
@@ -151,10 +150,11 @@ def corrective_action(dossier: Dossier, found: dict[str, ByStanding]) -> Words |
     return sentences(None if all(excused) else action, caveat if any(excused) else None)
 
 
-def conclusions(dossier: Dossier) -> Iterator[Words]:
+def conclusions(dossier: Dossier, *, whole: bool = True) -> Iterator[Words]:
+    """The conclusions. Unless the evaluation is the `whole` story, no lab is said to have had only passes."""
     found = results_by_standing(dossier)
     passed = [lab for lab, results in found.items() if standing_of(results) == "satisfactory"]
-    if 0 < len(passed) < len(found):
+    if whole and 0 < len(passed) < len(found):
         yield _("{labs} obtained only satisfactory results.", labs=listed(passed))
     for lab, results in found.items():
         gaps = omitted(dossier, results) if dossier.protocol else []
@@ -199,14 +199,25 @@ def _lacks_consensus(point: PointRecord) -> bool:
 
 
 def without_consensus(points: Sequence[PointRecord]) -> Words | None:
-    names = [point["point"] for point in points if _lacks_consensus(point)]
-    if not names:
-        return None
-    return _(
-        "At {points} no single majority of the results agrees. The reference value there is their median, and the "
-        "verdicts should be read with care.",
-        points=at_points(names),
-    )
+    split = [point for point in points if _lacks_consensus(point)]
+    said = []
+    if names := [point["point"] for point in split if point["reference"]["method"] == "median"]:
+        said.append(
+            _(
+                "At {points} no single majority of the results agrees. The reference value there is their median, and "
+                "the verdicts should be read with care.",
+                points=at_points(names),
+            )
+        )
+    if names := [point["point"] for point in split if point["reference"]["method"] != "median"]:
+        said.append(
+            _(
+                "At {points} the two results disagree. A third laboratory, or a calibration of the artifact, can show "
+                "where the fault lies.",
+                points=at_points(names),
+            )
+        )
+    return sentences(*said) if said else None
 
 
 def _disagreement(dossier: Dossier) -> Iterator[Words]:

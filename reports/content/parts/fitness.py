@@ -78,6 +78,10 @@ def _conclusion(points: Sequence[PointFitness]) -> Iterator[Words]:
         yield _("But at {points}, a check in between is beyond the limit.", points=at_points(strayed))
     if uneven or unstable:
         yield _("Such an artifact is to be replaced, or else its share allowed for in the scores.")
+    yield from _unjudged(points)
+
+
+def _unjudged(points: Sequence[PointFitness]) -> Iterator[Words]:
     if once := [point["point"] for point in points if not point["stability"]]:
         yield _("Stability cannot be judged at {points}, for want of checks before and after.", points=at_points(once))
     if unset := [point["point"] for point in points if not point["sigma"] and point["point"] not in once]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from comparison.dossier.round import Dossier
 from comparison.evaluation import AUTO_EXPLAINED, METHOD_TITLES
-from comparison.evaluation.record.shapes import Formulas
+from comparison.evaluation.record.shapes import Cause, Formulas
 from comparison.evaluation.rules import Rules
 from comparison.formulas import (
     CONSISTENCY_WITH_INSTABILITY,
@@ -15,7 +15,7 @@ from comparison.formulas import (
     FormulaVersion,
 )
 from comparison.language import translator
-from reports.content.parts.allowances import allowances
+from reports.content.parts.allowances import allowances, floor_of_steps
 from reports.content.parts.estimators import estimator
 from reports.content.parts.figures import typed
 from reports.content.parts.reading import by_auto, points_of
@@ -32,6 +32,17 @@ _SPREADS = {
     "q-hampel": _("$σ$ is the robust standard deviation $s^*$."),
     "iqr": _("$σ$ is 0.7413 times the interquartile range of the results, with quartiles by linear interpolation."),
     "iqr-n+1": _("$σ$ is 0.7413 times the interquartile range of the results, with quartiles at $(n+1)/4$."),
+}
+INCONCLUSIVE_WHERE: dict[Cause, Words] = {
+    "no-consensus": _(
+        "Where no majority of the results agrees, all are inconclusive, except that one fails if it is also over "
+        "3 × 1.483 median absolute deviations from the median."
+    ),
+    "pair-disagrees": _("Where there are only two results and they disagree, both are inconclusive."),
+    "uncertainty-implausible": _(
+        "A pass is inconclusive if its $U$ is over 100 times the median of the other laboratories', over 10 times the "
+        "maximum permissible error, or over the protocol's limit."
+    ),
 }
 
 
@@ -186,6 +197,19 @@ def _form(scored: Sequence[Usage]) -> Iterator[Words]:
             yield _("The uncertainty of the reference value is that of the laboratory's own loop.")
 
 
+def _exceptions(scored: Sequence[Usage], rules: Rules) -> Iterator[Words]:
+    """Say when a result is inconclusive instead."""
+    if any(usage.unsteady and usage.formulas["u_e"] != "step" for usage in scored):
+        yield _(
+            "A pass is inconclusive where $u_'e'$ exceeds {factor} times $u_i$: the artifact was then too "
+            "unsteady to test that laboratory.",
+            factor=typed(rules.inconclusive_factor),
+        )
+    for cause, rule in INCONCLUSIVE_WHERE.items():
+        if any(cause in usage.causes for usage in scored):
+            yield rule
+
+
 def scoring(usages: Sequence[Usage], rules: Rules) -> Iterator[Part]:
     scored = [usage for usage in usages if usage.formulas["en"]]
     if not scored:
@@ -207,14 +231,9 @@ def scoring(usages: Sequence[Usage], rules: Rules) -> Iterator[Part]:
         sentences(
             *_form(scored),
             _("$u_'e'$ is the standard uncertainty that the artifact adds.") if unsteady else None,
+            floor_of_steps([step for usage in scored for step in usage.steps]),
             _("A result is satisfactory if $|En|≤1$, and unsatisfactory otherwise."),
-            _(
-                "A pass is inconclusive where $u_'e'$ exceeds {factor} times $u_i$: the artifact was then too "
-                "unsteady to test that laboratory.",
-                factor=typed(rules.inconclusive_factor),
-            )
-            if unsteady
-            else None,
+            *_exceptions(scored, rules),
             _("$En(τ)$ has $u_i^2+τ^2$ in place of $u_i^2$. It is given for information, and decides nothing.")
             if any(usage.tau for usage in scored)
             else None,

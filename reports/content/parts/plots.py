@@ -136,24 +136,24 @@ def errors(dossier: Dossier) -> Errors | None:
         convert(point.load or Decimal(0), point.unit, unit) for point in loads.values() if compatible(point.unit, unit)
     )
     load_unit = "kg" if unit == "g" and heaviest >= 2000 else unit
-    loaded = []
-    for point in points:
-        factor, planned = _scale(1, point["unit"], unit), loads[point["point"]]
-        values = {result["lab"]: factor * float(as_scored(result)["value"]) for result in point["results"]}
-        loaded.append(
-            LoadedPoint(
-                _scale(planned.load or 0, planned.unit, load_unit),
-                planned.returning,
-                factor * float(point["reference"]["value"]),
-                factor * (point["reference"]["U"] or 0),
-                tuple(sorted(values.values())),
-                values.get(dossier.reader or "") if dossier.coded else None,
-            )
-        )
+    loaded = [_loaded(dossier, point, loads[point["point"]], unit, load_unit) for point in points]
     limits = _limits(protocol, unit, load_unit)
     way_back = next((point.direction for point in loads.values() if point.returning), None) or "unloading"
     return Errors(
         per(nominal_title(protocol), load_unit), per(measured(dossier), unit), tuple(loaded), limits, way_back
+    )
+
+
+def _loaded(dossier: Dossier, point: PointRecord, planned: Point, unit: str, load_unit: str) -> LoadedPoint:
+    factor = _scale(1, point["unit"], unit)
+    values = {result["lab"]: factor * float(as_scored(result)["value"]) for result in point["results"]}
+    return LoadedPoint(
+        _scale(planned.load or 0, planned.unit, load_unit),
+        planned.returning,
+        factor * float(point["reference"]["value"]),
+        factor * (point["reference"]["U"] or 0),
+        tuple(sorted(values.values())),
+        values.get(dossier.reader or "") if dossier.coded else None,
     )
 
 

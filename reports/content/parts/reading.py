@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Literal, TypeVar
 
 from comparison.dossier.round import Dossier
-from comparison.evaluation import VERDICT_TITLES
 from comparison.evaluation.record.shapes import AdjustedValue, AnyVerdict, DriftRecord, PointRecord, ResultRecord
 from comparison.evaluation.rules import GIVEN, Rules
+from comparison.evaluation.titles import VERDICT_TITLES, VERDICT_TONES
 from comparison.findings import FindingRecord
 from comparison.formulas import FIRST_FORMULAS, FormulaVersion
 from comparison.language import translator
@@ -21,11 +21,7 @@ _ = translator("reports")
 T = TypeVar("T")
 Score = Literal["En", "z"]
 
-_TONES: dict[AnyVerdict | None, Tone] = {
-    "unsatisfactory": "bad",
-    "inconclusive": "doubtful",
-    "questionable": "doubtful",
-}
+_SHADES: dict[str, Tone] = {"bad": "bad", "doubt": "doubtful"}  # Paper leaves what is good unshaded.
 
 
 def ordered(dossier: Dossier, entries: Iterable[T], lab: Callable[[T], str]) -> list[T]:
@@ -90,14 +86,22 @@ def verdict_of(point: PointRecord, result: ResultRecord) -> AnyVerdict | None:
     return result["verdict"] if score_at(point) == "En" else result["z_verdict"]
 
 
+def tone_of(verdict: AnyVerdict | None) -> Tone:
+    return _SHADES.get(VERDICT_TONES[verdict], "") if verdict else ""
+
+
+def titled(verdict: AnyVerdict) -> Cell:
+    return Cell(VERDICT_TITLES[verdict], tone_of(verdict))
+
+
 def score_cell(figure: float | None, verdict: AnyVerdict | None) -> Cell | None:
     shown = score(figure)
-    return Cell(shown, _TONES.get(verdict, "")) if shown else None
+    return Cell(shown, tone_of(verdict)) if shown else None
 
 
 def verdict_cell(point: PointRecord, result: ResultRecord) -> Cell:
     if verdict := verdict_of(point, result):
-        return Cell(VERDICT_TITLES[verdict], _TONES.get(verdict, ""))
+        return titled(verdict)
     return Cell(_("Reference") if result["lab"] == point["reference"]["lab"] else _("Not scored"))
 
 

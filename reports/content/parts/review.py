@@ -171,15 +171,20 @@ def _compared(dossier: Dossier, point: PointRecord) -> list[MethodRecord]:
     return [in_force, *others]
 
 
+def _others_may_be_pulled(dossier: Dossier, rules: Rules, points: Sequence[PointRecord]) -> bool:
+    """Whether results disagree at a point whose own reference value withstands that."""
+    disagreeing = [point for point in points if by_subset(point) or point["consistency"]["consistent"] is False]
+    withstood = any(by_auto(dossier, rules) or is_given(point) for point in disagreeing)
+    return withstood and formula_version(dossier) >= FAIRNESS_FINDINGS
+
+
 def method_dependence(dossier: Dossier, rules: Rules) -> Iterator[Part]:
     points = [point for point in points_of(dossier) if "sensitivity" in point]
     others = [each for point in points for each in _compared(dossier, point)[1:]]
     if not others:
         return
     changed = [row for point in points for row in _changed_verdicts(dossier, point)]
-    disagreeing = [point for point in points if by_subset(point) or point["consistency"]["consistent"] is False]
-    withstood = any(by_auto(dossier, rules) or is_given(point) for point in disagreeing)
-    any_pulled = withstood and formula_version(dossier) >= FAIRNESS_FINDINGS
+    any_pulled = _others_may_be_pulled(dossier, rules, points)
     any_weak = any(result.get("weak") for each in others for result in each["results"])
     yield Paragraph(
         sentences(

@@ -1,16 +1,19 @@
 """Which formulas an evaluation used at each point, or a protocol plans to use."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from comparison.dossier.round import Dossier
 from comparison.evaluation import METHODS
-from comparison.evaluation.record.shapes import Adjustment, Formulas
-from comparison.evaluation.rules import GIVEN
+from comparison.evaluation.record.shapes import Adjustment, Cause, Formulas, PointRecord, cause_of
+from comparison.evaluation.rules import GIVEN, figure_at
 from comparison.language import translator
 from comparison.protocol import Protocol
+from comparison.protocol.terms import step_at
+from reports.content.parts.figures import amount, brief
 from reports.content.parts.reading import at_points, points_of
 from reports.document import Paragraph
+from reports.text import Words
 
 _ = translator("reports")
 
@@ -27,6 +30,8 @@ class Usage:
     tau: bool = False
     batch: bool = False
     screened: bool = True
+    steps: Sequence[Words] = ()  # Of the readings, where they set a floor on u_e.
+    causes: Collection[Cause | None] = ()  # Of the inconclusive verdicts that there are, or in a protocol may be.
 
     @property
     def given(self) -> bool:
@@ -53,9 +58,21 @@ def used(dossier: Dossier) -> list[Usage]:
             tau=any(result["En_tau"] is not None for result in point["results"]),
             batch="artifact" in point and bool(point["artifact"]["homogeneity"]),
             screened=sum(result["exclusion"] != "pilot" for result in point["results"]) >= 3,
+            steps=steps_used([point]),
+            causes={cause_of(result) for result in point["results"]},
         )
         for point in points_of(dossier)
     ]
+
+
+def steps_used(points: Sequence[PointRecord]) -> list[Words]:
+    return [amount(brief(point["q"]), point["unit"]) for point in points if "q" in point]
+
+
+def steps_planned(protocol: Protocol) -> list[Words]:
+    """The step at each point where the pilot states no instability."""
+    unstated = [point for point in protocol.points if figure_at(protocol.instability, point.name) is None]
+    return [amount(brief(float(step)), point.unit) for point in unstated if (step := step_at(protocol, point))]
 
 
 def planned(protocol: Protocol) -> list[Usage]:
@@ -81,8 +98,12 @@ def planned(protocol: Protocol) -> list[Usage]:
     if looped:
         formulas["corrections"].append("loops")
         formulas["loops"] = "joint" if method and method.joint else "links"
-    unsteady = bool(formulas["u_e"]) or protocol.homogeneity or drift
-    return [Usage("", basis, formulas, unsteady, batch=protocol.homogeneity)]
+    steps = steps_planned(protocol)
+    unsteady = any((formulas["u_e"], protocol.homogeneity, drift, steps))
+    causes: list[Cause] = ["uncertainty-implausible"]
+    if basis == "auto":
+        causes += ["no-consensus", "pair-disagrees"]
+    return [Usage("", basis, formulas, unsteady, batch=protocol.homogeneity, steps=steps, causes=causes)]
 
 
 def where(these: Sequence[Usage], usages: Sequence[Usage]) -> Paragraph | None:

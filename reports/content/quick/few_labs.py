@@ -6,13 +6,15 @@ from dataclasses import replace
 
 from comparison.dossier.round import Dossier
 from comparison.evaluation import AUTO_EXPLAINED
-from comparison.evaluation.record.shapes import EvaluationRecord, Verdict
+from comparison.evaluation.record.shapes import Cause, EvaluationRecord, Verdict
 from comparison.evaluation.rules import rules_of
+from comparison.evaluation.titles import CAUSE_TITLES, CAUSES, VERDICT_TITLES
 from comparison.findings import FindingRecord
 from comparison.language import Message, translator
 from comparison.quick.outcome import Pair, QuickEvaluation, as_compared
 from reports.charts.kinds import Result, Results
 from reports.content.parts import cautions, conclusions, method, plots, recalculation
+from reports.content.parts.allowances import floor_of_steps
 from reports.content.parts.estimators import estimator
 from reports.content.parts.figures import Rounding, brief, score
 from reports.content.parts.front import LABORATORY, POINT, SIGNATURES, UNIT
@@ -24,21 +26,16 @@ from reports.content.parts.reading import (
     public,
     score_at,
     score_cell,
+    tone_of,
     verdict_cell,
     verdict_of,
 )
-from reports.content.parts.usage import used
-from reports.document import Cell, Column, Document, Figure, Formula, Paragraph, Part, Row, Section, Tone, known, table
+from reports.content.parts.usage import steps_used, used
+from reports.document import Cell, Column, Document, Figure, Formula, Paragraph, Part, Row, Section, known, table
 from reports.text import Joined, Symbol, Words, listed, sentences
 
 _ = translator("reports")
 
-AGREEMENT: dict[Verdict | None, Message] = {
-    "satisfactory": _("In agreement"),
-    "unsatisfactory": _("Not in agreement"),
-    "inconclusive": _("Agreement unconfirmed"),
-    None: _("Not scored"),
-}
 CANNOT_TELL = _(
     "A comparison of two laboratories shows only whether they agree. Where they do not, it cannot tell which is "
     "wrong; where they do, an error common to both would go unseen."
@@ -47,7 +44,6 @@ _ADJUSTED = _(
     "There are several loops or artifacts. Each laboratory's results were adjusted for their offsets and joined, and "
     "the uncertainty of a difference allows for the covariance that this causes."
 )
-_TONES: dict[Verdict | None, Tone] = {"unsatisfactory": "bad", "inconclusive": "doubtful"}
 _ROUNDING = Rounding()
 # The conclusions have these in their own words, or they concern a score that this report lacks.
 _SAID = ("inconsistent", "no-consensus", "no-z", "weak-test", "reference-pulled")
@@ -128,6 +124,7 @@ def _pairing(outcome: QuickEvaluation) -> Iterator[Part]:
                 "$u$ is a standard uncertainty, $U/k$. They are in agreement if $|En|≤1$."
             ),
             _("$u_'e'$ is the standard uncertainty that the artifact adds.") if unsteady else None,
+            floor_of_steps(steps_used(outcome.paired["points"] if outcome.paired else ())),
         )
     )
     variance = "u_1^2+u_2^2" + ('+u_"e"^2' if unsteady else "")
@@ -184,14 +181,21 @@ def _by_labs(pairs: Sequence[Pair]) -> dict[tuple[str, str], list[Pair]]:
 def _among_three(outcome: QuickEvaluation) -> Part:
     """A table of the pairs at those points where two of them disagree."""
     pairs = outcome.pairs_among_three
-    points = dict.fromkeys(pair.point for pair in pairs if pair.verdict == "unsatisfactory")
-    cells = {
-        labs: {pair.point: score_cell(pair.En, pair.verdict) for pair in own} for labs, own in _by_labs(pairs).items()
-    }
+    points = dict.fromkeys(pair.point for pair in pairs if pair.disagrees)
+    cells: dict[tuple[str, str], dict[str, Cell | None]] = {}
+    for labs, own in _by_labs(pairs).items():
+        cells[labs] = {pair.point: score_cell(pair.En, "inconclusive" if pair.disagrees else None) for pair in own}
     rows = ([point, *(by_point.get(point) for by_point in cells.values())] for point in points)
     columns = [POINT, *(Column(f"{first} − {second}") for first, second in cells)]
     note = _("Each is the difference of two results over its expanded uncertainty, and needs no reference value.")
     return table(_("$En$ of each pair, at the points where a pair is not in agreement"), columns, rows, note)
+
+
+def _pair_title(pair: Pair) -> Words:
+    if pair.verdict is None:
+        return _("Not scored")
+    title = VERDICT_TITLES[pair.verdict]
+    return _("{place}: {text}", place=title, text=CAUSE_TITLES[pair.cause]) if pair.cause else title
 
 
 def _paired_results(pairs: Sequence[Pair]) -> Iterator[Part]:
@@ -209,7 +213,7 @@ def _paired_results(pairs: Sequence[Pair]) -> Iterator[Part]:
                 _ROUNDING.value(pair.d, pair.U_d),
                 _ROUNDING.uncertainty(pair.U_d),
                 score_cell(pair.En, pair.verdict),
-                Cell(AGREEMENT[pair.verdict], _TONES.get(pair.verdict, "")),
+                Cell(_pair_title(pair), tone_of(pair.verdict)),
             ]
             for pair in own
         ]
@@ -222,9 +226,10 @@ def _conclusions(dossier: Dossier, outcome: QuickEvaluation) -> Iterator[Part]:
         yield cautions.pulled(dossier)
         warned = [Paragraph(words, "notice") for words in warnings(outcome)]
         yield from warned
-        # The headline may call all results satisfactory, and knows of neither a warning nor the pairs.
-        headline = _tally(outcome.scored) if warned or outcome.pairs else conclusions.headline(dossier)
-        yield Paragraph(sentences(headline, *conclusions.conclusions(dossier)))
+        # The headline may call all results satisfactory, and knows nothing of the pairs.
+        whole = not (warned or outcome.pairs)
+        headline = conclusions.headline(dossier) if whole else _tally(outcome.scored)
+        yield Paragraph(sentences(headline, *conclusions.conclusions(dossier, whole=whole)))
     if outcome.pairs:
         yield from map(Paragraph, pair_conclusions(outcome.pairs))
         yield Paragraph(CANNOT_TELL)
@@ -240,30 +245,42 @@ def _tally(record: EvaluationRecord) -> Message:
 
 
 def warnings(outcome: QuickEvaluation) -> Iterator[Words]:
-    """Say where three results all pass although no two of them agree."""
-    verdicts = defaultdict(list)
+    """Say where, among three labs, results pass although they disagree with each other."""
+    apart = defaultdict(list)
     for pair in outcome.pairs_among_three:
-        verdicts[pair.point].append(pair.verdict)
+        if pair.disagrees:
+            apart[pair.point].append(pair)
     points = outcome.scored["points"] if outcome.scored else []
     passed = {point["point"] for point in points if any(x["verdict"] == "satisfactory" for x in point["results"])}
-    if split := [name for name, own in verdicts.items() if own == ["unsatisfactory"] * 3 and name in passed]:
+    if split := [name for name, own in apart.items() if len(own) == 3 and name in passed]:
         yield _(
             "At {points} no two of the three laboratories agree. A satisfactory verdict there does not show that a "
             "result is right.",
             points=at_points(split),
         )
+    both_pass = [
+        pair
+        for name, own in apart.items()
+        for pair in own
+        if name not in split and pair.first["verdict"] == pair.second["verdict"] == "satisfactory"
+    ]
+    for (first, second), own in _by_labs(both_pass).items():
+        yield _(
+            "At {points} {first} and {second} each pass against the reference value, but disagree with each other.",
+            points=at_points([pair.point for pair in own]),
+            first=first,
+            second=second,
+        )
 
 
 def pair_conclusions(pairs: Sequence[Pair]) -> Iterator[Words]:
     for (first, second), own in _by_labs(pairs).items():
-        points: dict[Verdict | None, list[Words]] = defaultdict(list)
+        points: dict[tuple[Verdict | None, Cause | None], list[Words]] = defaultdict(list)
         for pair in own:
             with_score = _("{point} ({symbol} = {score})", point=pair.point, symbol=Symbol("En"), score=score(pair.En))
-            points[pair.verdict].append(with_score if pair.verdict == "unsatisfactory" else pair.point)
-        said = []
-        for verdict, names in points.items():
-            said.append(_about_pair(verdict, first, second, at_points(names)))
-        if "unsatisfactory" in points:
+            points[pair.verdict, pair.cause].append(with_score if pair.disagrees else pair.point)
+        said = [_about_pair(*outcome, first, second, at_points(names)) for outcome, names in points.items()]
+        if any(pair.disagrees for pair in own):
             said.append(
                 _(
                     "Both should review their measurement and their uncertainty budget. A third laboratory, or a "
@@ -273,12 +290,12 @@ def pair_conclusions(pairs: Sequence[Pair]) -> Iterator[Words]:
         yield sentences(*said)
 
 
-def _about_pair(verdict: Verdict | None, first: str, second: str, points: Words) -> Message:
+def _about_pair(verdict: Verdict | None, cause: Cause | None, first: str, second: str, points: Words) -> Message:
     values = {"first": first, "second": second, "points": points}
-    if verdict == "satisfactory":
+    if verdict is None:
+        return _("At {points} an uncertainty is lacking, so {first} and {second} have no $En$.", **values)
+    if cause is None:
         return _("{first} and {second} are in agreement at {points}.", **values)
-    if verdict == "unsatisfactory":
-        return _("{first} and {second} are not in agreement at {points}.", **values)
-    if verdict == "inconclusive":
-        return _("At {points} the artifact was too unsteady to confirm that {first} and {second} agree.", **values)
-    return _("At {points} an uncertainty is lacking, so {first} and {second} have no $En$.", **values)
+    return _(
+        "The results of {first} and {second} are inconclusive at {points}: {cause}.", cause=CAUSES[cause], **values
+    )

@@ -6,8 +6,7 @@ from datetime import date
 
 from comparison.dossier.round import Dossier
 from comparison.language import translator
-from comparison.quick.outcome import QuickEvaluation
-from comparison.quick.particulars import Particulars
+from comparison.quick.outcome import Particulars, QuickEvaluation
 from comparison.uncertainty.shapes import BudgetRecord
 from reports.content.budgets.uncertainty import uncertainty_report
 from reports.content.parts.figures import brief

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement
 
 from comparison.dossier.round import Dossier
-from comparison.evaluation import METHOD_TITLES, VERDICT_TITLES
+from comparison.evaluation import METHOD_TITLES
 from comparison.evaluation.record.shapes import PointRecord
 from comparison.evaluation.rules import Rules
 from comparison.language import translator
@@ -28,6 +28,7 @@ from reports.content.parts.reading import (
     public,
     score_at,
     score_cell,
+    titled,
     verdict_of,
     wanted,
 )
@@ -39,11 +40,11 @@ _ = translator("reports")
 
 _SHADING = _("Bold and shaded: unsatisfactory. Shaded only: inconclusive or questionable. A dash: no score.")
 _STANDINGS: dict[Standing, Cell] = {
-    "unsatisfactory": Cell(VERDICT_TITLES["unsatisfactory"], "bad"),
-    "questionable": Cell(VERDICT_TITLES["questionable"], "doubtful"),
-    "inconclusive": Cell(VERDICT_TITLES["inconclusive"], "doubtful"),
+    "unsatisfactory": titled("unsatisfactory"),
+    "questionable": titled("questionable"),
+    "inconclusive": titled("inconclusive"),
     "unscored": Cell(_("Not scored")),
-    "satisfactory": Cell(VERDICT_TITLES["satisfactory"]),
+    "satisfactory": titled("satisfactory"),
     "reference": Cell(_("Reference")),
 }
 # A word with the space after it. One also ends where Chinese or a bracket begins.

@@ -80,6 +80,9 @@ def _allowance(points: Sequence[PointRecord], *, checked: bool) -> Iterator[Word
     """Say where the scores allow for the artifact's instability, and where they do not."""
     if not checked:
         yield _("No stability checks are on record.")
+    if points and all(point["formulas"]["u_e"] == "step" for point in points):
+        yield _("The scores allow for as much instability as the step of the readings could hide.")
+        return
     without = [point["point"] for point in points if not (point["u_e"] or "drift" in point["formulas"]["corrections"])]
     if len(without) == len(points):
         yield _("The scores make no allowance for instability.")

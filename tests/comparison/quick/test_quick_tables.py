@@ -9,7 +9,7 @@ from comparison.errors import InputError, TooLarge
 from comparison.evaluation import Rules
 from comparison.intake import ReadOptions
 from comparison.quick import tables
-from comparison.quick.particulars import Particulars
+from comparison.quick.outcome import Particulars
 from reports.content.quick.report import table_report
 from reports.quick import render_table_report
 from tests.reports.reading import lines, pdf_text, text_of
