@@ -2,8 +2,9 @@
 
 import re
 from decimal import Decimal
-from html.parser import HTMLParser
 from typing import NamedTuple
+
+from lxml import etree
 
 from comparison.errors import InputError
 from comparison.intake.formats.archive import Attributes, Walker
@@ -17,14 +18,11 @@ from comparison.language import translator
 
 _ = translator("intake")
 
-_EMPTY = {"area", "base", "br", "col", "embed", "hr", "img", "input", "link", "meta", "param", "source", "wbr"}
 _BLOCKS = {"p", "div", "br", "li", "caption", "center", "h1", "h2", "h3", "h4", "h5", "h6"}
 _UNSEEN = {"script", "style", "title", "xml", "template", "noscript", "select", "button"}
 _LOOKS = {"s", "strike", "del", "sup", "font"}
-_SECTIONS = {"thead", "tbody", "tfoot"}
-# The elements that a start tag closes, since their own end tags may be left out.
-_CLOSES = {"td": {"td", "th"}, "th": {"td", "th"}, "tr": {"td", "th", "tr"}, "p": {"p"}, "li": {"li"}}
-_CLOSES |= {section: {"td", "th", "tr", "colgroup", *_SECTIONS} for section in _SECTIONS}
+_CELL = re.compile(r"<t[dhr][\s>]", re.IGNORECASE)
+_TABLE_END = re.compile("</(?:table|body|html)", re.IGNORECASE)
 _DECLARATION = re.compile(r"""(?<![-\w])([-\w]++)\s*+:((?:"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\\.|[^;])*+)""")
 _USED = {"display", "visibility", "text-decoration", "text-decoration-line", "text-line-through", "vertical-align"}
 _USED |= {"font-family", "mso-number-format"}
@@ -43,16 +41,19 @@ class _Open(NamedTuple):
 
 def read_html(markup: str) -> list[Grid]:
     page = _Page()
-    # The parser is not closed: on a tag that never ends, that takes a time which grows as the square of its length.
-    page.feed(markup + "<br>")
-    if page.document.table:
+    parser = etree.HTMLParser(target=page, huge_tree=True)
+    # lxml supplies the end tags that a page leaves out, except that of a cell in which another element is open.
+    parser.feed(_CELL.sub(r"</td></th>\g<0>", markup))
+    parser.close()
+    if _CELL.search(_TABLE_END.split(markup)[-1]):
         raise InputError(_("the file ends within a table: export it again"))
     return page.document.finish()
 
 
-class _Page(HTMLParser):
+class _Page:
+    """The target of lxml's parser, which calls `start`, `data` and `end`, and builds no tree."""
+
     def __init__(self) -> None:
-        super().__init__()
         self.document, self.walker = Document(), Walker()
         self.open = [_Open("")]
         self.rules: dict[str, Attributes] = {}
@@ -60,10 +61,9 @@ class _Page(HTMLParser):
         self.taken: list[dict[int, int]] = []
         self.declared_columns = self.spanned = 0
 
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        attributes = {name: value or "" for name, value in attrs}
+    def start(self, tag: str, typed: Attributes) -> None:
+        attributes = dict(typed)
         self.walker.count(len(self.open))
-        self._close(_CLOSES.get(tag, set()))
         style, outer = self._style(tag, attributes), self.open[-1]
         hidden = "hidden" in attributes or style.get("display") == "none" or style.get("visibility") == "hidden"
         look = _changed(outer.look, tag, attributes, style) if style or tag in _LOOKS else outer.look
@@ -77,8 +77,7 @@ class _Page(HTMLParser):
             self._add_columns(attributes, hidden=hidden or attributes.get("width") == "0")
         elif not element.hidden:
             element = self._begin(element, attributes, style)
-        if tag not in _EMPTY:
-            self.open.append(element)
+        self.open.append(element)
 
     def _begin(self, element: _Open, attributes: Attributes, style: Attributes) -> _Open:
         if element.tag == "table":
@@ -130,7 +129,7 @@ class _Page(HTMLParser):
             taken.update(dict.fromkeys(range(column, column + cell.width), row + cell.height))
         self.document.start_cell(cell)
 
-    def handle_data(self, data: str) -> None:
+    def data(self, data: str) -> None:
         element = self.open[-1]
         if element.tag == "style":
             self._add_rules(data)
@@ -147,27 +146,10 @@ class _Page(HTMLParser):
             for selector in selectors.rpartition("*/")[2].split(",") if "{" not in selectors else ():
                 self.rules.setdefault(selector.strip(), {}).update(declarations)
 
-    def handle_endtag(self, tag: str) -> None:
-        if tag in ("body", "html"):
-            while len(self.open) > 1:
-                self._pop()
-        else:
-            self._close({tag})
+    def close(self) -> None:
+        """lxml asks for this of a target."""
 
-    def _close(self, tags: set[str]) -> None:
-        """Close the outermost of these elements that is open, with all within it. No tag reaches out of its table."""
-        depth = None
-        for index in range(len(self.open) - 1, 0, -1) if tags else ():
-            tag = self.open[index].tag
-            if tag in tags:
-                depth = index
-            in_cell = tag in ("td", "th") and tags.isdisjoint(("td", "th", "tr", "table", *_SECTIONS))
-            if tag == "table" or in_cell or (depth and len(tags) == 1):
-                break
-        while depth and len(self.open) > depth:
-            self._pop()
-
-    def _pop(self) -> None:
+    def end(self, _tag: str) -> None:
         element = self.open.pop()
         if element.hidden:
             return

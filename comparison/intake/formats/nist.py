@@ -49,13 +49,16 @@ def read_bare(grid: Grid) -> Grid | None:
     labelled = widths == {4} or (widths == {3} and not all(_is_number(row[0]) for row in rows))
     no_label = [] if labelled else [""]
     padded = [[*no_label, *row, ""][:4] if any(row) else [] for row in grid.rows]
-    _label, value, u, _dof = next(row for row in padded if row)
-    if not (_is_number(value) and _is_number(u)):
-        return None
-    # Degrees of freedom that are all 3 or fewer are more likely the k of a table that lost its header.
-    if all(_is_number(row[3]) and float(row[3]) <= 3 for row in padded if row):
+    if not _holds_results([row for row in padded if row]):
         return None
     return Grid(rows=[_row(index, row, "") if row else [] for index, row in enumerate(padded)])
+
+
+def _holds_results(rows: list[list[str]]) -> bool:
+    _label, value, u, _dof = rows[0]
+    # Degrees of freedom that are all 3 or fewer are more likely the k of a table that lost its header.
+    has_k = all(_is_number(row[3]) and float(row[3]) <= 3 for row in rows)
+    return _is_number(value) and _is_number(u) and not has_k
 
 
 def _is_number(text: str) -> bool:

@@ -85,12 +85,17 @@ def seen(runs: Iterable[Run], cell: Look = PLAIN) -> Seen:
     standing = [(text, look) for text, look in looks if not look.struck]
     if struck and not any(text.strip() for text, _look in standing):
         return Seen("".join(text for text, _look in looks), struck=True)
+    return _in_one_line(standing)._replace(partly_struck=struck)
+
+
+def _in_one_line(looks: list[tuple[str, Look]]) -> Seen:
+    """Text in its fonts, with its raised stretches as they would be typed."""
     stretches = [
         (raised, "".join(in_font(text, look.font) for text, look in group))
-        for raised, group in groupby(standing, key=lambda run: run[1].raised)
+        for raised, group in groupby(looks, key=lambda run: run[1].raised)
     ]
     if all(raised or not text.strip() for raised, text in stretches):
-        return Seen("".join(text for _raised, text in stretches), partly_struck=struck)
+        return Seen("".join(text for _raised, text in stretches))
     parts, before, footnote = [], "", False
     for index, (raised, text) in enumerate(stretches):
         if raised and text.strip():
@@ -99,7 +104,7 @@ def seen(runs: Iterable[Run], cell: Look = PLAIN) -> Seen:
             footnote |= not text.strip()
         parts.append(text)
         before = (before + text)[-40:]
-    return Seen("".join(parts), partly_struck=struck, footnote=footnote)
+    return Seen("".join(parts), footnote=footnote)
 
 
 def _lowered(before: str, raised: str, after: str) -> str:

@@ -26,7 +26,7 @@ def test_a_certificate_as_json():
 
 def test_options_settle_what_is_refused(tmp_path):
     (path := tmp_path / "own.csv").write_bytes(b'point,value,uncertainty,date\n\xb5g,"1,250",3,03/05/2026\n')
-    with pytest.raises(InputError, match="--encoding"):
+    with pytest.raises(InputError, match="--column"):
         inspect(path)
     options = ("--encoding", "cp1252", "--decimal", "point", "--column", "C=u", "--date-order", "dmy")
     (result,) = json.loads(inspect(path, "--json", *options))["results"]

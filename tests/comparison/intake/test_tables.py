@@ -20,10 +20,13 @@ def test_any_usual_encoding_separator_and_line_end(encoding, separator, line_end
     assert codes(content) == set()
 
 
-def test_another_code_page_is_refused_until_it_is_named():
+def test_other_code_pages():
     content = "lab,value,u\nMüller,1,0.1\n".encode("cp1252")
-    assert "line 2" in refusal(content)
-    assert cells(content, "lab", encoding="cp1252") == ["Müller"]
+    assert cells(content, "lab") == ["Müller"]
+    assert "line 2" in refusal(content, encoding="utf-8")
+    assert cells("lab,value\n實驗室,1".encode("big5"), "lab", encoding="big5") == ["實驗室"]
+    for unit in ("μg", "℃", "Ω", "°"):
+        assert cells(f"lab,value\nA,1{unit}\x1a".encode("gbk"), "unit") == [unit]
     assert "not an encoding" in refusal(content, encoding="hex")
     assert "line 4" in refusal(CLEAN.encode() + b"M\xfcller,15kg,1,1,2")
     # All but the first and last bytes of this name are also valid UTF-8.

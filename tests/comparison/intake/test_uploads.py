@@ -54,7 +54,7 @@ def test_points_match_in_any_spelling(name, point):
         ("修正值汇总\npoint,结果,U\n15kg,1,1", "the title and the protocol differ"),
         ("A,1,1\nB,2,1", "no header"),
         ("point,value,U\n15kg\ud800,1,1", "is not a point"),
-        (b"\x00\x01\x02" * 99, "line 1"),
+        (b"\x00\x01\x02" * 99, "no header"),
     ],
 )
 def test_problems_are_returned_not_raised(text, words):

@@ -218,6 +218,11 @@ def test_a_web_page_as_systems_export_it():
     assert "ends within a table" in refusal(text[: text.index("1.3") + 1])
 
 
+@pytest.mark.parametrize("row", ["<tr><td><font>1<td><b>2", "<tr><th><div>1<![if x]><![endif]><td><center>2</tr>"])
+def test_a_cell_ends_where_the_next_begins(row):
+    assert rows_of(f"<table>{row * 90}</table>") == [["1", "2"]] * 90
+
+
 def test_excel_2003_xml():
     styles = (
         '<Style ss:ID="mg"><NumberFormat ss:Format="&quot;±&quot;0.0&quot; mg&quot;"/></Style>'
