@@ -214,7 +214,7 @@ def test_an_uncertainty_in_brackets():
     assert cells(text, "value u") == ["123.4 2.1", "122.9 1.8", "123 4"]
     assert cells("lab;value | A;123,4(2,1)", "value u") == ["123.4 2.1"]
     assert cells("lab,value (U) | A,123.4(2.1)", "value U") == ["123.4 2.1"]
-    assert "a k is given" in refusal("lab,value (k=2) | A,123.4(2.1)")
+    assert cells("lab,value (k=2) | A,123.4(2.1)", "value U k") == ["123.4 2.1 2"]
 
 
 def test_a_missing_uncertainty_stops_only_the_lab_that_can_mend_it():

@@ -49,7 +49,7 @@ def test_a_labs_own_sheet_with_its_points_across():
         ("lab,item,5kg | A,error,1 | ,U,0.1 | B,error,1 | C,error,1 | ,U,0.1", "row 4, column B “item”: the rows do"),
         ("1g | lab,误差/mg,U/mg | A,1,1 | 5kg | lab,误差/g,U/g | A,1,1", "row 5: this header differs"),
         ("lab,档位,value | A,1,1 | A,2,1", "if a column names the points"),
-        ("lab,value(g),U | A,1,Urel=0.1", "not a number"),
+        ("lab,value(g),U | A,1,Urel=0.1", "needs a %"),
     ],
 )
 def test_refusals_name_the_cell_as_it_stands_in_the_file(text, words):
