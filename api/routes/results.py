@@ -31,7 +31,7 @@ class NewDraft(Model):
 async def submit_results(
     visit: Visit, results: Results, idempotency_key: IdempotencyKey = None
 ) -> submissions.Acknowledgement:
-    """Each call is a new revision, and the newest counts. Findings inform, and do not stop it."""
+    """Each call is a new revision, unless it repeats the newest, which counts. Findings do not stop it."""
     caller = visit.caller
     arrival = Arrival(caller.secret, caller.language, results, idempotency_key)
     return await queues.submit(caller.database, visit.comparison_id, arrival)
@@ -86,7 +86,7 @@ def change_entered_results(visit: Visit, member_id: str, change: changes.NewRequ
 
 @router.put("/saved-draft", **about(_("Save unfinished work"), "prepare"))
 def save_draft(visit: Visit, draft: NewDraft) -> drafts.DraftView:
-    """It need not be valid, and no one else sees it."""
+    """It need not be valid, and no other lab sees it. It stays until just this content is submitted."""
     with visit.writing() as seat:
         return drafts.save_draft(seat, draft.content, draft.version)
 
@@ -98,9 +98,10 @@ def read_draft(visit: Visit) -> drafts.DraftView:
 
 
 @router.delete("/saved-draft", **about(_("Discard your unfinished work"), "prepare", status=204))
-def discard_draft(visit: Visit) -> None:
+def discard_draft(visit: Visit, version: Annotated[int | None, Query(ge=0)] = None) -> None:
+    """With the `version` that you read, a draft saved since then is not discarded."""
     with visit.writing() as seat:
-        drafts.discard_draft(seat)
+        drafts.discard_draft(seat, version)
 
 
 @router.get("/budgets", **about(_("Compare the budgets at a point, component by component"), "compare-budgets"))

@@ -100,6 +100,7 @@ class SubmissionData(TypedDict, total=False):
     measured_on: str
     conditions: str
     standards: str
+    contact: str
     notes: str
     artifact: str
     loop: str

@@ -241,7 +241,7 @@ def _submission(lab: str, rows: list[_Found], filled: Filled, protocol: Protocol
         data["measured_on"] = dates[0]
     if len(dates) > 1:
         log.note("several-dates", _("a submission has one date, so the first is kept: {date}", date=dates[0]), **where)
-    for key in ("measured_on", "conditions", "standards", "notes", "artifact", "loop"):
+    for key in ("measured_on", "conditions", "standards", "contact", "notes", "artifact", "loop"):
         if text := filled.details.get(key):
             data[key] = text
     measured = {row.point for row in rows}

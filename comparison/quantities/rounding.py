@@ -1,6 +1,6 @@
 """Rounding for display only, in decimal, half to even as in GB/T 8170."""
 
-from decimal import ROUND_HALF_EVEN, ROUND_UP, Context, Decimal
+from decimal import ROUND_DOWN, ROUND_HALF_EVEN, ROUND_UP, Context, Decimal
 from functools import cache
 
 from comparison.quantities.decimals import EXACT, last_digit, plain
@@ -36,6 +36,19 @@ def round_result(value: Figure, uncertainty: Figure, *, upward: bool = False) ->
     if not shown:
         return plain(_decimal(value)), "0"
     return plain(_decimal(value).quantize(last_digit(shown), ROUND_HALF_EVEN, EXACT)), plain(shown)
+
+
+def is_unrounded(figure: Figure, uncertainty: Figure) -> bool:
+    """Whether a figure has all the digits of a spreadsheet's formula, far beyond those of its uncertainty."""
+    exact = _decimal(figure)
+    return len(exact.as_tuple().digits) > 10 and last_digit(exact) < _decimal(uncertainty).scaleb(-6)
+
+
+def quoted(figure: Decimal, uncertainty: Figure) -> str:
+    """A lab's figure as a message quotes it. An unrounded one is cut short, three digits after its uncertainty's."""
+    if not uncertainty or not is_unrounded(figure, uncertainty):
+        return plain(figure)
+    return plain(figure.quantize(last_digit(significant(uncertainty, 5)), ROUND_DOWN, EXACT)) + "…"
 
 
 def format_en(score: float) -> str:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from comparison.findings import Finding, Where
 from comparison.language import Message, translator
 from comparison.quantities.decimals import EXACT, last_digit, plain
-from comparison.quantities.rounding import significant
+from comparison.quantities.rounding import quoted, significant
 from comparison.uncertainty.distributions import t_factor
 from comparison.uncertainty.fields import finite, spell_dof
 
@@ -53,7 +53,7 @@ def check_figure(
 ) -> Iterator[Finding]:
     if stated is not None and differs(stated, recomputed):
         where: Where = {"field": field, "stated": plain(stated), "recomputed": recomputed}
-        yield Finding(code, _mismatch(what, plain(stated), shown(recomputed), unit), where)
+        yield Finding(code, _mismatch(what, quoted(stated, stated), shown(recomputed), unit), where)
 
 
 def check_expanded(
@@ -89,7 +89,7 @@ def check_value(stated: Decimal | None, value: Decimal | None, U: float, unit: s
         place = last_digit(significant(U, 3))
         brief = value.quantize(place, context=EXACT) if last_digit(value) < place else value
         where: Where = {"field": field, "stated": plain(stated), "recomputed": plain(value)}
-        yield Finding("value-mismatch", _mismatch(_("The result"), plain(stated), plain(brief), unit), where)
+        yield Finding("value-mismatch", _mismatch(_("The result"), quoted(stated, U), plain(brief), unit), where)
 
 
 def check_dof(stated: Decimal | str | None, dof: float, p: float | None, field: str) -> Iterator[Finding]:
@@ -116,7 +116,7 @@ def check_floor(stated: Decimal | None, floor: float, unit: str, field: str) -> 
     if stated is not None and stated < floor and differs(stated, floor):
         message = _(
             "U is stated as {stated} {unit}, less than the {floor} {unit} that the resolution alone gives.",
-            stated=plain(stated),
+            stated=quoted(stated, stated),
             floor=shown(floor),
             unit=unit,
         )
@@ -130,7 +130,7 @@ def check_digits_of_uncertainty(U: Decimal, recomputed: float | None, unit: str,
     where: Where = {"field": field, "stated": plain(U)}
     # The zeros that end a whole number, as in 1500, only hold places.
     if len(digits.rstrip("0") if last_digit(U) >= 1 else digits) > 2:
-        message = _("U = {stated} {unit} has more than two significant digits.", stated=plain(U), unit=unit)
+        message = _("U = {stated} {unit} has more than two significant digits.", stated=quoted(U, U), unit=unit)
         yield Finding("too-many-digits", message, where)
     elif digits in ("1", "2") and recomputed and abs(float(U) - recomputed) > TOLERANCE * recomputed:
         message = _(
@@ -147,7 +147,7 @@ def check_digits_of_value(value: Decimal, U: Decimal, unit: str, field: str) -> 
 
     It may stop one place short of U's last digit, as −0.5 g ± 0.35 g does on a scale read to 0.5 g.
     """
-    figures = {"value": plain(value), "U": plain(U), "unit": unit}
+    figures = {"value": quoted(value, U), "U": quoted(U, U), "unit": unit}
     where: Where = {"field": field, "stated": plain(value)}
     step = last_digit(value)
     if step < min(last_digit(U), last_digit(significant(U)), Decimal(1)):

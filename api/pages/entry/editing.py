@@ -1,14 +1,14 @@
 """The form on the screen: opening it, its live figures, and its attachments."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from fastapi import APIRouter, Response
 from fastapi.responses import JSONResponse
 
-from api.pages.entry import lab_work, posted
+from api.pages.entry import drafting, lab_work, posted
 from api.pages.entry.forms import components
-from api.pages.entry.forms.layout import as_posted, forms_for, laid_out, rows_in_order
+from api.pages.entry.forms.layout import as_posted, forms_for, laid_out, left_out, rows_in_order
 from api.pages.entry.forms.trial import CIRCUMSTANCES, Attempt, ticked_attachments, try_sheet
 from api.pages.entry.forms.typed import TypedForm
 from api.pages.entry.showing import SHOWING, live_figures, said_once
@@ -34,24 +34,33 @@ class Start:
     draft: drafts.DraftView | None = None
     source: str = "blank"
     fields: Fields = field(default_factory=dict)
+    renamed: dict[str, str] = field(default_factory=dict)
+
+    def keep_circumstances(self, fields: Fields) -> None:
+        """Take from work in another form what every form has."""
+        self.fields = {key: fields[key] for key in CIRCUMSTANCES if key in fields} | self.fields
 
 
 def _start(seat: Seat, lab_id: str, form_name: str, wanted: str) -> Start:
     """The draft, else the last revision, else nothing; but only one that is in the form asked for."""
     own = lab_id == seat.member.id
     start = Start(lab_work.last_revision(seat, lab_id), drafts.find_draft(seat) if own else None)
-    candidates = {}
     if start.draft and not wanted:
-        candidates["draft"] = partial(lab_work.draft_fields, seat, start.draft)
+        resumed = drafting.resume(seat, start.draft)
+        if _is_in_form(resumed.fields, form_name):
+            return replace(start, source="draft", fields=resumed.fields, renamed=resumed.renamed)
+        start.keep_circumstances(resumed.fields)
     if start.revision and start.revision.content and wanted != "blank":
-        candidates["revision"] = partial(lab_work.fields_of, seat, start.revision.content, form_name)
-    for source, opened in candidates.items():
-        fields = opened()
-        if fields and form_name in ("", fields.get("form")):
-            return Start(start.revision, start.draft, source, fields)
-        start.fields = {key: fields[key] for key in CIRCUMSTANCES if key in fields} | start.fields
+        fields = lab_work.fields_of(seat, start.revision.content, form_name)
+        if _is_in_form(fields, form_name):
+            return replace(start, source="revision", fields=fields)
+        start.keep_circumstances(fields)
     start.fields["form"] = form_name
     return start
+
+
+def _is_in_form(fields: Fields, form_name: str) -> bool:
+    return bool(fields) and form_name in ("", fields.get("form"))
 
 
 def _form_page(visit: Visit, seat: Seat, start: Start, **context: object) -> Response:
@@ -67,6 +76,9 @@ def _form_page(visit: Visit, seat: Seat, start: Start, **context: object) -> Res
         sheet=sheet,
         rows=rows_in_order(protocol, sheet),
         start=start,
+        left_out=left_out(form, start.fields),
+        revised_at=protocols.read_protocol(seat).created_at,
+        page_key=posted.new_key(),
         ticked=ticked_attachments(sheet),
         record=form.record,
         WAYS=components.WAYS,

@@ -1,4 +1,4 @@
-"""A lab's work so far: its draft, last revision, pending request and attachments, and what it may send now."""
+"""A lab's work so far: its last revision, pending request and attachments, and what it may send now."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -11,7 +11,7 @@ from comparison.errors import Conflict, InputError
 from comparison.protocol.records.cells import Fields
 from comparison.workflow import trail
 from comparison.workflow.definition import protocols
-from comparison.workflow.results import attachments, changes, drafts, submissions
+from comparison.workflow.results import attachments, changes, submissions
 from comparison.workflow.results.attachments import AttachmentView
 from comparison.workflow.results.submissions import SubmissionView
 from comparison.workflow.seats import Seat
@@ -42,18 +42,6 @@ def fields_of(seat: Seat, content: Mapping[str, object], form_name: str = "") ->
     with suppress(InputError):
         return reopened(protocols.visible_protocol(seat), content, attempt, seat.actor.language, form_name)
     return {}
-
-
-def save_fields(seat: Seat, fields: Fields, version: int | None = None) -> drafts.DraftView:
-    typed = {name: text for name, text in fields.items() if name != "_version"}
-    return drafts.save_draft(seat, {"form_fields": typed}, version)
-
-
-def draft_fields(seat: Seat, draft: drafts.DraftView) -> Fields:
-    """A draft as a form's fields. One saved through the API may hold anything, and a submission opens as such."""
-    if isinstance(fields := draft.content.get("form_fields"), dict):
-        return {name: text for name, text in fields.items() if isinstance(text, str)}
-    return fields_of(seat, draft.content)
 
 
 def own_attachments(seat: Seat) -> list[AttachmentView]:

@@ -6,7 +6,7 @@ from functools import partial
 
 from fastapi import APIRouter, Response
 
-from api.pages.entry import lab_work, posted
+from api.pages.entry import drafting, lab_work, posted
 from api.pages.entry.forms.layout import as_posted
 from api.pages.entry.forms.trial import read_sheet, try_sheet
 from api.pages.entry.showing import SHOWING
@@ -78,16 +78,18 @@ def send(visit: Visit, form: Posted) -> Response:
     with visit.writing("prepare") if action in ("draft", "submit", "request") else visit.reading("prepare") as seat:
         match action:
             case "draft":
-                return _saved(visit, seat, lab_work.save_fields(seat, posted.typed_fields(form), form.version()))
+                return _saved(visit, seat, drafting.save_form(seat, form))
             case "submit":
                 with _lodging(seat, form) as lodgement:
-                    return received(visit, submissions.submit_results(seat, lodgement, posted.key_of(form)).id)
+                    stored = submissions.submit_results(seat, lodgement, posted.key_of(form))
+                drafting.end_draft_in(seat, form)
+                return received(visit, stored.id)
             case "request":
                 seat.require("request-change")
-                # If the pilot returns the request, the lab need not type it all again. A colleague's draft stays.
-                with suppress(Conflict):
-                    lab_work.save_fields(seat, posted.typed_fields(form), form.version())
                 with _lodging(seat, form) as lodgement:
+                    # If the pilot returns the request, the lab need not type it all again. A colleague's draft stays.
+                    with suppress(Conflict):
+                        drafting.save_form(seat, form, revisions.typed_content(lodgement))
                     return _request(visit, seat, form, lodgement)
         return _review(visit, seat, form, lab_work.purpose(seat), seat.member.name)
 
@@ -99,9 +101,9 @@ def _saved(visit: Visit, seat: Seat, draft: drafts.DraftView) -> Response:
 
 
 @router.post("/draft/removal")
-def discard_draft(visit: Visit) -> Response:
+def discard_draft(visit: Visit, form: Posted) -> Response:
     with visit.writing("prepare") as seat:
-        drafts.discard_draft(seat)
+        drafts.discard_draft(seat, form.version())
     return visit.done(_("The draft is discarded."), to="entry")
 
 

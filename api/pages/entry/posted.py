@@ -6,7 +6,7 @@ from api.pages.shell import Form
 from comparison.protocol.records.cells import Fields
 from comparison.workflow import trail
 
-_NOT_TYPED = ("csrf", "action", "key", "file")
+_NOT_TYPED = ("csrf", "action", "key", "file", "_version", "_resumed", "_page")
 
 
 def typed_fields(form: Form) -> Fields:

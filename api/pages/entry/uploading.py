@@ -73,7 +73,7 @@ def _preview(visit: Visit, seat: Seat, upload: Upload) -> Response:
         if content and not view.problems
         else [],
         purpose=lab_work.purpose(seat),
-        has_draft=drafts.find_draft(seat) is not None,
+        draft=drafts.find_draft(seat),
         seen=trail.digest(_content(upload)),
         key=posted.new_key(),
         ROWS_SHOWN=ROWS_SHOWN,
@@ -112,7 +112,7 @@ def upload_results(visit: Visit, form: Posted) -> Response:
             fields = lab_work.fields_of(seat, content)
             if seat.may("attach"):
                 fields[f"attachments.{lab_work.attach_once(seat, upload.name, _content(upload)).id}"] = "on"
-            lab_work.save_fields(seat, fields)
+            drafts.save_draft(seat, {"form_fields": fields}, form.version())
             return visit.done(_("The file's results are now your draft."), to="entry")
         return _preview(visit, seat, upload)
 

@@ -97,16 +97,22 @@ def _sheets(source: Source, protocol: Protocol, options: ReadOptions, reading: R
 
 def _details(sheet: FormSheet, options: ReadOptions) -> tuple[dict[str, str], Grid]:
     """The entries above the table, and the sheet without them."""
-    details, grid = dict[str, str](), sheet.grid
+    details, grid, unknown = dict[str, str](), sheet.grid, []
     for number, row in sheet.rows():
         if headings_in(row) > 2:
+            sheet.pass_over(unknown, label_lost=not details.keys() >= labels.IN_EVERY_FORM)
             return details, replace(grid, rows=[*([] for _row in range(number - 1)), *grid.rows[number - 1 :]])
-        if not (key := labels.key_of(row[0], labels.DETAILS)):
-            continue
         text = " ".join(filter(None, row[1:])).strip()
-        with sheet.log.catching(number, labels.DETAILS[key], grid.name):
-            if key == "measured_on":
-                details[key] = read_date(text, options.date_order)
-            else:
-                details[key] = read_name(text) if key in ("lab", "artifact", "loop") else printable(text)
+        if key := labels.key_of(row[0], labels.DETAILS):
+            details[key] = ""
+            with sheet.log.catching(number, labels.DETAILS[key], grid.name):
+                details[key] = _detail(key, text, options)
+        elif text:
+            unknown.append(number)
     return details, grid
+
+
+def _detail(key: str, text: str, options: ReadOptions) -> str:
+    if key == "measured_on":
+        return read_date(text, options.date_order)
+    return read_name(text) if key in ("lab", "artifact", "loop") else printable(text)

@@ -24,8 +24,10 @@ DETAILS = {
     "loop": COLUMN_TITLES["loop"],
     "conditions": _("Conditions"),
     "standards": _("Standards used"),
+    "contact": _("Contact details"),
     "notes": _("Notes"),
 }
+IN_EVERY_FORM = frozenset({"lab", "measured_on", "conditions", "standards", "notes"})
 POINT = COLUMN_TITLES["point"]
 SIGNS = {"error": COLUMN_TITLES["error"], "correction": COLUMN_TITLES["correction"], "value": COLUMN_TITLES["value"]}
 RESULTS = {

@@ -78,7 +78,7 @@ def _sections(sheet: FormSheet, record: RawRecord) -> tuple[dict[str, Line], dic
     known = {"unit": labels.SHEET_UNIT} | {field.key: field.heading for field in record.fields}
     settings: dict[str, Line] = {}
     tests: dict[str, list[Line]] = {name: [] for name in tables}
-    test, headings = None, {}
+    test, headings, unknown = None, {}, []
     for number, row in sheet.rows():
         named = labels.key_of(row[0], titles)
         if named and not any(map(looks_numeric, row[1:])):
@@ -90,6 +90,9 @@ def _sections(sheet: FormSheet, record: RawRecord) -> tuple[dict[str, Line], dic
             settings[key] = sheet.line(number, {1: key}, known)
         elif any(map(looks_numeric, row[1:])):
             sheet.log.refuse(_("the heading above this row is missing"), number, sheet=sheet.grid.name)
+        elif any(map(str.strip, row[1:])):
+            unknown.append(number)
+    sheet.pass_over(unknown, label_lost=settings.keys() != known.keys())
     return settings, tests
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from comparison.errors import InputError, within
+from comparison.intake.cells.numbers import parse_number
 from comparison.intake.cells.words import brief, is_nothing, tidy
 from comparison.intake.form import labels
 from comparison.intake.form.readings import Budgets, SheetCells
@@ -13,6 +14,7 @@ from comparison.language import LANGUAGES, Message, say, translator
 from comparison.protocol import Point
 from comparison.protocol.records.cells import Fields
 from comparison.protocol.records.sheet import RUN, SheetRecord, Slot
+from comparison.quantities.decimals import plain
 from comparison.quantities.validation import validate
 from comparison.sheets.budget import SheetBudget
 from comparison.sheets.fields import MAX_RUNS
@@ -94,7 +96,10 @@ class _Reader:
                 return self._headings(number, row)
             filled = [index for index, text in enumerate(row) if index and not is_nothing(text)]
             if column := known.get(tidy(row[0])):
-                self._add(column.slot.key, column, number, 1)
+                if column.slot.input.by == "pilot":
+                    self._check_given(column.slot, self.record.points[0].name, 0, number, 1)
+                else:
+                    self._add(column.slot.key, column, number, 1)
                 for index in filled[1:] if 1 in filled else filled:
                     self._refuse(_("this cell is outside the form's columns"), number, index)
             elif filled:
@@ -136,14 +141,30 @@ class _Reader:
         row = f"results.{self.indexes[point]}"
         self.fields[f"{row}.point"] = point
         for index, column in headings.items():
-            if column and column.slot.input.each == "run":
+            if column and column.slot.input.by == "pilot":
+                self._check_given(column.slot, point, run, number, index)
+            elif column and column.slot.input.each == "run":
                 self._add(f"{row}.runs.{column.run or run}.{column.slot.key}", column, number, index)
             elif column:
                 self._add(f"{row}.{column.slot.key}", column, number, index)
 
-    def _add(self, name: str, column: Column, number: int, index: int) -> None:
-        if column.slot.input.by == "pilot":
+    def _check_given(self, slot: Slot, point: str, run: int, number: int, index: int) -> None:
+        """Refuse a grey cell that was changed. The lab's readings would be worked out with the pilot's value."""
+        each, text = slot.input, self.sheet.grid.cell(number - 1, index)
+        series, position = self.record.given[point][each.symbol], run if each.each == "run" else slot.position
+        if is_nothing(text) or position >= len(series) or text.strip() == plain(series[position]):
             return
+        with self.sheet.log.catching(number, column_name(index, each.symbol), self.sheet.grid.name):
+            if parse_number(text, each.unit, decimal=self.sheet.decimal) != series[position]:
+                cause = _(
+                    "this grey cell holds the pilot's value, {given}, and was changed to {text}: "
+                    "put it back, or ask the pilot to revise the protocol",
+                    given=plain(series[position]),
+                    text=brief(text),
+                )
+                raise InputError(cause)
+
+    def _add(self, name: str, column: Column, number: int, index: int) -> None:
         place = number, column_name(index, column.slot.input.symbol)
         self.places.setdefault(name, place)
         text = self.sheet.grid.cell(number - 1, index)

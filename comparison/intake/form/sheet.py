@@ -1,6 +1,6 @@
 """A sheet of a filled form, read by its headings so that rows may be added."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
@@ -66,6 +66,15 @@ class FormSheet:
                 cause = _("“{text}” is not one of the form's headings", text=brief(text))
                 self.log.refuse(cause, number, column_name(index, ""), self.grid.name)
         return found
+
+    def pass_over(self, numbers: Iterable[int], *, label_lost: bool) -> None:
+        """Tell of entries beside unknown labels. A lab may add its own, but one that replaces the form's is refused."""
+        for number in numbers:
+            cause = _("“{text}” is not one of the form's headings", text=brief(self.grid.cell(number - 1, 0)))
+            if label_lost:
+                self.log.refuse(cause, number, column_name(0, ""), self.grid.name)
+            else:
+                self.log.note("row-unread", _("{cause}, so its row was not read", cause=cause))
 
     def line(self, number: int, headings: Mapping[int, str], labels: Mapping[str, Message]) -> Line:
         cells = {index: cell for index, cell in enumerate(self.grid.rows[number - 1]) if not is_nothing(cell)}

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from copy import copy
 from typing import TypeVar, get_args
 
@@ -16,6 +17,7 @@ from comparison.protocol import Protocol
 from comparison.protocol.checking import check_submission
 from comparison.protocol.repeats import repeats_of
 from comparison.protocol.submission import Submission
+from comparison.quantities.validation import validate
 from comparison.store.shapes import (
     CheckRow,
     EvaluationInputs,
@@ -45,7 +47,6 @@ _UNSETTLED = union(
         for table in (Draft, Recheck, ChangeRequest)
     )
 )
-_DISCARD_DRAFT = delete(Draft).filter_by(member_id=bindparam("lab"))
 _ANSWER_RECHECKS = update(Recheck).filter_by(member_id=bindparam("lab"), outcome=None).values(outcome="revised")
 _SUPERSEDE_REQUESTS = (
     update(ChangeRequest)
@@ -197,7 +198,7 @@ def store_revision(
         sealed=sealed,
         checked=checked,
     )
-    _settle_open_matters(seat, lab, by_pilot=by_pilot, requested=requested)
+    _settle_open_matters(seat, lab, None if by_pilot else contents["content"], requested=requested)
     seat.session.add(revision)
     # When the pilot types in a paper result says nothing of when the lab sent it.
     if not lab.revision and not by_pilot:
@@ -219,12 +220,35 @@ def _may_have_open_matters(seat: Seat, lab: Member) -> bool:
     return lab.id in known[key]
 
 
-def _settle_open_matters(seat: Seat, lab: Member, *, by_pilot: bool, requested: bool) -> None:
+def repeatable(seat: Seat, lab: Member, *, by_pilot: bool) -> Revision | None:
+    """The lab's newest revision, if sending its content again would change nothing, and so can only be a retry."""
+    if not lab.revision or lab.withdrawn or lab.set_aside:
+        return None
+    newest = select(Revision).filter_by(member_id=lab.id, number=lab.revision)
+    unanswered = select(Recheck.id).filter_by(member_id=lab.id, outcome=None)
+    pending = select(ChangeRequest.id).filter_by(member_id=lab.id, status="pending")
+    revision = seat.session.scalar(newest.where(~unanswered.exists(), ~pending.exists()))
+    if revision is None:
+        return None
+    sealed = unsealed(revision.sealed)
+    stored_under = (sealed["protocol_version"], sealed.get("formula_version"), sealed["entered_by_pilot"])
+    return revision if stored_under == (seat.comparison.protocol_version, CURRENT_FORMULAS, by_pilot) else None
+
+
+def _end_draft_of(seat: Seat, lab: Member, submitted: Mapping[str, object]) -> None:
+    """End a draft that is just what was submitted, or that gives it under `submission`. Any other is unsent work."""
+    draft = seat.session.execute(select(Draft.id, Draft.content).filter_by(member_id=lab.id)).first()
+    with suppress(InputError):
+        if draft and typed_content(validate(Lodgement, draft.content.get("submission", draft.content))) == submitted:
+            seat.session.execute(delete(Draft).filter_by(id=draft.id))
+
+
+def _settle_open_matters(seat: Seat, lab: Member, own_content: Mapping[str, object] | None, *, requested: bool) -> None:
     if not _may_have_open_matters(seat, lab):
         return
     connection, whose = seat.session.connection(), {"lab": lab.id}
-    if not by_pilot:
-        connection.execute(_DISCARD_DRAFT, whose)
+    if own_content:
+        _end_draft_of(seat, lab, own_content)
     if lab.revision:
         connection.execute(_ANSWER_RECHECKS, whose)
     # After a free revision, the report must not show an earlier change or withdrawal as if it still held.

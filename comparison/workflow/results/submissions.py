@@ -133,18 +133,29 @@ def _retried(seat: Seat, earlier: Revision, lodgement: Lodgement) -> Acknowledge
     return acknowledgement(seat, earlier)
 
 
+def _repeated(seat: Seat, lab: Member, lodgement: Lodgement, *, by_pilot: bool = False) -> Acknowledgement | None:
+    """The first answer again, if this only repeats the revision that counts."""
+    newest = revisions.repeatable(seat, lab, by_pilot=by_pilot)
+    if newest and revisions.unsealed(newest.sealed)["content"] == revisions.typed_content(lodgement):
+        return acknowledgement(seat, newest)
+    return None
+
+
 def admit(
     seat: Seat, lodgement: Lodgement, key: str | None = None, checked: Checked | None = None
 ) -> Acknowledgement | Checked:
     """Check that a submission may be stored, without storing it.
 
-    A retry with the same idempotency key gets the first answer again, even after the closing.
+    A repeat of the revision that counts gets the first answer again. So does a retry with the same idempotency key,
+    even after a later revision or the closing.
     """
     # With no revision since the last look, the key is still unused.
     looked = checked is not None and checked.after == seat.member.revision
     if not looked and (earlier := sent_before(seat, key)):
         return _retried(seat, earlier[0], lodgement)
     seat.require("submit")
+    if not looked and (repeated := _repeated(seat, seat.member, lodgement)):
+        return repeated
     require_free_to_revise(seat)
     if checked and checked.protocol_id == seat.comparison.protocol_id:
         return checked
@@ -189,6 +200,8 @@ def enter_results(seat: Seat, member_id: str, lodgement: Lodgement, key: str | N
     seat.require("enter-results")
     seat.require_sight()
     lab = seat.find_lab(member_id)
+    if repeated := _repeated(seat, lab, lodgement, by_pilot=True):
+        return repeated
     require_enterable(seat, lab, lodgement)
     return acknowledgement(seat, revisions.store_revision(seat, lab, lodgement, key=key, by_pilot=True))
 

@@ -11,6 +11,7 @@ from comparison.errors import Conflict, InputError, Problem
 from comparison.findings import FindingRecord
 from comparison.intake import ReadOptions
 from comparison.language import translator
+from comparison.language.names import folded
 from comparison.quantities.validation import validate
 from comparison.store.tables import Member, Revision
 from comparison.workflow import trail
@@ -90,6 +91,17 @@ def _admit(seat: Seat, upload: Upload, name: str, labs: dict[str, Member]) -> No
         validate(members.NewMember, {"organisation": name})
 
 
+def _require_own_form(seat: Seat, name: str) -> None:
+    """Refuse any other name, whether or not it takes part, since the answer must not tell who does."""
+    if name and folded(name) != folded(seat.member.name):
+        cause = _(
+            "the form bears the name “{name}”, and you act for “{own}”: upload your own form, or correct the name",
+            name=name,
+            own=seat.member.name,
+        )
+        raise InputError(cause)
+
+
 def _read(seat: Seat, upload: Upload) -> _Reading:
     seat.require("enter-results" if upload.for_labs else "prepare")
     if upload.for_labs:
@@ -114,6 +126,8 @@ def _read(seat: Seat, upload: Upload) -> _Reading:
         try:
             if upload.for_labs:
                 _admit(seat, upload, name, labs)
+            elif record["format"] == "form":
+                _require_own_form(seat, named)
             reading.lodgements[name] = validate(Lodgement, data)
             checked = revisions.checked_results(protocol, reading.lodgements[name])
         except (InputError, Conflict) as refusal:
@@ -149,10 +163,27 @@ def _retried(seat: Seat, earlier: list[Revision], confirmation: str) -> list[sub
     return [submissions.acknowledgement(seat, revision) for revision in earlier]
 
 
+def _repeated(seat: Seat, upload: Upload, reading: _Reading, original: bytes) -> list[Revision]:
+    """The revisions that count, if this upload only repeats them all. A lab's own must have come from this file."""
+    labs = {lab.name: lab for lab in seat.labs()} if upload.for_labs else {seat.member.name: seat.member}
+    files = [] if upload.for_labs else [trail.digest(original)]
+    repeated = []
+    for name, content in reading.contents.items():
+        newest = revisions.repeatable(seat, labs[name], by_pilot=upload.for_labs) if name in labs else None
+        if newest is None:
+            return []
+        sealed = revisions.unsealed(newest.sealed)
+        cited = [each["sha256"] for each in sealed["attachments"]]
+        if cited != files or _confirmation({name: sealed["content"]}) != _confirmation({name: content}):
+            return []
+        repeated.append(newest)
+    return repeated
+
+
 def confirm_upload(
     seat: Seat, upload: Upload, confirmation: str, key: str | None = None
 ) -> list[submissions.Acknowledgement]:
-    """Stores what the preview showed, with the original file. A retry with the same key adds nothing."""
+    """Stores what the preview showed, with the original file. A retry adds nothing."""
     key = submissions.pilots_key(key) if upload.for_labs else key
     if earlier := submissions.sent_before(seat, key, everyones=upload.for_labs and seat.is_pilot):
         return _retried(seat, earlier, confirmation)
@@ -163,6 +194,8 @@ def confirm_upload(
     if confirmation != reading.confirmation:
         raise InputError(_("does not match what this file now gives; look at it again first"), "confirmation")
     original = upload.content.encode() if isinstance(upload.content, str) else upload.content
+    if repeated := _repeated(seat, upload, reading, original):
+        return [submissions.acknowledgement(seat, revision) for revision in repeated]
     # An import holds every lab's results, so the file is the pilot's attachment and not theirs.
     attachment = attachments.store_attachment(seat, seat.member, upload.name, original)
     if not upload.for_labs:

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from decimal import Decimal
 
 from comparison.dossier.round import CheckedBudget, Dossier, Lodged
 from comparison.language import translator
 from comparison.protocol.demands import attachment_title
+from comparison.quantities.rounding import is_unrounded
 from comparison.uncertainty.shapes import BudgetRecord, CheckedRecord, ObservationRecord
 from reports.content.budgets import uncertainty
 from reports.content.parts import budget_tables, front
@@ -105,15 +107,21 @@ def _name(result: CheckedRecord) -> str:
     return " · ".join(filter(None, (result["point"], result["loop"], result["artifact"])))
 
 
+def _is_computed(stated: Decimal | None, result: CheckedRecord) -> bool:
+    return stated is None or is_unrounded(stated, result["U"])
+
+
 def _results(lodged: Lodged) -> Table:
-    """What the lab stated keeps its digits. What was computed from its readings is rounded."""
+    """What the lab stated keeps its digits. What was computed, from its readings or by a formula, is rounded."""
     rounding = Rounding(lodged.protocol.round_upward)
     rows: list[Row] = [
         [
             _name(result),
             result["unit"],
-            rounding.value(result["value"], result["U"]) if stated.value is None else typed(result["value"]),
-            rounding.uncertainty(result["U"]) if stated.U is None else typed(result["U"]),
+            rounding.value(result["value"], result["U"])
+            if _is_computed(stated.value, result)
+            else typed(result["value"]),
+            rounding.uncertainty(result["U"]) if _is_computed(stated.U, result) else typed(result["U"]),
             brief(result["k"]),
         ]
         for stated, result in zip(lodged.submission.results, lodged.results, strict=True)

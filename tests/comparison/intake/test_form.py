@@ -206,3 +206,8 @@ def test_the_form_proposes_the_weights_as_the_web_form_does():
     entries = [entry for entry in paper_record() if entry[:2] != (READINGS, "2.5 kg loading")]
     _submission, results = checked(filled(*entries, (READINGS, "2.5 kg loading", 0, {"C": 2500, "D": "3.0"})))
     assert [(result.point, str(result.value)) for result in results] == [("2.5 kg loading", "-0.5"), ("15 kg", "-1.0")]
+
+
+@pytest.mark.parametrize(("index", "label"), [(RESULTS, "Date of measurement"), (READINGS, "Class of the weights")])
+def test_an_entry_beside_a_changed_label_is_not_passed_over(index, label):
+    assert "“Other” is not one of the form's headings" in problems(*paper_record(), (index, label, 0, {"A": "Other"}))

@@ -88,3 +88,26 @@ def test_a_form_is_read_only_by_the_inputs_and_values_that_it_was_made_for():
     for other in (gauge(div="0.2"), gauge() | {"sheet": None}):
         (problem,) = read(book, protocol_of(other)).problems
         assert "another version" in problem.text("en")
+
+
+@pytest.mark.parametrize("name", template_names())
+def test_no_grey_figure_can_be_changed_unnoticed(name):
+    protocol = protocol_of(templated(name))
+    book, record = opened(protocol), SheetRecord(protocol)
+    cells = book["Raw readings"]
+    headings = {
+        Column(slot).heading("en") for each in ("record", "point", "run") for slot in record.slots(each, "pilot")
+    }
+    grey = [
+        cells.cell(cell.row, 2) if cell.column == 1 else cells.cell(cell.row + 1, cell.column)
+        for row in cells
+        for cell in row
+        if cell.value in headings
+    ]
+    assert len(grey) == len(headings)
+    for cell in grey:
+        cell.value = float(cell.value)
+    assert not any("grey" in problem.text("en") for problem in read(book, protocol).problems)
+    for cell in grey:
+        cell.value += 1
+    assert sum("grey cell" in problem.text("en") for problem in read(book, protocol).problems) == len(grey)

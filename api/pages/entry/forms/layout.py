@@ -17,6 +17,8 @@ from comparison.protocol.records.sheet import SheetRecord
 _ = translator("pages")
 
 _IN_RESULT = re.compile(r"results\.([0-9]{1,6})\.(.+)")
+# The cells that a blank form fills in.
+_PROPOSED = ("point", "k", "weights", "name", "way")
 
 
 def forms_for(protocol: Protocol) -> dict[str, Form]:
@@ -48,6 +50,27 @@ def _is_for_another_sheet(form: Form, sheet: TypedForm) -> bool:
     return isinstance(form.record, SheetRecord) and sheet["fingerprint"] not in ("", form.record.fingerprint)
 
 
+def _rows_by_point(fields: Mapping[str, str]) -> dict[str, list[Fields]]:
+    rows: dict[int, Fields] = defaultdict(dict)
+    for name, text in fields.items():
+        if found := _IN_RESULT.fullmatch(name):
+            rows[int(found[1])][found[2]] = text
+    by_point: dict[str, list[Fields]] = {}
+    for _index, row in sorted(rows.items()):
+        by_point.setdefault(row.get("point", ""), []).append(row)
+    return by_point
+
+
+def left_out(form: Form, fields: Mapping[str, str]) -> dict[str, list[str]]:
+    """What was typed at each point that the form no longer has."""
+    present, texts = {point.name for point in form.points}, {}
+    for point, rows in _rows_by_point(fields).items():
+        cells = [(key.rpartition(".")[2], text) for row in rows for key, text in row.items() if text.strip()]
+        if point not in present and any(key not in _PROPOSED for key, _text in cells):
+            texts[point] = [text for key, text in cells if key not in ("point", "way", "awaits")]
+    return texts
+
+
 def laid_out(protocol: Protocol, fields: Mapping[str, str], language: str) -> tuple[Form, TypedForm]:
     """What was typed, over a blank form.
 
@@ -56,19 +79,11 @@ def laid_out(protocol: Protocol, fields: Mapping[str, str], language: str) -> tu
     """
     forms = forms_for(protocol)
     form = forms.get(fields.get("form", "")) or next(iter(forms.values()))
-    laid = form.blank_shared()
-    rows: dict[int, Fields] = defaultdict(dict)
-    for name, text in fields.items():
-        if found := _IN_RESULT.fullmatch(name):
-            rows[int(found[1])][found[2]] = text
-        elif not name.startswith("results."):
-            laid[name] = text
-    typed: dict[str, list[Fields]] = defaultdict(list)
-    for _index, row in sorted(rows.items()):
-        typed[row.get("point", "")].append(row)
+    laid = form.blank_shared() | {name: text for name, text in fields.items() if not name.startswith("results.")}
+    typed = _rows_by_point(fields)
     indexes, spare = {point.name: index for index, point in enumerate(protocol.points)}, len(protocol.points)
     for point in form.points:
-        for count, row in enumerate(typed[point.name] or [form.blank_row(point, language)]):
+        for count, row in enumerate(typed.get(point.name) or [form.blank_row(point, language)]):
             index = indexes[point.name]
             if count:
                 index, spare = spare, spare + 1

@@ -68,9 +68,9 @@ def test_a_lab_that_comes_twice_revises_and_a_repeated_key_does_not(site):
     sent = [(first, "a"), (first, "a"), (second, None), (second, "b")]
     answers = together(site, home, *(arrival(site.alder, *each) for each in sent))
     assert answers[0] == answers[1]
-    assert stored(site, home) == [(site.alder.name, 1, "1.0"), (site.alder.name, 2, "2.0"), (site.alder.name, 3, "2.0")]
+    assert stored(site, home) == [(site.alder.name, 1, "1.0"), (site.alder.name, 2, "2.0")]
     events = [answer.receipt.event for answer in answers[1:]]
-    assert events == [events[0], events[0] + 1, events[0] + 2]
+    assert events == [events[0], events[0] + 1, events[0] + 1]
 
 
 def test_revisions_settle_their_own_labs_open_matters(site):
@@ -87,8 +87,8 @@ def test_revisions_settle_their_own_labs_open_matters(site):
 
 def test_a_refusal_under_the_lock_leaves_no_trace_and_costs_the_others_nothing(site):
     home = site.comparison("open")
-    for lab in site.labs:
-        lab.put(home + "/saved-draft", {"content": {"notes": "unfinished"}})
+    for number, lab in enumerate(site.labs, 1):
+        lab.put(home + "/saved-draft", {"content": submission(f"{number}.0", "1.0")})
     private = site.birch.post(home + "/attachments", files={"file": ("record.txt", b"readings")})["id"]
     answers = together(
         site,

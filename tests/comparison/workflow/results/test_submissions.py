@@ -110,10 +110,11 @@ def test_budgets_stand_side_by_side_in_the_points_unit(site):
     assert row["contributions"] == pytest.approx({"Lab Alder": 0.5, "Lab Birch": 1.5})
 
 
-def test_a_saved_draft_need_not_be_valid_and_ends_with_the_submission(site):
+def test_a_saved_draft_need_not_be_valid_and_ends_when_it_is_submitted(site):
     home = site.comparison("open")
     site.alder.put(home + "/saved-draft", {"content": {"results": [{"value": "-1,"}]}})
     assert site.alder.get(home + "/saved-draft")["content"] == {"results": [{"value": "-1,"}]}
+    site.alder.put(home + "/saved-draft", {"content": submission("1.0", "1.0")})
     site.alder.post(home + "/submissions", submission("1.0", "1.0"))
     site.alder.get(home + "/saved-draft", status=404)
 
