@@ -1,7 +1,11 @@
 """Settings, from environment variables that begin with BIDUI_."""
 
+import socket
+from contextlib import suppress
+from ipaddress import ip_address
 from pathlib import Path
 from typing import Literal
+from urllib.parse import urlsplit
 
 from platformdirs import user_data_path
 from pydantic import Field, HttpUrl, SecretStr, ValidationError
@@ -21,6 +25,24 @@ def _default_database() -> str:
     return f"sqlite:///{folder / 'bidui.db'}"
 
 
+def is_local(url: str) -> bool:
+    """Whether an address leads each computer to itself, and so is of no use to anyone else."""
+    host = urlsplit(url).hostname or ""
+    with suppress(ValueError):
+        return ip_address(host).is_loopback or ip_address(host).is_unspecified
+    return host == "localhost"
+
+
+def _network_name(family: socket.AddressFamily) -> str:
+    """This computer's address on its network, or else its name, which not every intranet resolves."""
+    with suppress(OSError, UnicodeError):
+        for *_kind, place in socket.getaddrinfo(socket.gethostname(), None, family):
+            address = ip_address(place[0])
+            if not (address.is_loopback or address.is_link_local):
+                return f"[{address}]" if address.version == 6 else str(address)
+    return socket.gethostname()
+
+
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="BIDUI_", env_ignore_empty=True)
 
@@ -33,6 +55,8 @@ class Settings(BaseSettings):
     tls_key_password: SecretStr = SecretStr("")
     # The address at which users reach the server. Links that are printed or e-mailed begin with it.
     base_url: str = ""
+    # `bidui serve` sets this to its --host, for its workers.
+    listens_on: str = "127.0.0.1"
     # The proxies whose X-Forwarded-For and X-Forwarded-Proto are believed: addresses or networks, with commas between.
     trusted_proxies: str = "127.0.0.1,::1"
     # From one address, at one worker. 0 is no limit.
@@ -67,6 +91,11 @@ class Settings(BaseSettings):
         return BackupFolder.of(self.database_url, self.backup_dir)
 
     def link(self, path: str, otherwise: str = "http://127.0.0.1:8000") -> str:
+        """A link to pass on. Without `base_url` it begins with `otherwise`, the address that the user is at."""
+        family = {"0.0.0.0": socket.AF_INET, "::": socket.AF_INET6}.get(self.listens_on)
+        if not self.base_url and family and is_local(otherwise):
+            parts = urlsplit(otherwise)
+            otherwise = parts._replace(netloc=_network_name(family) + (f":{parts.port}" if parts.port else "")).geturl()
         return (self.base_url or otherwise).rstrip("/") + path
 
 

@@ -1,5 +1,6 @@
 """`bidui serve`."""
 
+import os
 import socket
 from contextlib import closing
 
@@ -67,6 +68,7 @@ def command(host: str, port: int, workers: int, language: str) -> None:
     if setup:
         click.echo(_("There are no users yet. Create the administrator with this one-time link:").text(language))
         click.echo(settings.link(setup.path, address))
+    os.environ["BIDUI_LISTENS_ON"] = host
     uvicorn.run(
         "api.app:create_app",
         factory=True,

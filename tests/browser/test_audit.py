@@ -58,6 +58,7 @@ def test_a_provider_defines_an_audit_and_is_warned_before_reusing_its_value(site
     fill(page, {"Organisation": "Lab New"})
     press(page, "Invite")
     expect(page.get_by_role("row", name="Lab New")).to_contain_text("Results awaited")
+    press(page, "Copy")
     home = "/comparisons/" + site.pilot.items("/comparisons")[0]["id"]
     site.alder.post(home + "/submissions", submission("1.5", "1.0"))
     page.reload()

@@ -128,3 +128,22 @@ def test_a_handover_takes_photographs_and_times_are_the_users_own(site, browse):
     expect(lab.locator("main")).to_contain_text("Accessories: Case, Adapter")
     expect(lab.locator(".headline")).to_contain_text("2100-01-01 18:00 (UTC+09:00)")
     assert download(lab, "Export to Excel")[0] == "Price scale comparison_Schedule.xlsx"
+
+
+def test_links_are_not_left_or_replaced_unasked_until_they_are_kept(site, browse):
+    home, pilot, asked = site.comparison(), browse(site.pilot, **SCREEN), []
+    pilot.on("dialog", lambda dialog: (asked.append(dialog.type), dialog.dismiss()))
+    pilot.goto(home + "/members")
+    fill(pilot, {"Paste the roster": "示例甲计量所\n示例乙计量所"})
+    press(pilot, "Check the roster")
+    press(pilot, "Store the roster")
+    expect(pilot.locator("#members tbody tr")).to_have_count(5)
+    copies = pilot.locator("#answer").get_by_role("button", name="Copy")
+    copies.first.click()
+    with pilot.expect_event("dialog"):
+        press(pilot, "Renew all links", confirm=True)
+    with pilot.expect_event("dialog"):
+        pilot.get_by_role("button", name="Plan the schedule").click(no_wait_after=True)
+    copies.last.click()
+    follow(pilot, "Plan the schedule")
+    assert asked == ["confirm", "beforeunload"]

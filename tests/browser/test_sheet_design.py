@@ -54,8 +54,8 @@ def test_a_new_sheet_reaches_the_final_report(site, browse):
     type_readings(page, ["50.2", "50.5", "50.8"])
     page.keyboard.press("Enter")
     expect(page.locator("#sheet-trial")).to_contain_text("0.49")
-    for lab in site.labs:
-        page.locator(f"[name='participants[]'][value='{lab.name}']").check()
+    page.get_by_text("Name other organisations").click()
+    page.locator("[name=_participants]").fill("\n".join(lab.name for lab in site.labs))
     send(page, "Define the comparison", "defined")
     home = "/comparisons/" + page.url.rpartition("/")[2]
     site.pilot.post(home + "/open")

@@ -24,8 +24,9 @@ def define(pilot):
     for index in (8, 7, 6, 5, 0, 0, 0, 0):
         rows.nth(index).get_by_role("button", name="Remove this row").click()
     fill(pilot, {"Title": "Price scales 2026", "Deadline": "2100-01-01T17:00"})
-    for group, name in (("Participants", "Lab Alder"), ("Participants", "Lab Birch"), ("Reviewers", REVIEWER)):
-        pilot.get_by_role("group", name=group).get_by_label(name).check()
+    pilot.get_by_text("Name other organisations").click()
+    pilot.locator("[name=_participants]").fill("Lab Alder\nLab Birch")
+    pilot.locator("[name=_reviewers]").fill(REVIEWER)
     send(pilot, "Define the comparison", "defined", confirm=True)
     return pilot.url
 
@@ -35,6 +36,7 @@ def invite(pilot, newcomer):
     fill(pilot, {"Organisation": NEWCOMER})
     press(pilot, "Invite")
     expect(pilot.get_by_role("link", name=NEWCOMER)).to_be_visible()
+    press(pilot, "Copy")
     newcomer.goto(pilot.get_by_label(f"Invitation for {NEWCOMER}").input_value())
     fill(newcomer, {"Login": "cedar", "New password": PASSWORD, "New password again": PASSWORD})
     send(newcomer, "Accept and create", "Welcome")

@@ -53,7 +53,9 @@ def _links(visit: PageVisitor, seat: Seat, labs: Sequence[roster.InvitedLab], **
     )
     workbook = f"data:{reports.FORMATS['xlsx']};base64,{base64.b64encode(content).decode()}"
     file = {"workbook": workbook, "workbook_name": workbook_name(seat, listing)}
-    return visit.part(seat, "roster/links.html", labs=labs, messages=messages, **file, **context)
+    return visit.part(
+        seat, "roster/links.html", labs=labs, messages=messages, server=visit.browser.link("/"), **file, **context
+    )
 
 
 @router.post("/roster/preview")

@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from api.pages.shell import figures
 from api.pages.shell.assets import asset
+from api.settings import is_local
 from comparison.evaluation import AUTO_EXPLAINED, EXCLUSION_TITLES, METHODS
 from comparison.evaluation.inputs.stages import STAGE_TITLES
 from comparison.evaluation.record.shapes import cause_of
@@ -51,6 +52,7 @@ def _environment(language: Language) -> Environment:
         "_": translate,
         "plural": plural,
         "asset": asset,
+        "is_local": is_local,
         "language": language,
         "PHASE_TITLES": PHASE_TITLES,
         "ROLE_TITLES": ROLE_TITLES,

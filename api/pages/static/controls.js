@@ -132,6 +132,12 @@
     }
   });
 
+  document.addEventListener("input", ({ target }) => {
+    if (!target.dataset.confirmFilled) return;
+    if (target.value.trim()) target.form.dataset.confirm = target.dataset.confirmFilled;
+    else delete target.form.dataset.confirm;
+  });
+
   // A reference value that is given for every point takes the method's place.
   function showBasis() {
     const method = document.querySelector("[data-basis] [name=method]");

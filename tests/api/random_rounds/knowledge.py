@@ -32,6 +32,7 @@ class Knowledge:
         self.phase = "planning"
         self.secrets = {}
         self.off_team = set()  # Logins.
+        self.unadmitted = {"held", "linked"}  # Logins that only another pilot's link has admitted.
         self.pilot_blind = PILOT in labs
         self.printed = set()  # The values that a report which is out may print.
 
@@ -48,7 +49,7 @@ class Knowledge:
         return self.plant(f"{100 + count}.{count**3 % 97:02}7", kind, owner)
 
     def roles(self, caller):
-        if caller.login in self.off_team or self.phase == "deleted":
+        if caller.login in self.off_team | self.unadmitted or self.phase == "deleted":
             return set()
         holders = {"pilot": {PILOT}, "participant": self.labs, "reviewer": self.reviewers}
         return {role for role, names in holders.items() if caller.name in names}

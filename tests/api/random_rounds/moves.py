@@ -358,6 +358,29 @@ def lift_team(r, by):
     r.known.off_team.remove(colleague.login)
 
 
+@move("pilot", ANY, "/team")
+def invite_by_link(r, by):
+    """A reviewer whose account another pilot's link has opened accepts this pilot's too."""
+    reviewer = r.people.linked
+    invitation = r.send(by, "POST", "/invitations", {"organisation": reviewer.name, "role": "reviewer"})
+    r.members[reviewer.name] = invitation["member"]["id"]
+    r.known.reviewers.add(reviewer.name)
+    if invitation["link"]:
+        reviewer.get(r.home, status=404)
+        reviewer.post("/invitations/acceptance", {"invitation": invitation["link"]["path"].rpartition("/")[2]})
+    r.known.unadmitted.discard(reviewer.login)
+
+
+@move("pilot participant reviewer", ANY, "/submissions")
+def have_account_confirmed_or_not(r, by):
+    r.send(by, "GET", "/team")
+    held = r.people.held
+    confirmed = held.login in r.known.unadmitted
+    r.people.admin.patch(f"/users/{held.get('/me')['id']}", {"confirmed": confirmed})
+    r.known.unadmitted ^= {held.login}
+    r.log.append(f"{r.phase}: {held.login} is confirmed: {confirmed}")
+
+
 @move("pilot participant reviewer", ANY, "/outcome")
 def have_lab_renamed(r, _by):
     lab = r.pick(r.people.labs).name

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from tests.api.random_rounds.knowledge import Knowledge
 from tests.support.browsing import Reader
+from tests.support.invited import rivals_account
 from tests.support.site import PILOT, REVIEWER, submission
 
 
@@ -19,8 +20,10 @@ class People:
         self.labs, self.latecomer = site.labs, world.idle
         self.reviewers = [site.reviewer, site.add_user("Second Opinion")]
         self.colleagues = {head.name: site.add_user(head.name) for head in (site.pilot, site.alder, site.reviewer)}
-        self.heads = [self.pilot, *self.labs, self.latecomer, *self.reviewers]
-        self.everyone = [*self.heads, *self.colleagues.values(), self.admin, world.readers["stranger"]]
+        self.held = rivals_account(site, self.admin, "held", site.birch.name)
+        self.linked = rivals_account(site, self.admin, "linked", "Third Opinion")
+        self.heads = [self.pilot, *self.labs, self.latecomer, *self.reviewers, self.linked]
+        self.everyone = [*self.heads, *self.colleagues.values(), self.held, self.admin, world.readers["stranger"]]
         self.browsers = {each.login: Reader(site, each) for each in self.everyone}
         self.organisation_ids = {head.name: head.get("/me")["organisation"]["id"] for head in self.heads}
 

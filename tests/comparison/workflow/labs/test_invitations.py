@@ -11,11 +11,14 @@ from sqlalchemy import text
 
 from comparison.workflow import notifications
 from comparison.workflow.accounts import tokens
+from tests.api import test_access
+from tests.api.pages import test_page_access
 from tests.support.browsing import Reader
+from tests.support.invited import ACCEPTANCE, PASSWORD, define, link, open_account, rivals_account
+from tests.support.leaky import LeakyWorld, secrets_in
 from tests.support.site import DEFINITION, PILOT, RESULTS, REVIEWER, Caller, submission
 
-ELM, RIVAL, PASSWORD, WHY = "Lab Elm", "Other Provider", "correct horse battery", {"reason": "A slip"}
-ACCEPTANCE = "/invitations/acceptance"
+ELM, RIVAL, WHY = "Lab Elm", "Other Provider", {"reason": "A slip"}
 
 
 @pytest.fixture
@@ -26,21 +29,6 @@ def admin(site):
 @pytest.fixture
 def rival(site):
     return site.add_user(RIVAL, organizer=True)
-
-
-def define(pilot, *labs, **fields):
-    plan = DEFINITION | {"participants": list(labs), "reviewers": []} | fields
-    return f"/comparisons/{pilot.post('/comparisons', plan)['id']}"
-
-
-def link(pilot, home, name=ELM, role="participant"):
-    issued = pilot.post(home + "/invitations", {"organisation": name, "role": role})["link"]
-    return issued and issued["path"].rpartition("/")[2]
-
-
-def open_account(site, secret, login="elm", name=ELM):
-    body = {"invitation": secret, "login": login, "password": PASSWORD, "email": f"{login}@lab.example"}
-    return Caller(site.client, Caller(site.client, "", "", "").post(ACCEPTANCE, body)["token"], login, name)
 
 
 def reach(caller):
@@ -77,6 +65,19 @@ def test_an_invited_account_learns_nothing_of_another_pilots_round(site, rival, 
     admin.patch(account(held), {"confirmed": True})
     assert reach(held) == {own, home}
     assert acting(real, home) == [("elm", True, True), ("held", True, True)]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+def test_no_route_or_page_tells_a_rivals_account_in_the_reviewers_organisation_anything(site):
+    world = LeakyWorld(site)
+    held = world.readers["stranger"] = rivals_account(site, world.readers["admin"], "held", REVIEWER)
+    assert list(world.advance())[-1] == "final"
+    for survey in (test_access, test_page_access):
+        answers = [(route, answer) for route, _rule, answer, _own in survey.calls(world, "stranger", "final")]
+        assert [route for route, answer in answers if secrets_in(answer.content)] == []
+    world.readers["admin"].patch(account(held), {"confirmed": True})
+    assert "value" in secrets_in(held.request("GET", world.home + "/submissions").content)
 
 
 def test_one_login_redeems_the_links_of_several_pilots(site, rival):
