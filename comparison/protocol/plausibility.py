@@ -20,8 +20,6 @@ from comparison.weighing.limits import FEWEST_INTERVALS, MOST_INTERVALS
 _ = translator("budgets")
 
 FAR_FINDING = "far-beyond-mpe"
-# The findings that mark a figure as a likely slip.
-SLIPS = (FAR_FINDING, "reading-inconsistent")
 
 
 def require_possible(protocol: Protocol) -> None:

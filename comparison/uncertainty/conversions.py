@@ -36,8 +36,20 @@ class _Term:
     loose: bool = False
 
 
-# A plain number, a term with a unit, or one of which nothing is known.
-_Part = float | _Term | None
+@dataclass(frozen=True)
+class _Number:
+    """A plain number, with the decades of each that it is the product of: 0.001*pi still shows its 0.001."""
+
+    value: float
+    factors: tuple[float, ...]
+
+
+# None is a part of which nothing is known.
+_Part = _Number | _Term | None
+
+
+def _number(value: float) -> _Number | None:
+    return _Number(value, (math.log10(abs(value)),)) if value else None
 
 
 def _holds(factors: tuple[float, ...], due: float) -> bool:
@@ -45,7 +57,9 @@ def _holds(factors: tuple[float, ...], due: float) -> bool:
     total = sum(factors)
     if abs(due) < _EQUAL or any(abs(each - due) < _NEAR for each in (total, *factors)):
         return True
-    is_another_conversion = abs(total - round(total)) < _EQUAL
+    # Another power of ten is another conversion, but for a tenth: d/10000 is how d/10 is converted.
+    is_tenth = due < 0 and abs(total - due + 1) < _EQUAL
+    is_another_conversion = math.isfinite(total) and abs(total - round(total)) < _EQUAL and not is_tenth
     return abs(due) > _DISTINCT and total / due > 0.5 and not is_another_conversion
 
 
@@ -68,7 +82,7 @@ def _sum(first: _Part, second: _Part) -> _Part:
         if not isinstance(term, _Term):
             return None
         # In 1 + δ, the 1 is a whole. Any other number is in the unit of what it is added to.
-        return _sum(_Term(ONE, "1"), term) if other == 1 and term.measure.is_like(ONE) else term
+        return _sum(_Term(ONE, "1"), term) if other == _number(1) and term.measure.is_like(ONE) else term
     if not first.measure.is_like(second.measure):
         sure = [term for term in (first, second) if not term.loose]
         return replace(sure[0], loose=True) if len(sure) == 1 else None
@@ -80,25 +94,28 @@ def _sum(first: _Part, second: _Part) -> _Part:
 def _product(first: _Part, second: _Part) -> _Part:
     if first is None or second is None:
         return None
-    if isinstance(first, float):
-        return first * second if isinstance(second, float) else _product(second, first)
-    if isinstance(second, float):
-        if not 0 < abs(second) < math.inf:
-            return None
-        return replace(first, factors=(*first.factors, math.log10(abs(second))), loose=True)
+    factors = first.factors + second.factors
+    if isinstance(first, _Number):
+        return _Number(first.value * second.value, factors) if isinstance(second, _Number) else _product(second, first)
+    if isinstance(second, _Number):
+        return replace(first, factors=factors, loose=True)
     name = first.name + second.name.removeprefix("1") if second.name[:2] == "1/" else f"{first.name}·{second.name}"
     loose = first.loose or second.loose
-    return _Term(first.measure * second.measure, name[:_MAX_NAME], first.factors + second.factors, loose)
+    return _Term(first.measure * second.measure, name[:_MAX_NAME], factors, loose)
 
 
-def _power(base: _Part, exponent: _Part) -> _Part:
-    if base is None or not isinstance(exponent, float):
+def _power(base: _Part, power: _Part) -> _Part:
+    if base is None or not isinstance(power, _Number):
         return None
-    if isinstance(base, float):
-        return math.pow(base, exponent)
+    exponent = power.value
+    factors = tuple(each * exponent for each in base.factors)
+    if not all(map(math.isfinite, (exponent, *factors))):
+        return None
+    if isinstance(base, _Number):
+        return _Number(math.pow(base.value, exponent), factors)
     name = f"({base.name})" if set(base.name) & set("·/") else base.name
     name = f"1/{name}" if exponent == -1 else f"{name}^{exponent:g}"
-    return _Term(base.measure**exponent, name[:_MAX_NAME], tuple(each * exponent for each in base.factors), base.loose)
+    return _Term(base.measure**exponent, name[:_MAX_NAME], factors, base.loose)
 
 
 def _function(name: str, argument: _Part) -> _Part:
@@ -113,11 +130,11 @@ def _function(name: str, argument: _Part) -> _Part:
 _OPERATIONS: dict[object, Callable[..., _Part]] = {
     **dict.fromkeys((operator.add, operator.sub, *EXTREMES), _sum),
     **dict.fromkeys((operator.pos, "abs"), lambda part: part),
-    operator.neg: lambda part: -part if isinstance(part, float) else part,
+    operator.neg: lambda part: replace(part, value=-part.value) if isinstance(part, _Number) else part,
     operator.mul: _product,
-    operator.truediv: lambda first, second: _product(first, _power(second, -1.0)),
+    operator.truediv: lambda first, second: _product(first, _power(second, _number(-1))),
     operator.pow: _power,
-    "sqrt": lambda part: _power(part, 0.5),
+    "sqrt": lambda part: _power(part, _number(0.5)),
 }
 
 
@@ -152,7 +169,7 @@ def require_units(formula: Formula, units: Mapping[str, str | None], unit: str, 
         elif isinstance(step, str) and step in units:
             stack.append(_term(units[step]) if units[step] else _term(unit, loose=True))
         else:
-            stack.append(float(CONSTANTS[step] if isinstance(step, str) else step))
+            stack.append(_number(float(CONSTANTS[step] if isinstance(step, str) else step)))
     result, target = stack[0], _term(unit)
     if not (isinstance(result, _Term) and target):
         return

@@ -23,7 +23,7 @@ from comparison.store.shapes import CheckRow, EvaluationInputs, ResultRow
 from comparison.store.tables import Edition, Evaluation
 from comparison.workflow import trail
 from comparison.workflow.actors import ABSENT, checked_id
-from comparison.workflow.artifact import stability
+from comparison.workflow.artifact import stability, standards
 from comparison.workflow.definition import protocols
 from comparison.workflow.editing import require_newest
 from comparison.workflow.evaluating.disclosure import Disclosure
@@ -92,7 +92,8 @@ def _amended(seat: Seat, changes: Mapping[str, object]) -> Protocol:
 
 def _inputs(seat: Seat, protocol: Protocol, extras: Iterable[str] = ()) -> EvaluationInputs:
     first = seat.comparison.first_artifact
-    scored = {lab: revisions.labelled(rows, first) for lab, rows in figures.scored_today(seat).items()}
+    had = standards.by_lab(protocol, standards.scheduled_stays(seat))
+    scored = {lab: revisions.labelled(rows, had.get(lab, first)) for lab, rows in figures.scored_today(seat).items()}
     results = revisions.result_rows(scored, protocol)
     if not results:
         raise Conflict(_("There are no results to evaluate."))

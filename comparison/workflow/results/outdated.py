@@ -29,7 +29,8 @@ from comparison.workflow.results import revisions
 
 _ = translator("workflow")
 
-RECOMPUTED, OUTDATED = "figures-recomputed", "uncertainty-outdated"
+RECOMPUTED = "figures-recomputed"
+OUTDATED = "uncertainty-outdated"
 # Less than this share of U moves an En by less than its printed digits show.
 _SAME = 1e-3
 # The parts of a protocol that a budget's figures can depend on.

@@ -24,7 +24,8 @@ def test_raw_readings_alone_give_the_value_and_u():
 @pytest.mark.parametrize(("sign", "value"), [("error", "-0.5"), ("correction", "0.5"), ("value", "2499.5")])
 def test_the_protocols_sign_turns_the_error(sign, value):
     assert check(RAW, sign=sign)["value"] == value
-    assert codes(check(STATED, sign=sign)) == ([] if sign == "error" else ["value-mismatch"])
+    found = {"error": [], "correction": ["value-mismatch"], "value": ["far-beyond-mpe", "value-mismatch"]}
+    assert codes(check(STATED, sign=sign)) == found[sign]
 
 
 def test_the_stated_result_is_scored_whatever_the_budget_says():

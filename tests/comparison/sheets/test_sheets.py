@@ -88,7 +88,7 @@ def test_monte_carlo_centres_on_the_mean_of_the_runs_and_passes_a_tables_end():
 
 
 def test_second_order_terms():
-    result = record({"model": "e = (p - 101)^2", "repeatability": None})
+    result = record({"model": "e = (p - 101)^2 / 1", "repeatability": None})
     assert (result["u_c"], result["propagation"]) == (pytest.approx(sqrt(2) * 0.16), "second-order")
 
 

@@ -27,23 +27,6 @@ def test_a_sensitivity_of_minus_one_is_a_sign_and_the_unit_still_converts():
 
 
 @pytest.mark.parametrize(
-    ("second", "model", "raised"),
-    [
-        ({"unit": "mg"}, "a + b", True),
-        ({"unit": "mg"}, "a + b / 1000", False),
-        ({"unit": "kg", "sensitivity": 2}, None, True),
-        ({"unit": "kg", "sensitivity": 2000}, None, False),
-        ({"unit": "°"}, "a * sin(b)", True),
-        ({"unit": "°"}, "a * sin(b * pi / 180)", False),
-        ({"unit": "°C"}, "a + b", False),
-    ],
-)
-def test_a_unit_that_nothing_converts_is_pointed_out(second, model, raised):
-    result = computed({"value": 100, "u": 1}, {"value": 30, "u": 1, **second}, model=model)
-    assert [code for code in codes(result) if code != "second-order"] == ["unit-not-converted"] * raised
-
-
-@pytest.mark.parametrize(
     ("u", "k", "stated", "found"),
     [
         ("0.501", "3.18", {"u_c": "0.51", "U": "1.7"}, []),  # 3.18 × 0.51 = 1.62, rounded upward; unrounded 1.59

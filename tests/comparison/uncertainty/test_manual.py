@@ -38,6 +38,8 @@ def test_every_finding_code_is_listed():
     package = ROOT / "comparison"
     patterns = ("uncertainty/*.py", "sheets/*.py", "weighing/**/*.py", "protocol/*.py", "workflow/results/outdated.py")
     source = "".join(path.read_text("utf-8") for pattern in patterns for path in package.glob(pattern))
-    raised = set(re.findall(r'(?:Finding\(|check_figure\(|_FINDING = )\s*"([a-z-]+)"', source))
+    raised = set(
+        re.findall(r'(?:Finding\(|check_figure\(|_FINDING = |RECOMPUTED = |OUTDATED = )\s*"([a-z-]+)"', source)
+    )
     tables = "".join(page.read_text("utf-8").split("## Checks")[1] for page in PAGES)
     assert set(re.findall(r"^\| `([a-z-]+)` \|", tables, re.MULTILINE)) == raised

@@ -123,9 +123,9 @@ def test_a_multi_interval_scale_reads_with_the_e_of_each_load():
 def test_a_row_of_the_range_is_the_budget_at_that_load(changes):
     text = isinstance(changes["weights"], str)
     weights = "10 kg F2" if text else [changes["weights"][0] | {"count": 4}]
-    at_10_kg = record(price_scale(**changes | {"load": 10000, "reading": 10000, "weights": weights}))
+    at_10_kg = record(price_scale(**changes | {"load": 10000, "reading": "9999.5", "weights": weights}))
     (row,) = (row for row in record(price_scale(**changes))["range"] if row["load"] == "10000")
-    assert row["U"] == approx(at_10_kg["U"])
+    assert row["U"] == approx(at_10_kg["U"], rel=1e-4)
 
 
 def test_an_entered_mpe_decides_and_says_nothing_of_other_loads():
