@@ -18,6 +18,7 @@ from comparison.workflow.audits import scoring
 from comparison.workflow.audits.scoring import SealedNotice
 from comparison.workflow.follow_up.retests.rescoring import Issued
 from comparison.workflow.follow_up.retests.scoring import issued_reference
+from comparison.workflow.results.revisions import formula_version
 
 _ = translator("evidence")
 
@@ -66,7 +67,7 @@ class AuditReplay:
                 place = _("notice {number}", number=detail["notice_number"])
                 content = file("evaluations", place, layout.notice_path(detail["notice"]), detail["sha256"])
                 if content is not None:
-                    yield from self._issue(place, event, parsed(content), retests)
+                    yield from self._issue(place, event, parsed(content), protocol, retests)
 
     def _lodge(self, event: EventRecord, protocol: Protocol) -> Iterator[Message]:
         detail = event["detail"]
@@ -99,7 +100,7 @@ class AuditReplay:
             yield _("{place}: it came before its reference values were lodged", place=place)
 
     def _issue(
-        self, place: Message, event: EventRecord, sealed: SealedNotice, retests: RetestReplay
+        self, place: Message, event: EventRecord, sealed: SealedNotice, protocol: Protocol, retests: RetestReplay
     ) -> Iterator[Message]:
         detail = event["detail"]
         lab = detail["lab"]
@@ -116,7 +117,10 @@ class AuditReplay:
             yield _("{place}: it does not score the laboratory's newest revision", place=place)
         if sealed["references_event"] != lodged.event_hash or bool(sealed["correction"]) != lodged.corrected:
             yield _("{place}: it does not name the reference values that held for the laboratory", place=place)
-        inputs = scoring.inputs_for(sent.protocol, lodged.points, sent.sealed)
+        # A notice cannot be by earlier formulas than the revision that it scores.
+        version = max(formula_version(record), formula_version(sent.sealed))
+        scored = recomputation.as_scored(sent.sealed, sent.protocol, protocol, version)
+        inputs = scoring.inputs_for(sent.protocol, lodged.points, scored)
         yield from recomputation.check_record(place, inputs, record)
         issued = Issued(sent.protocol, record, audit=True)
         yield from retests.check_standing([place], issued, lab, sealed.get("standing"))

@@ -18,6 +18,7 @@ from comparison.workflow.audits.issuing import Issue
 from comparison.workflow.audits.register import Case, Register, RegisterEntry, register_of
 from comparison.workflow.references import lodging, reuse
 from comparison.workflow.references.lodging import ReferencesView
+from comparison.workflow.results import figures
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FindingView, View
 
@@ -104,7 +105,8 @@ def preview(seat: Seat, register: Register, case: Case) -> Preview:
     shared = register.of_all_audits.is_shared(issuing.untold_values(scored, earlier), lab)
     warnings = (register.warning(case), _shared_warning() if shared else None)
     findings = [each.record() for each in warnings if each] + _remarks(scored.record)
-    findings += [each for result in scored.revision.checked for each in result["findings"]]
+    results = figures.results_of(seat, scored.revision, figures.today(seat))
+    findings += [each for result in results for each in result["findings"]]
     reported = scoring.verdicts_of(scored.record)
     if missing := [name for name in due_points(scored.protocol) if name not in reported]:
         message = _("The laboratory reported no result at {points}. The notice says so.", points=missing)

@@ -27,7 +27,7 @@ from comparison.workflow.follow_up import standings
 from comparison.workflow.follow_up.retests.basis import sent_retests
 from comparison.workflow.follow_up.retests.rescoring import Issued, SealedStanding
 from comparison.workflow.references import reuse
-from comparison.workflow.results import changes, revisions
+from comparison.workflow.results import changes, figures, revisions
 from comparison.workflow.results.changes import Decision
 from comparison.workflow.seats import Seat, stored_protocol
 from comparison.workflow.views import count
@@ -80,7 +80,10 @@ def notices_of(seat: Seat, lab: Member) -> list[AuditNotice]:
 
 
 def score_lab(seat: Seat, lab: Member) -> Scoring:
-    """Score a lab's newest revision, under the protocol that it was sent under. Nothing is stored."""
+    """Score a lab's newest revision, by the rules that it was sent under. Nothing is stored.
+
+    The figures that bidui computed are computed again, by today's protocol.
+    """
     seat.require("issue")
     if lab.withdrawn or not lab.reference_set_id:
         raise Conflict(_("“{name}” has no result to score.", name=lab.name))
@@ -89,7 +92,7 @@ def score_lab(seat: Seat, lab: Member) -> Scoring:
     protocol_id = seat.session.scalars(protocols.versions(seat).filter_by(version=sealed["protocol_version"])).one().id
     protocol = stored_protocol(seat.session, protocol_id)
     lodged = seat.session.get_one(ReferenceSet, lab.reference_set_id)
-    record = evaluations.compute(scoring.inputs_for(protocol, lodged.points, sealed))
+    record = evaluations.compute(scoring.inputs_for(protocol, lodged.points, figures.as_scored_today(seat, sealed)))
     standing = Issued(protocol, record, audit=True).standings([lab.name], sent_retests(seat, lab))[lab.name]
     counted = [seat.session.get_one(Retest, each["id"]) for each in standing["retests"]]
     return Scoring(revision, protocol_id, protocol, lodged, record, counted, standing)

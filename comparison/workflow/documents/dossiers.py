@@ -35,6 +35,7 @@ from comparison.workflow.follow_up import standings
 from comparison.workflow.follow_up.retests.reading import scored_retests
 from comparison.workflow.reporting import snapshots
 from comparison.workflow.reporting.snapshots import Snapshot
+from comparison.workflow.results import figures, revisions
 from comparison.workflow.seats import Seat, stored_protocol
 
 # An evaluation never changes, and parsing a large one costs several times as much as writing a lab's notice.
@@ -167,10 +168,14 @@ def _remedies(disclosure: Disclosure, snapshot: Snapshot) -> Iterator[Remedy]:
             yield replace(remedy, lab=code, reason=snapshot.masked[remedy.reason])
 
 
-def _lab_records(disclosure: Disclosure, snapshot: Snapshot) -> list[LabRecord]:
-    """Every lab's whole record, whoever the reader is."""
+def _lab_records(disclosure: Disclosure, snapshot: Snapshot, basis: figures.Basis) -> list[LabRecord]:
+    """Every lab's whole record, with the figures that were evaluated, whoever the reader is."""
     seat, counted = disclosure.seat, [each.revision_id for each in snapshot.labs if each.revision_id]
-    checked = dict(seat.session.execute(select(Revision.id, Revision.checked).where(Revision.id.in_(counted))).all())
+    stored = select(Revision.id, Revision.sealed, Revision.checked).where(Revision.id.in_(counted))
+    checked = {
+        revision_id: figures.results_in_force(seat, revisions.unsealed(sealed), results, basis)
+        for revision_id, sealed, results in seat.session.execute(stored).all()
+    }
     records = []
     for each in snapshot.labs:
         label = disclosure.labels[each.lab.lab]
@@ -268,7 +273,8 @@ def gathered(disclosure: Disclosure, sources: Sources) -> Dossier:
     seat, edition, snapshot, protocol = disclosure.seat, sources.edition, sources.snapshot, sources.protocol
     moment = edition.created_at if edition else now()
     narrative = edition.narrative if edition else seat.comparison.narrative
-    records = _lab_records(disclosure, snapshot)
+    basis = figures.Basis(sources.protocol_version, revisions.formula_version(sources.record))
+    records = _lab_records(disclosure, snapshot, basis)
     visible = [_visible_record(disclosure, record) for record in records]
     shown = disclosure.evaluation(sources.record)
 

@@ -9,7 +9,7 @@ from comparison.protocol.submission import Submission
 from comparison.store.tables import Retest, Revision
 from comparison.workflow.definition import protocols
 from comparison.workflow.follow_up.retests import actions, reading
-from comparison.workflow.results import revisions
+from comparison.workflow.results import figures, revisions
 from comparison.workflow.seats import Seat
 
 _ = translator("papers")
@@ -39,7 +39,7 @@ def _of_retest(seat: Seat, retest: Retest) -> Lodged:
 
 
 def lodged(seat: Seat, submission_id: str) -> Lodged:
-    """A revision as it was sealed, under the protocol of its day. It is the same for all who may read it."""
+    """A revision under the protocol of its day, with the figures that count. It is the same for all who may read it."""
     if retest := reading.find_submitted(seat, submission_id):
         return _of_retest(seat, retest)
     revision = seat.row(Revision, submission_id, everyones=seat.sees_results)
@@ -57,6 +57,6 @@ def lodged(seat: Seat, submission_id: str) -> Lodged:
         received=seat.local(revision.created_at),
         sha256=revision.receipt["sha256"],
         submission=_as_typed(sealed["content"]),
-        results=revision.checked,
+        results=figures.results_of(seat, revision),
         attachments=[each["name"] for each in sealed["attachments"]],
     )

@@ -17,6 +17,7 @@ from comparison.store.shapes import DifferenceRecord, FiguresRecord, ScoredRow
 from comparison.store.tables import ChangeRequest, Member, Revision, now
 from comparison.uncertainty.shapes import CheckedRecord
 from comparison.workflow import notifications, trail
+from comparison.workflow.artifact import standards
 from comparison.workflow.labs import naming
 from comparison.workflow.results import attachments, revisions, submissions
 from comparison.workflow.results.revisions import Lodgement
@@ -160,6 +161,8 @@ def _record_request(seat: Seat, lab: Member, new: NewRequest) -> tuple[ChangeReq
     if seat.session.scalar(pending(seat).where(ChangeRequest.member_id == lab.id).limit(1)):
         raise Conflict(_("An earlier request has yet to be decided."))
     with within("submission"):
+        if new.submission:
+            new = new.model_copy(update={"submission": standards.labelled(seat, lab.name, new.submission)})
         checked = revisions.checked_results(seat.protocol, new.submission, by_pilot=lab is not seat.member)
         attachments.cite(seat, lab, new.submission.attachments if new.submission else ())
     request = seat.add(

@@ -51,7 +51,7 @@ def basis_of(evaluation: Evaluation) -> Basis:
 
 def basis_for(seat: Seat, lab: Member) -> Basis:
     """That of the lab's notice or of the report, where one is out. Otherwise today's."""
-    if lab.notice_count:
+    if seat.is_audit and lab.notice_count:
         notice = seat.session.scalars(select(AuditNotice).filter_by(member_id=lab.id, version=lab.notice_count)).one()
         return _basis_of_notice(seat, notice)
     if seat.phase in ("draft", "final") and seat.comparison.edition_id:

@@ -11,7 +11,7 @@ from typing import Any
 
 from comparison.errors import InputError
 from comparison.findings import Finding
-from comparison.formulas import CURRENT_FORMULAS, DIRECT_READING, FormulaVersion
+from comparison.formulas import DIRECT_READING, FormulaVersion
 from comparison.language import Message, translator
 from comparison.protocol import Protocol
 from comparison.protocol.checking import CheckedResult, check_submission
@@ -50,9 +50,6 @@ class Recomputed:
     change: Message | None = None
     doubt: Message | None = None
 
-    def finding(self, point: str) -> Finding:
-        return next(self.findings(point))
-
     def findings(self, point: str) -> Iterator[Finding]:
         if self.change:
             message = _("{change}. The new figures are scored; the readings are as they were sent.", change=self.change)
@@ -60,10 +57,6 @@ class Recomputed:
         if self.doubt:
             message = _("{change}. The stored figures are scored until the result is sent again.", change=self.doubt)
             yield Finding(OUTDATED, message, {"point": point})
-
-
-def outdated_results(protocol: Protocol, sealed: SealedRevision) -> list[Recomputed]:
-    return [x for x in recompute(sealed, protocol, protocol, CURRENT_FORMULAS) if x.change or x.doubt]
 
 
 def bears_on_budgets(before: Protocol, after: Protocol) -> bool:

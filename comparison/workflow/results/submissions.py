@@ -7,17 +7,16 @@ from pydantic import Field
 from sqlalchemy import select
 
 from comparison.errors import Conflict, InputError
-from comparison.formulas import CURRENT_FORMULAS, FIRST_FORMULAS
+from comparison.formulas import FIRST_FORMULAS
 from comparison.language import translator
 from comparison.protocol.submission import Submission
-from comparison.store.shapes import SealedRevision
 from comparison.store.tables import Member, Revision
 from comparison.uncertainty.shapes import BudgetRecord, CheckedRecord
 from comparison.workflow.actors import checked_id
+from comparison.workflow.artifact import standards
 from comparison.workflow.labs import members
-from comparison.workflow.results import revisions
+from comparison.workflow.results import figures, revisions
 from comparison.workflow.results.attachments import Citation
-from comparison.workflow.results.outdated import outdated_results
 from comparison.workflow.results.revisions import Lodgement, Receipt
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, AsStored, FindingView, Page, Paging, View, page_of, with_keys_of
@@ -96,6 +95,8 @@ def acknowledgement(seat: Seat, revision: Revision) -> Acknowledgement:
 def try_results(seat: Seat, submission: Submission, *, by_pilot: bool = False) -> Trial:
     """A dry run. It draws on the caller's data and the protocol alone, and stores nothing."""
     seat.require("prepare")
+    if not by_pilot:
+        submission = standards.labelled(seat, seat.member.name, submission)
     checked = revisions.checked_results(seat.protocol, submission, by_pilot=by_pilot)
     return Trial(results=seat.localized(checked), findings=findings_of(seat, checked))
 
@@ -149,6 +150,7 @@ def admit(
     A repeat of the revision that counts gets the first answer again. So does a retry with the same idempotency key,
     even after a later revision or the closing.
     """
+    lodgement = standards.labelled(seat, seat.member.name, lodgement)
     # With no revision since the last look, the key is still unused.
     looked = checked is not None and checked.after == seat.member.revision
     if not looked and (earlier := sent_before(seat, key)):
@@ -157,7 +159,8 @@ def admit(
     if not looked and (repeated := _repeated(seat, seat.member, lodgement)):
         return repeated
     require_free_to_revise(seat)
-    if checked and checked.protocol_id == seat.comparison.protocol_id:
+    # The schedule labels the results, and may have changed too.
+    if checked and checked.protocol_id == seat.comparison.protocol_id and not seat.protocol.artifacts:
         return checked
     results = revisions.checked_results(seat.protocol, lodgement)
     return Checked(seat.comparison.protocol_id, seat.member.revision, results)
@@ -170,6 +173,7 @@ def submit_results(
 
     `checked` is what `admit` gave before the lock was taken. The phase or the protocol may have changed since.
     """
+    lodgement = standards.labelled(seat, seat.member.name, lodgement)
     admitted = admit(seat, lodgement, key, checked)
     if isinstance(admitted, Acknowledgement):
         return admitted
@@ -196,36 +200,22 @@ def enter_results(seat: Seat, member_id: str, lodgement: Lodgement, key: str | N
     if seat.is_pilot:
         for earlier in sent_before(seat, key, everyones=True):
             if earlier.member_id == member_id:
-                return _retried(seat, earlier, lodgement)
+                return _retried(seat, earlier, standards.labelled(seat, earlier.lab, lodgement))
     seat.require("enter-results")
     seat.require_sight()
     lab = seat.find_lab(member_id)
+    lodgement = standards.labelled(seat, lab.name, lodgement)
     if repeated := _repeated(seat, lab, lodgement, by_pilot=True):
         return repeated
     require_enterable(seat, lab, lodgement)
     return acknowledgement(seat, revisions.store_revision(seat, lab, lodgement, key=key, by_pilot=True))
 
 
-def with_outdated_findings(seat: Seat, sealed: SealedRevision, checked: list[CheckedRecord]) -> list[CheckedRecord]:
-    """A revision's results, with a finding on each U that newer formulas or a revised protocol would change.
-
-    Once the comparison is final nothing can be submitted again, so nothing is added.
-    """
-    computed_by = (sealed.get("formula_version"), sealed["protocol_version"])
-    if seat.phase == "final" or computed_by == (CURRENT_FORMULAS, seat.comparison.protocol_version):
-        return checked
-    results = list(checked)
-    for outdated in outdated_results(seat.protocol, sealed):
-        result = results[outdated.index]
-        finding = outdated.finding(result["point"]).record()
-        results[outdated.index] = {**result, "findings": [finding, *result["findings"]]}
-    return results
-
-
 def _view(seat: Seat, revision: Revision) -> SubmissionView:
     sealed, current = revisions.unsealed(revision.sealed), revision.number == revision.member.revision
-    revisable = current and not revision.member.notice_count
-    checked = with_outdated_findings(seat, sealed, revision.checked) if revisable else revision.checked
+    checked = revision.checked
+    if current:
+        checked = figures.results_in_force(seat, sealed, checked, figures.basis_for(seat, revision.member))
     return SubmissionView.model_validate(
         {
             **sealed,

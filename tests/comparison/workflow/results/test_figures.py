@@ -1,0 +1,106 @@
+"""Computed figures follow the protocol, and stated ones stay the lab's. All figures are illustrative."""
+
+import random
+
+import pytest
+from pytest import approx
+from sqlalchemy import select
+
+from comparison.evidence.verification import verify_bundle
+from comparison.store.tables import Notification
+from tests.comparison.evidence.test_verification import Bundle
+from tests.support.browsing import Reader
+from tests.support.sheets import gauge, sent
+
+WHY = {"reason": "A slip in the protocol"}
+
+
+def revise(site, home, **changes):
+    protocol = site.pilot.get(home + "/protocol")["protocol"] | changes
+    site.pilot.put(home + "/protocol", {"protocol": protocol, **WHY})
+
+
+def verifies(site, home, tmp_path):
+    (tmp_path / "evidence.zip").write_bytes(site.pilot.get(home + "/evidence"))
+    return [str(each) for each in verify_bundle(tmp_path / "evidence.zip").differences] == []
+
+
+def own(lab, home):
+    (result,) = lab.items(home + "/submissions")[-1]["results"]
+    return result, [finding["code"] for finding in result["findings"]]
+
+
+def scored(site, home):
+    return site.pilot.post(home + "/evaluations")["points"][0]["results"]
+
+
+def test_equal_readings_are_scored_alike_whenever_they_were_sent(site, tmp_path):
+    rng = random.Random(1)
+    home = site.comparison("open", **gauge(1))
+    for lab in site.labs:
+        lab.post(home + "/submissions", sent())
+        div, shift = rng.randint(1, 9) / 10, rng.randint(1, 50) / 100
+        revise(site, home, **gauge(1, div=str(div), model=f"e = p - p0 + {shift}"))
+    site.pilot.post(home + "/close")
+    u = (0.02**2 + 0.04**2 + (div / 10) ** 2) ** 0.5
+    assert [(float(x["value"]), x["u"]) for x in scored(site, home)] == [approx((0.03 + shift, u), rel=1e-5)] * 3
+    assert verifies(site, home, tmp_path)
+
+
+def test_the_lab_is_told_and_the_papers_print_what_was_scored(site, tmp_path):
+    lab = site.add_user(site.alder.name, email="alder@example.org")
+    home = site.comparison("open", **gauge(1))
+    lab.post(home + "/submissions", sent())
+    revise(site, home, **gauge(1, div="0.8"))  # U = 2·√(0.02² + 0.04² + 0.08²) = 0.183, for 0.12.
+    with site.database.reading() as session:
+        assert "recomputed" in session.scalars(select(Notification.kind)).all()
+    for other in site.labs[1:]:
+        other.post(home + "/submissions", sent())
+    for step in ("/close", "/evaluations", "/draft", "/publish"):
+        site.pilot.post(home + step)
+    result, codes = own(lab, home)
+    assert (float(result["U"]), codes[0]) == (approx(0.183303), "figures-recomputed")
+    sent_id = lab.items(home + "/submissions")[0]["id"]
+    assert "Computed again" in Reader(site, lab).text(f"{home}/submissions/{sent_id}")
+    for paper in (f"/submissions/{sent_id}/document", "/report"):
+        assert "today its budget gives 0.183" in lab.get(f"{home}{paper}?format=html&lang=en").decode()
+    bundle = Bundle(site.pilot.get(home + "/evidence"), tmp_path / "evidence.zip")
+    assert bundle.differences() == ""
+    bundle.replace(b'"U":"0.183303"', b'"U":"0.12"', "evaluations")
+    bundle.rehash()
+    assert "U is 0.12, but should be 0.183303" in bundle.differences()
+
+
+def test_stated_figures_stay_and_are_outdated_only_if_they_once_held(site):
+    home = site.comparison("open", **gauge(1))
+    for lab, value in zip(site.labs, ("0.03", "0.20", None), strict=True):
+        lab.post(home + "/submissions", {"results": [sent()["results"][0] | {"value": value}]})
+    revise(site, home, **gauge(1, model="e = p - p0 + 0.5"))
+    site.pilot.post(home + "/close")
+    assert [x["value"] for x in scored(site, home)] == ["0.03", "0.20", "0.53"]
+    assert ["uncertainty-outdated" in own(lab, home)[1] for lab in site.labs] == [True, False, False]
+
+
+def test_a_mended_data_plate_reaches_the_readings_sent_before(site):
+    plate = {"name": "Scale", "unit": "g", "max": 15000, "e": 2}
+    home = site.comparison("open", artifact=plate, points=[{"name": "5 kg", "unit": "g", "load": 5000}])
+    budget = {"kind": "weighing", "unit": "g", "instrument": {"max": 15000, "e": 2}, "load": 5000, "weights": "5 kg M1"}
+    budget["reading"] = {"indication": 5000, "added": 2}
+    site.alder.post(home + "/submissions", {"results": [{"point": "5 kg", "budget": budget}]})
+    assert float(own(site.alder, home)[0]["value"]) == -1
+    revise(site, home, artifact=plate | {"e": 5})
+    assert float(own(site.alder, home)[0]["value"]) == 0.5
+
+
+@pytest.mark.parametrize("later", [False, True])
+def test_an_audit_scores_by_the_sheet_of_the_day_of_its_notice(site, tmp_path, later):
+    references = [{"point": "1 MPa", "value": "0.53", "U": "0.05"}]
+    home = site.comparison("open", scheme="audit", references=references, **gauge(1))
+    site.alder.post(home + "/submissions", sent())
+    revise(site, home, sheet=gauge(1, model="e = p - p0 + 0.5")["sheet"])
+    site.pilot.post(site.member(home, site.alder) + "/issue")
+    if later:
+        revise(site, home, sheet=gauge(1, model="e = p - p0 + 0.9")["sheet"])
+    assert own(site.alder, home)[0]["value"] == "0.53"
+    assert [each["outcome"] for each in site.alder.items(home + "/standings")] == ["passed"]
+    assert verifies(site, home, tmp_path)
