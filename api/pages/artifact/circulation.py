@@ -31,7 +31,6 @@ def circulation_page(visit: Visit, paging: Paged) -> Response:
             seat,
             "circulation/journey.html",
             tab="circulation",
-            standards=seat.protocol.artifacts,
             route=protocols.visible_protocol(seat).circulation,
             stays=circulation.read_schedule(seat),
             handovers=circulation.list_handovers(seat, paging),

@@ -35,6 +35,7 @@ def schedule_page(visit: Visit) -> Response:
             seat,
             "circulation/schedule.html",
             tab="circulation",
+            standards=seat.protocol.artifacts,
             route=seat.protocol.circulation,
             labs=lab_names(seat),
             stays=stays,
