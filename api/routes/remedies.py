@@ -1,15 +1,22 @@
 """The ways back when a round goes wrong."""
 
 from api.routes.bodies import WithReason
-from api.routes.calls import Visit
+from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
 from comparison.language import translator
 from comparison.workflow.definition.comparisons import ComparisonView
 from comparison.workflow.definition.protocols import ProtocolView
-from comparison.workflow.reporting import remedies
+from comparison.workflow.reporting import announcements, remedies
+from comparison.workflow.views import Page
 
 _ = translator("api")
 router = router_for(_("Remedies"), COMPARISON)
+
+
+@router.get("/announcements", **about(_("List the remedies that concern you, with their reasons"), "view"))
+def list_announcements(visit: Visit, paging: Paged) -> Page[announcements.Announcement]:
+    with visit.reading() as seat:
+        return announcements.list_announcements(seat, paging)
 
 
 @router.post("/reopen", **about(_("Reopen for results"), "reopen"))

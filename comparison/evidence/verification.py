@@ -64,6 +64,7 @@ class _Replay:
     closed: bool = False
     drafted: bool = False  # Ever.
     report_out: bool = False
+    published: bool = False
     ended: bool = False  # By a final report, or by cancelling.
     typed_in: set[str] = field(default_factory=set)  # The other labs whose results the pilot typed in.
     set_aside: set[str] = field(default_factory=set)
@@ -139,7 +140,8 @@ class _Replay:
                 yield from self._evaluated(detail["number"], detail["sha256"])
             case "report-issued":
                 self.drafted = self.report_out = True
-                self.ended = self.ended or detail["final"]
+                if detail["final"]:
+                    self.published = self.ended = True
                 self.issued.add(detail["evaluation"])
                 if self.evaluation is None or detail["evaluation"] != self.evaluation:
                     yield _("a report gives evaluation {number}, which was not current", number=detail["evaluation"])
@@ -180,10 +182,11 @@ class _Replay:
         self.revisions[lab] += 1
         if detail["revision"] != self.revisions[lab]:
             yield _("{place}: revision {expected} was due", place=place, expected=self.revisions[lab])
-        retyping = requested and lab in self.typed_in and not self.report_out
+        # After the final report, a retyped result counts only through an amendment.
+        retyping = requested and lab in self.typed_in and (self.published or not self.report_out)
         if self.drafted and not retyping:
             yield _("{place}: it came after the draft report", place=place)
-        elif self.ended:
+        elif self.ended and not self.published:
             yield _("{place}: it came after the comparison was cancelled", place=place)
         elif self.closed and not requested:
             yield _("{place}: it came after the closing, with no accepted request", place=place)

@@ -16,7 +16,7 @@ router = APIRouter(prefix=COMPARISON)
 def reopen(visit: Visit, form: Posted) -> Response:
     with visit.writing("reopen") as seat:
         remedies.reopen(seat, form.read(WithReason).reason)
-    return visit.done(_("The comparison is open."), "")
+    return visit.done(_("The comparison is reopened."), "")
 
 
 @router.post("/withdraw-draft")

@@ -154,4 +154,8 @@ def describe(event: EventView) -> tuple[Message | str, list[Message]]:
         for key, name in _DETAILS.items()
         if event.detail.get(key) not in (None, "", [])
     ]
+    doubts = event.detail.get("doubts")
+    for each in doubts if isinstance(doubts, list) else ():
+        if each["reason"] and each["reason"] != event.detail.get("reason"):
+            details.append(_("{name}: {value}", name=_("Reason for issuing in spite of doubts"), value=each["reason"]))
     return ACTIONS.get(event.action, event.action), details

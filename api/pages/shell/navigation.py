@@ -20,7 +20,7 @@ class Tab:
 
 
 def _enters(access: Access) -> bool:
-    return access.may("prepare" if access.is_measured else "decide-change")
+    return access.phase != "final" and access.may("prepare" if access.is_measured else "decide-change")
 
 
 def _follows_up(access: Access) -> bool:

@@ -3,13 +3,13 @@
 from datetime import date, datetime
 from typing import TYPE_CHECKING
 
-from sqlalchemy import JSON, ForeignKey, UniqueConstraint, false
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy import JSON, ForeignKey, UniqueConstraint, false, select
+from sqlalchemy.orm import Mapped, column_property, mapped_column
 
 from comparison.store.choices import CorrectiveActionStatus, DecisionOutcome
 from comparison.store.shapes import CitationRecord, EvaluationInputs
 from comparison.store.tables.base import ComparisonId, Id, Row
-from comparison.store.tables.planning import MemberRow
+from comparison.store.tables.planning import Comparison, MemberRow, ProtocolVersion
 
 if TYPE_CHECKING:
     from comparison.evaluation.record.shapes import EvaluationRecord, Verdict
@@ -53,6 +53,14 @@ class Edition(Row):
     snapshot: Mapped[dict[str, object] | None] = mapped_column(JSON(none_as_null=True), deferred=True)
     # A `SealedStandings`, as the very text that its event hashes. Earlier releases sealed none.
     standings: Mapped[str | None] = mapped_column(deferred=True)
+
+
+_ISSUED_VERSION = (
+    select(ProtocolVersion.version)
+    .join(Edition, Edition.protocol_id == ProtocolVersion.id)
+    .where(Edition.id == Comparison.edition_id)
+)
+Comparison.issued_version = column_property(_ISSUED_VERSION.correlate(Comparison).scalar_subquery(), deferred=True)
 
 
 class StoredDocument(Row):

@@ -39,8 +39,9 @@ class Comparison(Row):
     # What travels with the artifact, and is ticked off at each handover.
     accessories: Mapped[list[str]] = mapped_column(default=list, nullable=True)
 
-    if TYPE_CHECKING:  # It is mapped below, after `Member`.
+    if TYPE_CHECKING:  # These are mapped after `Member` and `Edition`.
         has_reviewer: Mapped[bool]
+        issued_version: Mapped[int]  # The protocol's, in the report that stands.
 
 
 class ProtocolVersion(Row):

@@ -44,7 +44,7 @@ def reopen(seat: Seat, reason: str) -> ComparisonView:
     _forfeit_own_result(seat)
     seat.comparison.phase = TRANSITIONS["reopen"][1]
     seat.record("reopened", reason=reason)
-    notifications.notify(seat, "open", seat.labs())
+    notifications.notify(seat, "reopened", seat.labs())
     return comparison_view(seat)
 
 
@@ -75,7 +75,7 @@ def is_disposable(seat: Seat) -> bool:
     Marking it illustrative afterwards must not be a way to destroy real results.
     """
     sealed = select(Revision.sealed).filter_by(comparison_id=seat.comparison.id)
-    first = seat.session.scalar(sealed.order_by(Revision.created_at).limit(1))
+    first = seat.session.scalar(sealed.order_by(Revision.receipt["event"].as_integer()).limit(1))
     if first is None:
         return True
     since = protocols.versions(seat).where(ProtocolVersion.version >= revisions.unsealed(first)["protocol_version"])
@@ -104,6 +104,7 @@ def set_aside(seat: Seat, member_id: str, reason: str) -> None:
         raise Conflict(_("“{name}” has no result to set aside.", name=lab.name))
     lab.set_aside, seat.comparison.evaluation_id = True, None
     seat.record("result-set-aside", lab=lab.name, reason=reason)
+    notifications.notify(seat, "set-aside", [lab])
 
 
 def restore(seat: Seat, member_id: str, reason: str) -> None:
@@ -113,6 +114,7 @@ def restore(seat: Seat, member_id: str, reason: str) -> None:
         raise Conflict(_("No result of “{name}” is set aside.", name=lab.name))
     lab.set_aside, seat.comparison.evaluation_id = False, None
     seat.record("result-restored", lab=lab.name, reason=reason)
+    notifications.notify(seat, "restored", [lab])
 
 
 def replace_artifact(seat: Seat, new: Replacement) -> protocols.ProtocolView:
