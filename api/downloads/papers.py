@@ -7,7 +7,7 @@ from fastapi import Response
 import reports
 from api.callers import Caller, Visitor
 from api.downloads import file_names, responses
-from api.downloads.responses import Format
+from api.downloads.responses import Format, named
 from api.downloads.writing import Job, stored, unstored
 from comparison.evidence.bundle import write_bundle, write_extract
 from comparison.language import Language, Message, translator
@@ -16,9 +16,10 @@ from comparison.store.tables import Edition, now
 from comparison.uncertainty.shapes import BudgetRecord
 from comparison.workflow.audits import register
 from comparison.workflow.documents import dossiers, lab_reports, renderings
+from comparison.workflow.follow_up.retests.entry import RetestSeat
 from comparison.workflow.follow_up.retests.reading import supplement_dossier
 from comparison.workflow.reporting.editions import find_edition
-from comparison.workflow.results import attachments
+from comparison.workflow.results import attachments, uploads
 from comparison.workflow.seats import Seat
 
 _ = translator("papers")
@@ -73,9 +74,16 @@ def lab_report(visitor: Visitor, submission_id: str, format: Format, language: L
     """The participant's report of one revision."""
     with visitor.reading() as seat:
         lodged = lab_reports.lodged(seat, submission_id)
-    parts = (_("participant's report"), lodged.lab, _("revision {number}", number=lodged.revision))
+    number = lodged.revision
+    which = _("retest {number}", number=number) if lodged.retest else _("revision {number}", number=number)
+    parts = (_("participant's report"), lodged.lab, which)
     stem = file_names.stem(lodged.protocol, language, *parts, file_names.CONFIDENTIAL)
     return unstored(stem, format, partial(reports.render_lab_report, lodged, format, language))
+
+
+def retest_form(seat: RetestSeat) -> Response:
+    parts = (_("results form"), seat.member.name, _("retest {number}", number=seat.retest.number))
+    return named(file_names.stem(seat.protocol, seat.actor.language, *parts), uploads.entry_form(seat), "xlsx")
 
 
 def _own_stem(seat: Seat, language: Language, *parts: Message) -> str:

@@ -15,9 +15,10 @@ from comparison.dossier.audit import STATE_TITLES
 from comparison.errors import Conflict, InputError
 from comparison.language import Language, translator
 from comparison.protocol.audits import NewReferences, due_points
-from comparison.store.tables import Member
+from comparison.store.tables import Member, ReferenceSet
 from comparison.workflow.accounts import administration
 from comparison.workflow.audits import cases, dossiers, issuing, register
+from comparison.workflow.editing import require_newest
 from comparison.workflow.follow_up import appeals
 from comparison.workflow.references import lodging
 from comparison.workflow.reporting import remedies
@@ -31,6 +32,7 @@ _CASE = COMPARISON + "/cases/{member_id}"
 
 # So many labs that await a notice are scored on the overview. The register leads to the others.
 SCORED_AT_ONCE = 5
+FOR_ALL = "all"
 
 
 def _case_page(visit: PageVisitor, seat: Seat, member_id: str) -> Response:
@@ -52,6 +54,7 @@ def overview(visit: PageVisitor, seat: Seat, paging: Paging, search: str) -> Res
         return _case_page(visit, seat, seat.member.id)
     kept = register.register_of(seat)
     due = [each for each in reversed(kept.cases) if each.state in cases.DUE and seat.may("issue")]
+    withheld = [each for each in kept.cases if each.notice and each.notice.shared]
     common = lodging.in_force(seat).common if seat.may("read-references") else None
     directory = partial(administration.list_organisations, seat.session, seat.actor)
     return visit.page(
@@ -60,6 +63,7 @@ def overview(visit: PageVisitor, seat: Seat, paging: Paging, search: str) -> Res
         tab="",
         protocol=seat.protocol,
         due=[cases.case_view(seat, kept, each) for each in due[:SCORED_AT_ONCE]],
+        offered={each.lab.id: each.lab.name for each in withheld if cases.figures_are_safe(kept, each)},
         entries=kept.page(paging, search),
         search=search,
         common=lodging.references_view(seat, common) if common else None,
@@ -87,40 +91,82 @@ def download_register(visit: Visit, format: Format, language: Language) -> Respo
     return papers.register_of_one(visit, format, language)
 
 
+def _awaiting_own_values(kept: register.Register) -> Member | None:
+    """The first lab that cannot go on until the values of its own artifact are completed or renewed."""
+    for case in reversed(kept.cases):
+        has_own = case.lodged and case.lodged.member_id and not case.lab.revision
+        if has_own and (case.state == "awaiting-reference" or kept.warning(case)):
+            return case.lab
+    return None
+
+
+def _own_values(seat: Seat, lab: Member) -> ReferenceSet | None:
+    """What a form for one lab starts from. Its own artifact has its own values, so never from those for all."""
+    lodged = lodging.for_lab(seat, lab)
+    return lodged if lodged and (lodged.member_id or lab.reference_set_id) else None
+
+
 @router.get(COMPARISON + "/references")
 def references_page(visit: Visit, paging: Paged, lab: str = "") -> Response:
+    """With no `lab`, which is where a to-do leads, it opens the values that are awaited."""
     with visit.reading("lodge-references") as seat:
-        chosen, held, protocol = seat.find_lab(lab) if lab else None, lodging.in_force(seat), seat.protocol
-        lodged = held.of(chosen) if chosen else held.common
-        # A lab's own artifact has its own values, so the form must not start from those for all.
-        start = lodged if lodged and (not chosen or lodged.member_id or chosen.reference_set_id) else None
-        due = due_points(protocol)
+        if lab:
+            chosen = None if lab == FOR_ALL else seat.find_lab(lab)
+        else:
+            chosen = _awaiting_own_values(register.register_of(seat))
+        start = _own_values(seat, chosen) if chosen else lodging.in_force(seat).common
+        due = due_points(seat.protocol)
         return visit.page(
             seat,
             "audits/references.html",
             tab="references",
             lab=chosen and {"id": chosen.id, "name": chosen.name, "submitted": bool(chosen.reference_set_id)},
             labs=[(each.id, each.name) for each in seat.labs() if not each.revision],
-            points=[point for point in protocol.points if point.name in due],
+            submitted=[] if chosen else [each.name for each in lodging.submitted_against_common(seat)],
+            points=[point for point in seat.protocol.points if point.name in due],
             typed=lodging.as_typed(seat, start).model_dump(mode="json") if start else None,
-            sign=protocol.sign,
+            version=start.event if start else 0,
+            sign=seat.protocol.sign,
             lodged=lodging.list_references(seat, paging),
         )
 
 
-def _lodge(seat: Seat, form: Form, lab: Member | None) -> None:
+def _require_plain_intent(seat: Seat, form: Form) -> None:
+    """Once labs have submitted, the pilot must say whether new values for all correct theirs or are for the next."""
+    if not lodging.submitted_against_common(seat):
+        return
+    wanted, reason = form.text("_for"), form.text("reason").strip()
+    if not wanted:
+        raise Conflict(_("A laboratory has submitted meanwhile. Reload the page."))
+    if wanted == "next" and reason:
+        raise InputError(_("is only for a correction"), "reason")
+    if wanted != "next" and not reason:
+        raise InputError(_("is required"), "reason")
+
+
+def _lodge(seat: Seat, form: Form, lab: Member | None) -> lodging.ReferencesView:
+    replaced = _own_values(seat, lab) if lab else lodging.in_force(seat).common
+    require_newest(_("The set of reference values"), form.version(), replaced.event if replaced else 0)
+    if lab is None:
+        _require_plain_intent(seat, form)
     view = lodging.lodge_references(seat, form.read(NewReferences), lab.id if lab else None)
-    if view.findings and not (form.text("_reuse") or view.correction):
+    revealed = [each.message for each in view.findings if each.code == "reference-revealed"]
+    if revealed and not (form.text("_reuse") or view.correction or view.corrected):
         # Raising undoes the lodging.
-        raise InputError(
-            _("{warning} To use them all the same, tick this box.", warning=view.findings[0].message), "_reuse"
-        )
+        raise InputError(_("{warning} To use them all the same, tick this box.", warning=revealed[0]), "_reuse")
+    return view
 
 
 @router.post(COMPARISON + "/references")
 def lodge_references(visit: Visit, form: Posted) -> Response:
     with visit.writing("lodge-references") as seat:
-        _lodge(seat, form, seat.find_lab(form.text("_lab")) if form.text("_lab") else None)
+        view = _lodge(seat, form, seat.find_lab(form.text("_lab")) if form.text("_lab") else None)
+    if view.corrected:
+        return visit.done(
+            _("The reference values are corrected. Laboratories: {count}.", count=len(view.corrected)), ""
+        )
+    if form.text("_for") == "next":
+        return visit.done(_("Lodged for the next laboratories. Those that have submitted keep the earlier values."), "")
     return visit.done(_("The reference values are lodged."), "")
 
 

@@ -1,18 +1,23 @@
 """Retests (补测)."""
 
-from fastapi import Response
+from typing import Annotated
+
+from fastapi import Form, Response
 
 import reports
 from api.downloads import papers, responses
 from api.routes.bodies import WithReason
 from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
-from api.routes.results import Results
+from api.routes.files import Upload
+from api.routes.results import NewDraft, Results
 from comparison.language import Language, translator
-from comparison.workflow.follow_up.retests import actions, reading
+from comparison.workflow.follow_up.retests import actions, entry, reading
 from comparison.workflow.follow_up.retests.reading import RetestView
 from comparison.workflow.follow_up.retests.scoring import NewRetest
+from comparison.workflow.results import drafts
 from comparison.workflow.results.submissions import Trial
+from comparison.workflow.results.uploads import UploadView
 from comparison.workflow.views import Page
 
 _ = translator("api")
@@ -67,3 +72,40 @@ def enter_retest(visit: Visit, member_id: str, retest_id: str, results: Results)
     """It is recorded as entered by the pilot, and needs no budget."""
     with visit.writing() as seat:
         return actions.submit_retest(seat, actions.paper_retest(seat, member_id, retest_id), results)
+
+
+@router.put("/retests/{retest_id}/saved-draft", **about(_("Save unfinished work"), "retest"))
+def save_retest_draft(visit: Visit, retest_id: str, draft: NewDraft) -> drafts.DraftView:
+    with visit.writing() as seat:
+        return drafts.save_draft(entry.own_seat(seat, retest_id), draft.content, draft.version)
+
+
+@router.get("/retests/{retest_id}/saved-draft", **about(_("Read your unfinished work"), "retest"))
+def read_retest_draft(visit: Visit, retest_id: str) -> drafts.DraftView:
+    with visit.reading() as seat:
+        return drafts.read_draft(entry.own_seat(seat, retest_id))
+
+
+@router.get(
+    "/retests/{retest_id}/entry-form",
+    **about(_("Download the Excel form for results"), "retest", files=(reports.FORMATS["xlsx"],)),
+)
+def download_retest_form(visit: Visit, retest_id: str) -> Response:
+    with visit.reading() as seat:
+        return papers.retest_form(entry.own_seat(seat, retest_id))
+
+
+@router.post("/retests/{retest_id}/uploads/preview", **about(_("See how a file of results is understood"), "retest"))
+def preview_retest_upload(visit: Visit, retest_id: str, upload: Upload) -> UploadView:
+    with visit.reading() as seat:
+        return entry.preview_upload(entry.own_seat(seat, retest_id), upload)
+
+
+@router.post(
+    "/retests/{retest_id}/uploads", **about(_("Store a file of results as it was previewed"), "retest", status=201)
+)
+def confirm_retest_upload(
+    visit: Visit, retest_id: str, upload: Upload, confirmation: Annotated[str, Form(max_length=64)]
+) -> RetestView:
+    with visit.writing() as seat:
+        return entry.confirm_upload(entry.own_seat(seat, retest_id), upload, confirmation)

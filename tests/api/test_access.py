@@ -161,6 +161,11 @@ RULES = {
     f"GET {C}/editions": MEMBERS,
     f"GET {C}/reviews": OVERSEERS,
     f"POST {C}/reviews": Rule(reviewer="df", body=ACCEPT),
+    f"GET {C}/standings": MEMBERS,
+    f"PUT {C}/members/{{member_id}}/corrective-actions/{{action_id}}": Rule(
+        pilot="f", body={"cause": "Cause", "measures": "Measures"}
+    ),
+    f"POST {C}/members/{{member_id}}/retests/{{retest_id}}/submissions": Rule(pilot="f", body=RESULT),
     f"GET {C}/corrective-actions": MEMBERS,
     f"PUT {C}/corrective-actions/{{action_id}}": Rule(participant="f", body={"cause": "Cause", "measures": "Measures"}),
     f"POST {C}/corrective-actions/{{action_id}}/decision": Rule(reviewer="f", body=ACCEPT),
@@ -175,6 +180,13 @@ RULES = {
     f"POST {C}/retests/{{retest_id}}/cancel": Rule(pilot="f", body=REASON),
     f"POST {C}/retests/{{retest_id}}/submissions/check": Rule(participant="f", body=RESULT),
     f"POST {C}/retests/{{retest_id}}/submissions": Rule(participant="f", body=RESULT),
+    f"PUT {C}/retests/{{retest_id}}/saved-draft": Rule(participant="f", body={"content": {}}),
+    f"GET {C}/retests/{{retest_id}}/saved-draft": Rule(participant="f"),
+    f"GET {C}/retests/{{retest_id}}/entry-form": Rule(participant="f"),
+    f"POST {C}/retests/{{retest_id}}/uploads/preview": Rule(participant="f", options=FILE),
+    f"POST {C}/retests/{{retest_id}}/uploads": Rule(
+        participant="f", options=FILE | {"data": {"confirmation": "unseen"}}
+    ),
     "GET /audits": Rule(*USERS),
     "GET /audits/document": Rule(*USERS),
     f"GET {C}/references": Rule(),
@@ -238,6 +250,8 @@ def test_each_role_in_each_phase(site):
     assert all(known[role] == may_know(role, PHASES[-1]) for role in world.readers), known
     assert set(RULES) - succeeded - audits_only(RULES) == REFUSED | {"POST /mail/test"} | {
         f"POST {C}/{path}" for path in ("uploads", "members/{member_id}/restore", "withdraw-amendment", "reminders")
+    } | {f"GET {C}/retests/{{retest_id}}/saved-draft", f"POST {C}/retests/{{retest_id}}/uploads"} | {
+        f"PUT {C}/members/{{member_id}}/corrective-actions/{{action_id}}"
     }
 
 

@@ -27,7 +27,7 @@ PREPARING = (ALL, "poi", "")
 # The first pattern that matches a route or a page gives its rule. Any other is open to no one: it is a round's.
 RULES = {
     r"GET (|/protocol(/versions|/document.*)?|/comments|/team|/members/team|/schedule|/handovers(/document)?)": MEMBERS,
-    r"GET /(circulation(/document.*)?|rechecks|change-requests|editions|appeals|retests|register.*)": MEMBERS,
+    r"GET /(circulation(/document.*)?|rechecks|change-requests|editions|appeals|retests|standings|register.*)": MEMBERS,
     r"GET /(submissions.*|attachments.*|corrective-actions|corrections|cases/\w+(/notices.*)?)": MEMBERS,
     r"GET /members/\w+/(case|notices?(/.*|\?.*)?|submission)": MEMBERS,
     r"(PUT /team|POST /members/team)": MEMBERS,
@@ -50,6 +50,7 @@ RULES = {
     r"POST /handovers": (SINCE_OPENING, SINCE_OPENING, ""),
     r"POST /(handovers/\w+/resolution|members/\w+/(changes|rechecks|retests)|change-requests/\w+/decision)": DECIDING,
     r"(POST /(retests|retests/\w+/cancel|(members|cases)/\w+/issue)|GET /(budgets|evidence))": DECIDING,
+    r"\w+ /(members/\w+/(retests/\w+/submissions|corrective-actions/\w+)|corrections/\w+/labs/\w+)": DECIDING,
     r"((GET|POST) /entry/labs|GET /evaluations|GET /results\?evaluation).*": DECIDING,
     r"(POST /(submissions|uploads|rechecks/\w+/confirmation|change-requests))": UNTIL_NOTICE,
     r"(GET|POST) /entry/withdrawal": UNTIL_NOTICE,
@@ -57,7 +58,7 @@ RULES = {
     r"\w+ /(submissions/check|saved-draft|entry-form|uploads/preview)": PREPARING,
     r"\w+ /entry(/check|/draft/removal|/workbook|/upload)?": PREPARING,
     r"(GET /notice|PUT /corrective-actions/\w+|POST /corrections/\w+|POST /appeals)": FROM_NOTICE,
-    r"\w+ /retests/\w+/(submissions|submissions/check|entry|check)": FROM_NOTICE,
+    r"\w+ /retests/\w+/(submissions.*|entry.*|check|saved-draft|uploads.*)": FROM_NOTICE,
     r"POST /(correct\S+/decision|appeals/\w+/answer|(members|cases)/\w+/reviews)": REVIEWING,
     r"GET /(members|cases)/\w+/evidence": (SINCE_OPENING, "", SINCE_OPENING),
 }

@@ -29,7 +29,7 @@ def test_from_a_submitted_result_to_its_notice_in_two_actions(site, browse):
     page.goto("/")
     follow(page, "Score a laboratory and issue its notice")
     expect(page.locator("main article").first).to_contain_text("1.00")
-    send(page, "Issue the notice", "is issued")
+    send(page, "Issue with the verdict alone", "is issued")
     expect(page.get_by_role("heading", name="Notice MA-7-")).to_be_visible()
     assert page.evaluate("sessionStorage.actions") == "2"
     lab = browse(site.alder)
@@ -63,15 +63,15 @@ def test_a_provider_defines_an_audit_and_is_warned_before_reusing_its_value(site
     site.alder.post(home + "/submissions", submission("1.5", "1.0"))
     page.reload()
     expect(page.locator("[data-code=reference-shared]")).to_be_visible()
-    send(page, "Issue the notice", "is issued", confirm=True)
+    send(page, "Issue with the figures", "is issued", confirm=True)
     tab(page, "Overview")
     expect(page.get_by_role("row", name="Lab Birch")).to_contain_text("Reference values revealed")
     tab(page, "Reference values")
-    press(page, "Lodge these values")
+    press(page, "Lodge for the next laboratories only")
     expect(page.locator("main form .problem")).to_contain_text("has revealed these reference values")
     assert site.pilot.get(home + "/references")["total"] == 1
     page.get_by_label("Use them even if").check()
-    send(page, "Lodge these values", "lodged")
+    send(page, "Lodge for the next laboratories only", "keep the earlier values")
     assert site.pilot.get(home + "/references")["total"] == 2
     page.goto(home + "/protocol/edit")
     send(page, "Save the protocol", "Saved", confirm=True)

@@ -6,6 +6,7 @@ from tests.support.site import submission
 # The stages of one audit. From "issued" on, Lab Birch has its notice; from "noticed" on, Lab Alder has its own.
 STAGES = ("planning", "open", "issued", "noticed", "closed")
 REFERENCE = {"point": "15 kg", "value": "0.25", "U": "0.75"}
+WITH_FIGURES = {"verdict_only": False}
 # Lab Alder's notice gives the verdict alone, so even its own reference value must stay from it.
 OWN_REFERENCE = SECRETS["stability check"]
 _OF_BIRCH = set(SECRETS) - {"saved draft", "uncited attachment", "stability check"}
@@ -72,7 +73,7 @@ class LeakyAudit(LeakyWorld):
     def _stock_issued(self, home, pilot, birch, alder):
         refusal = {"outcome": "returned", "reasons": "Late"}
         pilot.post(f"{home}/change-requests/{self.ids['request_id']}/decision", refusal)
-        pilot.post(self.birch + "/issue")
+        pilot.post(self.birch + "/issue", WITH_FIGURES)
         self.ids["appeal_id"] = birch.post(home + "/appeals", {"text": SECRETS["comment"]})["id"]
         self.ids["action_id"] = birch.items(home + "/corrective-actions")[0]["id"]
         report = {"cause": SECRETS["correction"], "measures": "New weights"}

@@ -1,4 +1,4 @@
-"""One revision as its lab, the pilot and a reviewer read it, with its receipt."""
+"""One revision or retest as its lab, the pilot and a reviewer read it, with its receipt."""
 
 import json
 from dataclasses import dataclass, field
@@ -15,8 +15,11 @@ from comparison.protocol.records.scale.record import ScaleRecord
 from comparison.uncertainty.shapes import ObservationRecord
 from comparison.workflow.actors import ABSENT
 from comparison.workflow.definition import protocols
+from comparison.workflow.follow_up.retests import actions
+from comparison.workflow.follow_up.retests import reading as retests
 from comparison.workflow.results import completeness, submissions
-from comparison.workflow.results.submissions import CheckedResult
+from comparison.workflow.results.submissions import CheckedResult, SubmissionView
+from comparison.workflow.seats import Seat
 
 router = APIRouter(prefix="/submissions/{submission_id}")
 
@@ -41,16 +44,23 @@ def _scale_readings(results: list[CheckedResult]) -> list[_ScaleReadings]:
     return list(records.values())
 
 
+def _read(seat: Seat, submission_id: str) -> SubmissionView:
+    retest = retests.find_submitted(seat, submission_id)
+    return retests.as_submission(seat, retest) if retest else submissions.read_submission(seat, submission_id)
+
+
 @router.get("")
 def revision_page(visit: Visit, submission_id: str) -> Response:
     with visit.reading() as seat:
-        view = submissions.read_submission(seat, submission_id)
-        protocol = protocols.visible_protocol(seat)
+        view = _read(seat, submission_id)
+        retest = retests.find_submitted(seat, submission_id)
+        protocol = actions.protocol_of(seat, retest) if retest else protocols.visible_protocol(seat)
         return visit.page(
             seat,
             "entry/revision.html",
             tab="submissions",
             view=view,
+            retest=retest and retests.retest_view(seat, retest),
             protocol=protocol,
             indexes={point.name: index for index, point in enumerate(protocol.points)},
             scale=ScaleRecord(protocol),
@@ -65,14 +75,16 @@ def revision_page(visit: Visit, submission_id: str) -> Response:
 @router.get("/receipt.json")
 def receipt(visit: Visit, submission_id: str) -> Response:
     with visit.reading() as seat:
-        view = submissions.read_submission(seat, submission_id)
+        view = _read(seat, submission_id)
     return responses.record(f"receipt-{view.lab}-{view.revision}", view.receipt.model_dump_json(indent=2).encode())
 
 
 @router.get("/sealed.json")
 def sealed(visit: Visit, submission_id: str) -> Response:
     with visit.reading() as seat:
-        return responses.record(f"sealed-{submission_id}", submissions.sealed_submission(seat, submission_id))
+        retest = retests.find_submitted(seat, submission_id)
+        content = (retest.sealed or "").encode() if retest else submissions.sealed_submission(seat, submission_id)
+    return responses.record(f"sealed-{submission_id}", content)
 
 
 @router.get("/budgets/{index}.{format}")
@@ -81,7 +93,7 @@ def budget_report(
 ) -> Response:
     """The uncertainty report of one result. `index` counts the revision's results."""
     with visit.reading() as seat:
-        view = submissions.read_submission(seat, submission_id)
+        view = _read(seat, submission_id)
         source, protocol = f"{seat.comparison.title} · {view.lab}", seat.protocol
     result = view.results[index] if index < len(view.results) else None
     if result is None or result.budget is None:

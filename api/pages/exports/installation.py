@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from api.pages.exports import cells
 from api.pages.exports.cells import LAB, POINT, score, word, yes_or_no
 from api.pages.shell import every
+from comparison.dossier.standing import OUTCOME_TITLES
 from comparison.language import translator
 from comparison.workflow.access import PHASE_TITLES, ROLE_TITLES
 from comparison.workflow.accounts import administration
@@ -33,11 +34,13 @@ def _history(session: Session, actor: Actor) -> list[Listing]:
         [
             *(lab.name, each.title, PHASE_TITLES["final" if each.final else "draft"], each.issued_at),
             *(each.point, score(each.En), word(each.verdict)),
+            *(score(each.retest["En"]) if each.retest else None, OUTCOME_TITLES[each.outcome]),
         ]
         for lab in every(partial(history.list_scored_labs, session, actor))
         for each in every(partial(history.read_history, session, actor, lab.id))
     )
-    return [Listing(_("History"), [LAB, _("Comparison"), _("Report"), _("Issued"), POINT, "En", _("Verdict")], rows)]
+    scores = [POINT, "En", _("Verdict"), _("En of the retest"), _("Outcome")]
+    return [Listing(_("History"), [LAB, _("Comparison"), _("Report"), _("Issued"), *scores], rows)]
 
 
 def _accounts(session: Session, actor: Actor) -> list[Listing]:

@@ -30,6 +30,15 @@ def submit_corrective_action(visit: Visit, form: Posted, action_id: str) -> Resp
     return visit.done(_("Your corrective action awaits a decision."))
 
 
+@router.post("/{action_id}/labs/{member_id}")
+def enter_corrective_action(visit: Visit, form: Posted, action_id: str, member_id: str) -> Response:
+    with visit.writing("enter-follow-up") as seat:
+        cited = form.texts("attachments[]")
+        report = form.read(corrective_actions.CorrectiveActionReport, attachments=cited, version=form.version())
+        corrective_actions.enter_corrective_action(seat, member_id, action_id, report, form.files("file"))
+    return visit.done(_("Saved."))
+
+
 @router.post("/{action_id}/decision")
 def decide_corrective_action(visit: Visit, form: Posted, action_id: str, version: int | None = None) -> Response:
     with visit.writing("decide-correction") as seat:

@@ -14,6 +14,7 @@ from comparison.language import Message
 from comparison.workflow.actors import ABSENT
 from comparison.workflow.documents import dossiers
 from comparison.workflow.evaluating import evaluations
+from comparison.workflow.follow_up import standings
 from comparison.workflow.labs import members
 from comparison.workflow.seats import Seat
 from reports.content.parts import causes
@@ -75,6 +76,7 @@ def results_page(visit: Visit, point: str = "", evaluation: str = "") -> Respons
             "evaluation/results.html",
             tab="results",
             asked=evaluation,
+            standings=[] if evaluation else standings.visible_standings(seat),
             pictures=pictures(point_named(record, point)["point"]),
             overall=pictures(None),
             **shown,

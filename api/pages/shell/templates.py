@@ -9,6 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from api.pages.shell import figures
 from api.pages.shell.assets import asset
 from api.settings import is_local
+from comparison.dossier.standing import OUTCOME_TITLES
 from comparison.evaluation import AUTO_EXPLAINED, EXCLUSION_TITLES, METHODS
 from comparison.evaluation.inputs.stages import STAGE_TITLES
 from comparison.evaluation.record.shapes import cause_of
@@ -54,6 +55,7 @@ def _environment(language: Language) -> Environment:
         "asset": asset,
         "is_local": is_local,
         "language": language,
+        "OUTCOME_TITLES": OUTCOME_TITLES,
         "PHASE_TITLES": PHASE_TITLES,
         "ROLE_TITLES": ROLE_TITLES,
         "FIELD_TITLES": FIELD_TITLES,

@@ -40,6 +40,10 @@ class Upload:
     for_labs: bool = False
     add_labs: bool = False
 
+    @property
+    def original(self) -> bytes:
+        return self.content.encode() if isinstance(self.content, str) else self.content
+
 
 class UploadView(View):
     understood: dict[str, object] = Field(description="The sheet, encoding, columns and rows, as they were read.")
@@ -180,6 +184,16 @@ def _repeated(seat: Seat, upload: Upload, reading: _Reading, original: bytes) ->
     return repeated
 
 
+def as_confirmed(seat: Seat, upload: Upload, confirmation: str) -> _Reading:
+    """Read a file again, and refuse it unless it gives what its preview showed."""
+    reading = _read(seat, upload)
+    if reading.problems:
+        raise InputError(reading.problems)
+    if confirmation != reading.confirmation:
+        raise InputError(_("does not match what this file now gives; look at it again first"), "confirmation")
+    return reading
+
+
 def confirm_upload(
     seat: Seat, upload: Upload, confirmation: str, key: str | None = None
 ) -> list[submissions.Acknowledgement]:
@@ -188,12 +202,7 @@ def confirm_upload(
     if earlier := submissions.sent_before(seat, key, everyones=upload.for_labs and seat.is_pilot):
         return _retried(seat, earlier, confirmation)
     seat.require("enter-results" if upload.for_labs else "submit")
-    reading = _read(seat, upload)
-    if reading.problems:
-        raise InputError(reading.problems)
-    if confirmation != reading.confirmation:
-        raise InputError(_("does not match what this file now gives; look at it again first"), "confirmation")
-    original = upload.content.encode() if isinstance(upload.content, str) else upload.content
+    reading, original = as_confirmed(seat, upload, confirmation), upload.original
     if repeated := _repeated(seat, upload, reading, original):
         return [submissions.acknowledgement(seat, revision) for revision in repeated]
     # An import holds every lab's results, so the file is the pilot's attachment and not theirs.

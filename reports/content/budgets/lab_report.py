@@ -59,7 +59,7 @@ def lab_report(lodged: Lodged) -> Document:
             (_("Pilot laboratory"), lodged.pilot),
             (_("Measured on"), sent.measured_on),
             (_("Submitted on"), lodged.received.date()),
-            (_("Version"), _("Revision {number}", number=lodged.revision)),
+            (_("Version"), _version(lodged)),
         ),
         number=protocol.number,
         author=lodged.lab,
@@ -71,6 +71,11 @@ def lab_report(lodged: Lodged) -> Document:
         marking=_("SUPERSEDED") if lodged.superseded else front.CONFIDENTIAL,
         ending=_("— End of the report —"),
     )
+
+
+def _version(lodged: Lodged) -> Words:
+    number = lodged.revision
+    return _("Retest {number}", number=number) if lodged.retest else _("Revision {number}", number=number)
 
 
 def _warnings(lodged: Lodged) -> Iterator[Words]:
@@ -140,9 +145,9 @@ def _attachments(lodged: Lodged) -> Iterator[Part]:
 
 def _approval(lodged: Lodged) -> list[Part]:
     record = _(
-        "This is revision {revision}, received on {day} at {time} ({zone}) under version {version} of the protocol. "
+        "{which}, received on {day} at {time} ({zone}) under version {version} of the protocol. "
         "Its hash (SHA-256) is {hash}.",
-        revision=lodged.revision,
+        which=_version(lodged),
         day=lodged.received.date(),
         time=f"{lodged.received:%H:%M}",
         zone=f"UTC{lodged.received.isoformat()[-6:]}",

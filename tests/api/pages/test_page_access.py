@@ -206,6 +206,9 @@ RULES = {
     f"POST {C}/reviews": Rule(reviewer="df", body=ACCEPT),
     f"GET {C}/corrections": MEMBERS,
     f"POST {C}/corrections/{{action_id}}": Rule(participant="f", body={"cause": "Cause", "measures": "Measures"}),
+    f"POST {C}/corrections/{{action_id}}/labs/{{member_id}}": Rule(
+        pilot="f", body={"cause": "Cause", "measures": "Measures"}
+    ),
     f"POST {C}/corrections/{{action_id}}/decision": Rule(reviewer="f", body=ACCEPT),
     f"GET {C}/retests": MEMBERS,
     f"POST {C}/retests": Rule(pilot="f", body={"_lab": "{idle_id}", "points[]": "15 kg", **REASON}),
@@ -219,7 +222,7 @@ RULES = {
     f"GET {C}/register/document{DOCUMENT}": Rule(),
     f"GET {C}/references": Rule(),
     f"POST {C}/references": Rule(
-        body={"references[0].point": "15 kg", "references[0].value": "5", "references[0].U": "1"}
+        body={"references[0].point": "15 kg", "references[0].value": "5", "references[0].U": "1", "_for": "next"}
     ),
     f"GET {C}/cases/{{member_id}}": Rule(),
     f"POST {C}/cases/{{member_id}}/issue": Rule(),
@@ -284,6 +287,8 @@ def test_each_role_in_each_phase(site):
     refused = {f"POST /admin/organisations/{{organisation_id}}/{action}" for action in ("removal", "team-reset")}
     # This comparison has no repeats and no pairs, and so no such chart.
     refused.add(f"GET {C}/results/causes?point=15 kg")
+    # Lab Birch has reported its corrective action itself.
+    refused.add(f"POST {C}/corrections/{{action_id}}/labs/{{member_id}}")
     assert set(RULES) - succeeded - audits_only(RULES) == {
         "POST /account/password",
         "POST /admin/mail/test",

@@ -176,14 +176,20 @@ def _require_new_measurement(seat: Seat, retest: Retest, submission: Submission)
         raise InputError(_("is a day that is yet to come"), "measured_on")
 
 
-def _checked(seat: Seat, retest: Retest, submission: Submission) -> list[CheckedRecord]:
-    require_open(retest)
+def require_complete(seat: Seat, retest: Retest, submission: Submission) -> None:
+    """What a retest demands beyond a first result, since it is submitted only once."""
+    scoring.require_points(retest.points, [result.point for result in submission.results])
     _require_new_measurement(seat, retest, submission)
+
+
+def _checked(seat: Seat, retest: Retest, submission: Submission) -> list[CheckedRecord]:
     return revisions.checked_results(protocol_of(seat, retest), submission, by_pilot=is_on_paper(seat, retest))
 
 
 def try_retest(seat: Seat, retest: Retest, submission: Submission) -> Trial:
     """A dry run. It stores nothing, and gives no score."""
+    require_open(retest)
+    _require_new_measurement(seat, retest, submission)
     checked = _checked(seat, retest, submission)
     return Trial(results=seat.localized(checked), findings=findings_of(seat, checked))
 
@@ -211,7 +217,7 @@ def submit_retest(seat: Seat, retest: Retest, lodgement: Lodgement) -> RetestVie
     if retest.sealed and unsealed(retest.sealed)["content"] == revisions.typed_content(lodgement):
         return retest_view(seat, retest)
     require_open(retest)
-    scoring.require_points(retest.points, [result.point for result in lodgement.results])
+    require_complete(seat, retest, lodgement)
     checked, lab = _checked(seat, retest, lodgement), retest.member
     sent, basis = _as_sent(seat, retest, lodgement, checked), newest_basis(seat, lab)
     record = evaluations.compute(scoring.inputs_for(issued_record(seat, basis_of(retest)), retest.references, sent))

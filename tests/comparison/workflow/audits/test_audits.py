@@ -5,13 +5,14 @@ import re
 
 import pytest
 from lxml import html
+from sqlalchemy import text
 
 from api.routes.bodies import SUBMISSIONS
 from tests.comparison.evidence.test_verification import Bundle
 from tests.docs.test_guides import blocks
 from tests.reports.reading import members, pdf_text, text_of
 from tests.support import sheets
-from tests.support.audits import REFERENCE, busy_audit, open_audit, submitted
+from tests.support.audits import REFERENCE, WITH_FIGURES, busy_audit, open_audit, submitted
 from tests.support.browsing import Reader
 from tests.support.queries import counting
 from tests.support.site import DEFINITION, result, submission
@@ -49,13 +50,13 @@ def test_one_action_scores_a_lab_and_the_audit_stays_open(site):
     alder = submitted(site, home, site.alder, "1.5")
     site.alder.get(home + "/notice", status=409)
     assert "issue" in site.pilot.tasks()
-    notice = site.pilot.post(alder + "/issue")
+    notice = site.pilot.post(alder + "/issue", WITH_FIGURES)
     # (1.5 - 0.25) / √(1.0² + 0.75²) is exactly 1, which passes.
     assert (en(notice), notice["outcome"]) == (pytest.approx(1), "satisfactory")
     assert notice["number"] == f"MA-7-{site.alder.get(home)['code']}-1"
-    text = notice_text(site.alder, home)
-    assert all(words in text for words in ("LabAlder", notice["number"], "F1weights", "0.25", notice["evidence_hash"]))
-    assert not any(word in text.lower() for word in ("grubbs", "consensus", "outlier", "weightedmean"))
+    said = notice_text(site.alder, home)
+    assert all(words in said for words in ("LabAlder", notice["number"], "F1weights", "0.25", notice["evidence_hash"]))
+    assert not any(word in said.lower() for word in ("grubbs", "consensus", "outlier", "weightedmean"))
     assert (site.pilot.tasks(), site.alder.tasks()) == ([], [])
     for caller, path, body in (
         (site.alder, home + "/submissions", submission("0.25", "1.0")),
@@ -127,7 +128,7 @@ def test_values_lapse_when_their_point_changes_its_meaning(site):
 def test_a_slip_in_a_reference_value_is_corrected_in_the_open(site, tmp_path):
     home = open_audit(site, references=[REFERENCE | {"value": "-2.5"}])
     alder = submitted(site, home, site.alder, "2.5")
-    first = site.pilot.post(alder + "/issue")
+    first = site.pilot.post(alder + "/issue", WITH_FIGURES)
     as_issued = site.alder.get(alder + "/notices/1?lang=en")
     retest = site.pilot.post(alder + "/retests", WHY)
     site.alder.post(f"{home}/retests/{retest['id']}/submissions", submission("2.5", "1.0"))
@@ -135,8 +136,9 @@ def test_a_slip_in_a_reference_value_is_corrected_in_the_open(site, tmp_path):
     site.pilot.post(alder + "/references", lodging("2.5", reason="The sign was wrong"))
     assert states(site.pilot, home)["Lab Alder"] == "corrected"
     second = site.pilot.post(alder + "/issue")
-    # The retest failed only against the wrong value, and falls with it.
-    assert (en(first), en(second), second["outcome"], second["retests"]) == (pytest.approx(4), 0, "satisfactory", {})
+    # The retest failed only against the wrong value, and is scored again.
+    assert (en(first), en(second), second["retests"]["1"][0]["score"]["En"]) == (pytest.approx(4), 0, 0)
+    assert second["outcome"] == "passed-after-retest"
     assert all(words in notice_text(site.alder, home) for words in (first["number"], "Thesignwaswrong"))
     assert site.alder.get(alder + "/notices/1?lang=en") == as_issued
     assert "4.00" in text_of(site.alder.get(alder + "/notices/1?lang=zh"), "html")
@@ -173,6 +175,65 @@ def test_the_provider_is_warned_before_it_reveals_or_reuses_a_value(site):
     ]
 
 
+def test_a_notice_withholds_shared_values_and_offers_them_once_that_is_safe(site, tmp_path):
+    home, pages = open_audit(site, participants=["Lab Alder"]), Reader(site, site.pilot)
+    alder = submitted(site, home, site.alder, "1.5")
+    case = f"{home}/cases/{alder.rpartition('/')[2]}"
+    # No other lab has joined, but the next would get the same values.
+    assert site.pilot.post(alder + "/issue")["verdict_only"]
+    assert "0.25" not in notice_text(site.alder, home) and "with the figures" not in pages.text(home)
+    other = open_audit(site)
+    site.pilot.post(home + "/close")
+    assert not site.pilot.get(alder + "/case")["figures_safe"]
+    site.pilot.post(other + "/close")
+    assert "The figures can now be given" in pages.text(home) and "again with the figures" in pages.text(case)
+    pages.send(case + "/issue", {"verdict_only": "false", "_version": "1"})
+    assert "0.25" in notice_text(site.alder, home) and "can now be given" not in pages.text(home)
+    assert Bundle(site.pilot.get(home + "/evidence"), tmp_path / "b.zip").differences() == ""
+
+
+@pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+def test_a_labs_own_artifact_gets_its_figures_and_its_own_form(site):
+    home, pages = open_audit(site), Reader(site, site.pilot)
+    alder, before = site.member(home, site.alder), {"point": "15 kg", "before": "7.2", "U": "2"}
+    stale = pages.fields(f"{home}/references?lab={alder.rpartition('/')[2]}", home + "/references")
+    site.pilot.post(alder + "/references", {"references": [before], "artifact": "A-1"})
+    pages.send(home + "/references", stale | {"references[0].value": "1", "references[0].U": "1"}, 409)
+    # Where the to-do leads.
+    form = pages.fields(home + "/references")
+    assert (form["artifact"], form["references[0].before"], form["references[0].value"]) == ("A-1", "7.2", "")
+    pages.send(home + "/references", form | {"references[0].after": "7.4", "traceability": "F1"})
+    submitted(site, home, site.alder, "7")
+    notice = site.pilot.post(alder + "/issue")
+    assert (notice["verdict_only"], notice["results"][0]["score"]["reference"]) == (False, "7.30")
+
+
+def test_lodging_again_either_corrects_those_that_have_submitted_or_says_that_it_does_not(site, tmp_path):
+    home, pages = open_audit(site, traceability="F1"), Reader(site, site.pilot)
+    alder, birch = submitted(site, home, site.alder, "2.5"), site.member(home, site.birch)
+    site.pilot.post(birch + "/references", lodging("9", artifact="B-1"))
+    submitted(site, home, site.birch, "9")
+    form = pages.fields(home + "/references") | {"references[0].value": "2.4"}
+    pages.send(home + "/references", form, 409)
+    for choice in ({"_for": "all"}, {"_for": "next", **WHY}):
+        assert list(pages.problems(home + "/references", form | choice)) == ["reason"]
+    pages.send(home + "/references", form | {"_for": "all", **WHY})
+    assert site.pilot.post(home + "/references", lodging("2.5", **WHY))["corrected"] == ["Lab Alder"]
+    assert codes(site.pilot.post(home + "/references", lodging("5"))) == ["earlier-values-stay"]
+    assert [en(site.pilot.post(lab + "/issue")) for lab in (alder, birch)] == [0, 0]
+    assert "Aslipofours" in notice_text(site.alder, home)
+    for path in (home, alder):
+        assert Bundle(site.pilot.get(path + "/evidence"), tmp_path / "b.zip").differences() == ""
+
+
+@pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+def test_a_clock_that_is_set_back_changes_no_state(site):
+    home = busy_audit(site)
+    with site.database.writing() as session:
+        session.execute(text("UPDATE audit_notices SET created_at = '2100-01-01 00:00:00'"))
+    assert states(site.pilot, home)["Lab Alder"] == "retested"
+
+
 @pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 def test_the_verdict_alone_gives_no_figure_from_which_the_value_follows(site):
     home = open_audit(site, references=[REFERENCE | {"value": "-3.71"}])
@@ -203,7 +264,7 @@ def test_a_failure_leads_to_its_own_corrective_action_retest_and_history(site, t
     alder, birch = submitted(site, home, site.alder, "2.75"), submitted(site, home, site.birch, "-4.75")
     site.pilot.post(alder + "/retests", WHY, status=409)
     for lab in (alder, birch):
-        site.pilot.post(lab + "/issue")
+        site.pilot.post(lab + "/issue", WITH_FIGURES)
     (action,) = site.alder.items(home + "/corrective-actions")
     assert [each["status"] for each in site.reviewer.items(home + "/corrective-actions")] == ["open", "open"]
     site.alder.put(f"{home}/corrective-actions/{action['id']}", {"cause": "Worn weights", "measures": "New ones"})

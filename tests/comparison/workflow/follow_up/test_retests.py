@@ -48,7 +48,7 @@ def differences(site, home, tmp_path, forge=lambda files: None):
 
 
 def test_a_lab_passes_after_retest_and_nothing_else_changes(site, tmp_path):
-    home, lab = site.comparison("final", illustrative=True), site.third
+    home, lab = site.comparison("final", illustrative=True, method="weighted-mean"), site.third
     outcome, notice = site.pilot.get(home + "/outcome"), document(lab, home + "/notice")
     retest = opened(site, home, {"reason": "Lab Birch lent it weights"})
     assert "retest" in lab.tasks() and "follow-retest" in site.pilot.tasks() and "retest" not in site.alder.tasks()
@@ -111,7 +111,7 @@ def test_another_artifacts_value_is_hidden_until_the_lab_has_submitted(site):
     ],
 )
 def test_the_issued_rules_hold(site, rules, U_d, verdict):
-    home = site.comparison("submitted", **rules)
+    home = site.comparison("submitted", **{"method": "weighted-mean"} | rules)
     if "reference_lab" in rules:
         site.alder.post(home + "/submissions", {"results": [result("-0.5", "1.0", k=3)]})
     retest = opened(site, finished(site, home))
@@ -149,20 +149,21 @@ def test_a_retest_takes_exactly_its_points_and_says_what_it_left(site):
     assert "did not cover the unsatisfactory result at 3 kg" in document(site.third, home + "/notice")
 
 
-def test_an_amendment_leaves_the_score_and_is_named(site, tmp_path):
-    home = site.comparison("final")
+def test_a_retest_that_is_open_during_an_amendment_gets_the_amended_value(site, tmp_path):
+    home = site.comparison("final", method="weighted-mean")
     retest = opened(site, home)
     site.pilot.post(home + "/evaluations", {"exclusions": [{"lab": site.third.name, **WHY}], **WHY})
-    site.pilot.post(home + "/amendments", WHY)
+    for step in ("/draft-amendment", "/amendments"):
+        site.pilot.post(home + step, WHY)
     scored = site.third.post(retest + "/submissions", submission("0.5", "2.0"))
-    assert scored["results"][0]["En"] == pytest.approx(1.0 / (2 * sqrt(1 + 1 / 9)))
-    assert (scored["edition"], scored["amended"]) == (1, True)
-    assert "belongs to version 1" in document(site.third, home + "/notice")
+    # The other two give -1.0625 with u² = 1/8.
+    assert scored["results"][0]["En"] == pytest.approx(1.5625 / (2 * sqrt(1 + 1 / 8)))
+    assert (scored["edition"], scored["amended"], scored["scored_under"]) == (1, True, 2)
     assert differences(site, home, tmp_path) == []
 
 
 def test_verify_recomputes_the_score_even_under_a_rewritten_chain(site, tmp_path):
-    home = site.comparison("final")
+    home = site.comparison("final", method="weighted-mean")
     site.third.post(opened(site, home) + "/submissions", submission("4.0", "2.0"))
 
     def forge(files):
