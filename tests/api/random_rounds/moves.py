@@ -235,12 +235,40 @@ def open_retest(r, by):
     r.send(by, "POST", r.member(lab) + "/retests", r.why() | retest, keep="retest_id")
 
 
-@move("participant", "final", "/retests", after="open_retest")
-def submit_retest(r, by):
-    retest = r.pick(each["id"] for each in r.items("/retests", by) if each["status"] == "open")
-    sent = r.results(by.name, agreeing=r.pick([True, False]))
+def _open_retest(r, by):
+    return r.pick(each for each in r.items("/retests", by) if each["status"] == "open")
+
+
+def _retest_results(r, lab):
+    sent = r.results(lab, agreeing=r.pick([True, False]), dated=False)
     sent.pop("artifact", None)
-    r.send(by, "POST", f"/retests/{retest}/submissions", sent)
+    return sent
+
+
+@move("participant", "final", "/retests", after="open_retest")
+def save_retest_draft(r, by):
+    draft = {"content": {"notes": r.known.words("scrap", by.name)}}
+    r.send(by, "PUT", f"/retests/{_open_retest(r, by)['id']}/saved-draft", draft)
+
+
+@move("participant", "final", "/standings", after="open_retest")
+def submit_retest(r, by):
+    r.send(by, "POST", f"/retests/{_open_retest(r, by)['id']}/submissions", _retest_results(r, by.name))
+
+
+@move("pilot", "final", "/standings", after="open_retest")
+def type_in_retest(r, by):
+    retest = _open_retest(r, by)
+    path = f"{r.member(retest['lab'])}/retests/{retest['id']}/submissions"
+    r.send(by, "POST", path, _retest_results(r, retest["lab"]))
+
+
+@move("pilot", "final", "/corrective-actions")
+def type_in_corrective_action(r, by):
+    action = r.pick(r.items("/corrective-actions"))
+    report = {"cause": r.known.words("message", action["lab"]), "measures": r.why()["reason"], "due": "2099-12-31"}
+    entered = r.send(by, "PUT", f"{r.member(action['lab'])}/corrective-actions/{action['id']}", report)
+    assert entered["due"] == action["due"], "a date in the report moved the deadline"
 
 
 @move("pilot", "final", "/retests", after="open_retest")
