@@ -14,7 +14,7 @@ from comparison.workflow.artifact import circulation
 from comparison.workflow.definition import comparisons, protocols
 from comparison.workflow.evaluating import evaluations
 from comparison.workflow.labs import members
-from comparison.workflow.reporting import remedies
+from comparison.workflow.reporting import announcements, readiness, remedies
 from comparison.workflow.results import completeness, progress
 
 _ = translator("pages")
@@ -41,7 +41,8 @@ def overview_page(visit: Visit, paging: Paged, search: Search = "") -> Response:
             set_aside={lab.id: lab.name for lab in reporting if lab.set_aside},
             first_artifact=seat.comparison.first_artifact,
             lacking=completeness.visible_lacks(seat),
-            drafted=seat.comparison.drafted,
+            announcements=[each for each in announcements.announcements(seat) if each.current],
+            readiness=readiness.read_readiness(seat).items if seat.may("open") else None,
             deletable=seat.may("delete") and remedies.is_disposable(seat),
         )
 

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from fastapi import Body, Query, Response
+from pydantic import Field
 
 import reports
 from api.downloads import notices, papers, responses
@@ -11,10 +12,11 @@ from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
 from api.routes.outcomes import EvaluationRequest, EvaluationView, RuleChanges, StoredEvaluationView
 from comparison.language import Language, translator
+from comparison.quantities.validation import Prose
 from comparison.workflow.definition.comparisons import ComparisonView
 from comparison.workflow.editing import EditedVersion
 from comparison.workflow.evaluating import evaluations
-from comparison.workflow.reporting import editions
+from comparison.workflow.reporting import editions, readiness
 from comparison.workflow.views import Page
 
 _ = translator("api")
@@ -39,7 +41,7 @@ class NewDraftReport(bodies.WithOptionalReason, editions.AsRead):
 
 
 class Amendment(bodies.WithReason, editions.AsRead):
-    pass
+    justification: Prose = Field("", description="For the items of `GET /readiness` that need a reason.")
 
 
 @router.post("/evaluations", **about(_("Evaluate"), "evaluate", status=201))
@@ -92,9 +94,16 @@ def write_narrative(visit: Visit, change: NarrativeChange) -> editions.Narrative
         return editions.write_narrative(seat, narrative, change.version)
 
 
+@router.get("/readiness", **about(_("Check before opening or issuing"), "check-readiness"))
+def read_readiness(visit: Visit) -> readiness.Readiness:
+    """While an item needs a reason, issuing without one is refused. A reason once given is not asked for again."""
+    with visit.reading() as seat:
+        return readiness.read_readiness(seat)
+
+
 @router.post("/draft", **about(_("Issue the draft report"), "draft"))
 def issue_draft(visit: Visit, why: NewDraftReport | None = None) -> ComparisonView:
-    """A lab's own result is now fixed. Where `reference-pulled` holds, the report prints `reason` beside it."""
+    """A lab's own result is now fixed. `reason` is for the items of `GET /readiness` that need one."""
     with visit.writing() as seat:
         issued = editions.issue_draft(seat, why.reason if why else "", why or editions.UNCHECKED)
     papers.prepare_report(visit)
@@ -110,10 +119,10 @@ def reissue_draft(visit: Visit, why: NewDraftReport | None = None) -> Comparison
 
 
 @router.post("/publish", **about(_("Publish the final report"), "publish"))
-def publish(visit: Visit, read: editions.AsRead | None = None) -> ComparisonView:
+def publish(visit: Visit, why: NewDraftReport | None = None) -> ComparisonView:
     """Each comment on the draft must have its answer."""
     with visit.writing() as seat:
-        issued = editions.publish(seat, read or editions.UNCHECKED)
+        issued = editions.publish(seat, why.reason if why else "", why or editions.UNCHECKED)
     papers.prepare_report(visit)
     return issued
 
@@ -121,16 +130,16 @@ def publish(visit: Visit, read: editions.AsRead | None = None) -> ComparisonView
 @router.post("/amendments", **about(_("Issue a new version of the final report"), "amend", status=201))
 def amend(visit: Visit, amendment: Amendment) -> ComparisonView:
     with visit.writing() as seat:
-        issued = editions.amend(seat, amendment.reason, amendment)
+        issued = editions.amend(seat, amendment.reason, amendment, amendment.justification)
     papers.prepare_report(visit)
     return issued
 
 
 @router.post("/draft-amendment", **about(_("Put an amendment out for comment"), "draft-amendment"))
 def draft_amendment(visit: Visit, amendment: Amendment) -> ComparisonView:
-    """Do so before an amendment that changes a verdict. The final report stands meanwhile."""
+    """An amendment that changes a verdict needs this first. The final report stands meanwhile."""
     with visit.writing() as seat:
-        issued = editions.draft_amendment(seat, amendment.reason, amendment)
+        issued = editions.draft_amendment(seat, amendment.reason, amendment, amendment.justification)
     papers.prepare_report(visit)
     return issued
 

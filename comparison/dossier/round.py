@@ -131,6 +131,19 @@ class Remedy:
     lab: str = ""
 
 
+DoubtCode = Literal[
+    "reference-pulled", "no-consensus", "uncertainty-implausible", "uncertainty-outdated", "earlier-formulas"
+]
+
+
+@dataclass(frozen=True)
+class Justification:
+    """Why the pilot issued a paper in spite of a doubt."""
+
+    code: DoubtCode
+    reason: str
+
+
 Requirement = Literal["results", "deadline", "dates", "points", "budget", "components", "scale", "range", "attachments"]
 
 
@@ -189,7 +202,7 @@ class Dossier:
     advice: str = ""
     evidence_hash: str = ""  # The head of the audit chain when the report was issued.
     conformity: Sequence[Conformity] = ()  # Empty where nothing was checked.
-    draft_reason: str = ""  # Why the pilot issued this evaluation although its reference value is pulled.
+    justifications: Sequence[Justification] = ()
     remedies: Sequence[Remedy] = ()
     retests: Sequence[ScoredRetest] = ()  # Beside an evaluation, the reader's own alone.
     standings: Mapping[str, Standing] | None = None  # As stored. With none, they follow from the rest.

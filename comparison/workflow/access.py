@@ -45,6 +45,7 @@ Act = Literal[
     "decide-change",
     "compare-budgets",
     "evaluate",
+    "check-readiness",
     "read-outcome",
     "read-notice",
     "print-notices",
@@ -123,16 +124,18 @@ PERMISSIONS: dict[Act, dict[Role, tuple[Phase, ...]]] = {
     "follow": {"pilot": PHASES, "reviewer": SINCE_DRAFT},
     "remind": {"pilot": PHASES[1:]},
     "check-stability": {"pilot": BEFORE_DRAFT},
-    "prepare": {"pilot": BEFORE_DRAFT, "participant": BEFORE_DRAFT},
+    # After the final report the pilot may still mend its own typing, for an amendment.
+    "prepare": {"pilot": (*BEFORE_DRAFT, "final"), "participant": BEFORE_DRAFT},
     "submit": {"participant": ("open",)},
     "enter-results": {"pilot": ("open",)},
     "attach": {"participant": ("open", "closed", "final")},
     "enclose": {"pilot": PHASES[1:5], "participant": PHASES[1:5]},
     "ask-recheck": {"pilot": ("open", "closed")},
     "request-change": {"participant": ("open", "closed")},
-    "decide-change": {"pilot": ("open", "closed")},
+    "decide-change": {"pilot": ("open", "closed", "final")},
     "compare-budgets": {"pilot": PHASES[1:], "reviewer": SINCE_DRAFT},
     "evaluate": {"pilot": SINCE_CLOSING},
+    "check-readiness": {"pilot": PHASES},
     "read-outcome": {"pilot": SINCE_CLOSING, "participant": SINCE_DRAFT, "reviewer": SINCE_DRAFT},
     "read-notice": {"participant": SINCE_DRAFT},
     "print-notices": {"pilot": SINCE_DRAFT},
@@ -308,6 +311,14 @@ class Access:
     def knows_of(self, lab: Member) -> bool:
         """Whether this member may know that a lab is in the audit."""
         return self.sees_names or lab.id == self.member.id or (self.reviews_audit and lab.notice_count > 0)
+
+    @property
+    def readable_version(self) -> int:
+        """The newest protocol that this member may read. Rules saved since a report are not out until the next is."""
+        comparison = self.comparison
+        return (
+            comparison.issued_version if comparison.edition_id and not self.sees_names else comparison.protocol_version
+        )
 
     def sees_names_in_report(self, *, final: bool, disclosure: str) -> bool:
         return self.sees_names or (final and disclosure == "names")

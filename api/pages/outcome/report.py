@@ -1,5 +1,6 @@
 """The report: its text, its editions, their review, and the evidence behind them."""
 
+from collections.abc import Callable
 from functools import partial
 
 from fastapi import APIRouter, Response
@@ -7,14 +8,15 @@ from fastapi import APIRouter, Response
 from api.downloads import notices, papers, responses
 from api.pages.shell import Paged, Posted, Visit, event_titles, every
 from api.pages.shell.navigation import COMPARISON
-from api.routes.bodies import WithReason
-from comparison.errors import Conflict, InputError
+from api.routes.bodies import WithOptionalReason, WithReason
+from api.routes.reporting import Amendment
 from comparison.language import Language, Message, translator
 from comparison.quantities.validation import validate
+from comparison.workflow.access import Step
 from comparison.workflow.evaluating import evaluations
 from comparison.workflow.follow_up import appeals
 from comparison.workflow.oversight import events
-from comparison.workflow.reporting import editions, reviews
+from comparison.workflow.reporting import editions, readiness, reminders, reviews
 from comparison.workflow.results.changes import Decision
 from comparison.workflow.seats import Seat
 
@@ -25,18 +27,16 @@ router = APIRouter(prefix=COMPARISON)
 @router.get("/report")
 def report_page(visit: Visit) -> Response:
     with visit.reading("read-outcome") as seat:
-        to_issue = seat.comparison.evaluation_id if seat.may("evaluate") else None
         draft_id = seat.comparison.draft_amendment_id
-        record = evaluations.read_evaluation(seat, to_issue) if to_issue else None
         return visit.page(
             seat,
             "report.html",
             tab="report",
-            record=record,
-            pulled=record and evaluations.wronged(record),
+            evaluation=evaluations.current_evaluation(seat).number if seat.comparison.evaluation_id else 0,
+            readiness=readiness.read_readiness(seat).items if seat.may("evaluate") else [],
+            standing_id=seat.comparison.edition_id,
             editions=every(partial(editions.list_editions, seat)),
             proposed=editions.find_edition(seat, draft_id) if draft_id else None,
-            needs_draft=editions.changes_a_verdict_unseen(seat),
             appeals=every(partial(appeals.list_appeals, seat)),
             narrative=editions.read_narrative(seat) if seat.may("evaluate") else None,
             reviews=every(partial(reviews.list_reviews, seat)) if seat.may("follow") else [],
@@ -78,21 +78,25 @@ def _reason(form: Posted) -> str:
     return validate(WithReason, {"reason": form.text("reason")}).reason
 
 
-def _reason_for_draft(seat: Seat, form: Posted) -> str:
-    """The reason to issue a draft with.
-
-    A draft that fails labs by a pulled reference value goes out only with a written reason.
-    """
-    if not evaluations.wronged(evaluations.current_evaluation(seat).record):
-        return ""
-    if not form.text("reason").strip():
-        raise InputError(_("Say why you keep this reference value, or evaluate by the automatic procedure."), "reason")
-    return _reason(form)
+def _justified(form: Posted) -> tuple[str, editions.AsRead]:
+    return validate(WithOptionalReason, {"reason": form.text("reason")}).reason, _as_read(form)
 
 
-def _issued(visit: Visit, notice: Message) -> Response:
+def _amendment(form: Posted) -> tuple[str, editions.AsRead, str]:
+    typed = validate(Amendment, {name: form.text(name) for name in ("reason", "justification")})
+    return typed.reason, _as_read(form), typed.justification
+
+
+def _issue(visit: Visit, form: Posted, step: Step, action: Callable[[Seat], object], flash: Message) -> Response:
+    """Save the text and issue it. The check on the page has not seen new text, so a clue in that comes first."""
+    with visit.writing(step) as seat:
+        pointed_out = list(reminders.clues(seat))
+        _keep_text(seat, form)
+        if (clues := list(reminders.clues(seat))) and clues != pointed_out:
+            return visit.done(_("Your text is saved, but nothing is issued yet: it may point to a laboratory."))
+        action(seat)
     papers.prepare_report(visit)
-    return visit.done(notice)
+    return visit.done(flash)
 
 
 @router.post("/report/narrative")
@@ -102,48 +106,34 @@ def write_narrative(visit: Visit, form: Posted) -> Response:
     return visit.done(_("Saved."))
 
 
+_DRAFTED, _PUBLISHED = _("The draft is issued."), _("The final report is published.")
+
+
 @router.post("/report/draft")
 def issue_draft(visit: Visit, form: Posted) -> Response:
-    with visit.writing("draft") as seat:
-        _keep_text(seat, form)
-        editions.issue_draft(seat, _reason_for_draft(seat, form), _as_read(form))
-    return _issued(visit, _("The draft is issued."))
+    return _issue(visit, form, "draft", lambda seat: editions.issue_draft(seat, *_justified(form)), _DRAFTED)
 
 
 @router.post("/report/redraft")
 def reissue_draft(visit: Visit, form: Posted) -> Response:
-    with visit.writing("redraft") as seat:
-        _keep_text(seat, form)
-        editions.reissue_draft(seat, _reason_for_draft(seat, form), _as_read(form))
-    return _issued(visit, _("The draft is issued."))
+    return _issue(visit, form, "redraft", lambda seat: editions.reissue_draft(seat, *_justified(form)), _DRAFTED)
 
 
 @router.post("/report/publish")
 def publish(visit: Visit, form: Posted) -> Response:
-    with visit.writing("publish") as seat:
-        _keep_text(seat, form)
-        editions.publish(seat, _as_read(form))
-    return _issued(visit, _("The final report is published."))
+    return _issue(visit, form, "publish", lambda seat: editions.publish(seat, *_justified(form)), _PUBLISHED)
 
 
 @router.post("/report/amend")
 def amend(visit: Visit, form: Posted) -> Response:
-    with visit.writing("amend") as seat:
-        _keep_text(seat, form)
-        if editions.changes_a_verdict_unseen(seat):
-            raise Conflict(
-                _("This amendment changes a verdict. Issue its draft first, so that the laboratories can comment.")
-            )
-        editions.amend(seat, _reason(form), _as_read(form))
-    return _issued(visit, _("The final report is published."))
+    return _issue(visit, form, "amend", lambda seat: editions.amend(seat, *_amendment(form)), _PUBLISHED)
 
 
 @router.post("/report/draft-amendment")
 def draft_amendment(visit: Visit, form: Posted) -> Response:
-    with visit.writing("draft-amendment") as seat:
-        _keep_text(seat, form)
-        editions.draft_amendment(seat, _reason(form), _as_read(form))
-    return _issued(visit, _("The draft is issued."))
+    return _issue(
+        visit, form, "draft-amendment", lambda seat: editions.draft_amendment(seat, *_amendment(form)), _DRAFTED
+    )
 
 
 @router.post("/report/withdraw-amendment")

@@ -69,7 +69,7 @@ def comparison_view(access: Access) -> ComparisonView:
         phase=comparison.phase,
         pilot=comparison.pilot,
         created_at=comparison.created_at,
-        protocol_version=comparison.protocol_version,
+        protocol_version=access.readable_version,
         schedule_version=comparison.schedule_version,
         narrative_version=comparison.narrative_version,
         role=member.role,
@@ -137,7 +137,7 @@ def memberships(actor: Actor) -> Select[Comparison, Member]:
         select(Comparison, Member)
         .join(Member, Member.comparison_id == Comparison.id)
         .where(acts_for(actor))
-        .options(undefer(Comparison.has_reviewer))
+        .options(undefer(Comparison.has_reviewer), undefer(Comparison.issued_version))
         .order_by(Comparison.created_at.desc(), Comparison.id)
     )
 

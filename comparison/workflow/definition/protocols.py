@@ -54,8 +54,19 @@ def public_protocol(protocol: Protocol) -> Protocol:
     return protocol.model_copy(update=dict(public_rules(protocol.rules)))
 
 
+def _readable_protocol(seat: Seat) -> Protocol:
+    if seat.readable_version == seat.comparison.protocol_version:
+        return seat.protocol
+    return protocol_at(seat, seat.readable_version)
+
+
+def protocol_at(seat: Seat, version: int) -> Protocol:
+    """The whole protocol as it was at a version, whoever asks."""
+    return stored_protocol(seat.session, seat.session.scalars(versions(seat).filter_by(version=version)).one().id)
+
+
 def visible_protocol(seat: Seat, protocol: Protocol | None = None) -> Protocol:
-    protocol = protocol or seat.protocol
+    protocol = protocol or _readable_protocol(seat)
     return protocol if seat.sees_names else public_protocol(protocol)
 
 
@@ -188,13 +199,17 @@ def versions(seat: Seat) -> Select[ProtocolVersion]:
     return select(ProtocolVersion).filter_by(comparison_id=seat.comparison.id).order_by(ProtocolVersion.version)
 
 
+def _readable_versions(seat: Seat) -> Select[ProtocolVersion]:
+    return versions(seat).where(ProtocolVersion.version <= seat.readable_version)
+
+
 def _version_view(seat: Seat, row: ProtocolVersion) -> VersionView:
     # A reason may hint at the reference value or at a lab.
     return VersionView.model_validate(row).model_copy(update={} if seat.sees_names else {"reason": ""})
 
 
 def read_protocol(seat: Seat, version: int | None = None) -> ProtocolView:
-    row = seat.session.scalar(versions(seat).filter_by(version=version or seat.comparison.protocol_version))
+    row = seat.session.scalar(_readable_versions(seat).filter_by(version=version or seat.readable_version))
     if row is None:
         raise NotFound(ABSENT)
     return ProtocolView(
@@ -205,7 +220,7 @@ def read_protocol(seat: Seat, version: int | None = None) -> ProtocolView:
 
 
 def list_versions(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[VersionView]:
-    return page_of(seat.session, versions(seat), paging, lambda row: _version_view(seat, row))
+    return page_of(seat.session, _readable_versions(seat), paging, lambda row: _version_view(seat, row))
 
 
 def accept_protocol(seat: Seat, version: int | None = None) -> ProtocolView:

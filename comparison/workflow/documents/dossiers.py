@@ -15,6 +15,7 @@ from comparison.dossier.round import (
     CheckedBudget,
     Conformity,
     Dossier,
+    Justification,
     Lab,
     Leg,
     Remedy,
@@ -72,7 +73,7 @@ def protocol_dossier(seat: Seat, version: int | None = None) -> Dossier:
         labs=[Lab(lab.name) for lab in labs],
         reader=seat.member.name,
         issued=view.protocol.local(view.created_at).date(),
-        deadline=seat.deadline_of(seat.member) if view.version == seat.comparison.protocol_version else None,
+        deadline=seat.deadline_of(seat.member) if view.version == seat.readable_version else None,
         route=_route(seat),
         handovers=snapshots.handovers(seat, everyones=False),
         accessories=seat.comparison.accessories,
@@ -168,6 +169,14 @@ def _remedies(disclosure: Disclosure, snapshot: Snapshot) -> Iterator[Remedy]:
             yield replace(remedy, lab=code, reason=snapshot.masked[remedy.reason])
 
 
+def _justification(disclosure: Disclosure, snapshot: Snapshot, given: Justification) -> Justification:
+    if disclosure.named:
+        return given
+    # Earlier releases put codes for the names in it.
+    public = snapshot.coded if snapshot.justifications is None else snapshot.masked
+    return replace(given, reason=public[given.reason])
+
+
 def _lab_records(disclosure: Disclosure, snapshot: Snapshot, basis: figures.Basis) -> list[LabRecord]:
     """Every lab's whole record, with the figures that were evaluated, whoever the reader is."""
     seat, counted = disclosure.seat, [each.revision_id for each in snapshot.labs if each.revision_id]
@@ -226,21 +235,22 @@ class Sources:
     record: EvaluationRecord
     protocol_version: int
     protocol: Protocol
-    draft_reason: str
+    justifications: Sequence[Justification]
     replaces: date | None
 
     @classmethod
     def of(cls, seat: Seat, edition: Edition | None, snapshot: Snapshot) -> "Sources":
         if edition is None:
             evaluation = evaluations.current_evaluation(seat)
-            return cls(None, snapshot, _printable(evaluation), evaluation.protocol_version, seat.protocol, "", None)
+            return cls(None, snapshot, _printable(evaluation), evaluation.protocol_version, seat.protocol, (), None)
         evaluation = seat.session.get_one(Evaluation, edition.evaluation_id)
         protocol = stored_protocol(seat.session, edition.protocol_id)
         before = edition.version - 1 if edition.final else edition.amends or 0
         finals = select(Edition.created_at).filter_by(comparison_id=seat.comparison.id, final=True)
         replaced = seat.session.scalar(finals.filter_by(version=before))
-        reason, day = snapshots.draft_reason(seat, edition), protocol.local(replaced).date() if replaced else None
-        return cls(edition, snapshot, _printable(evaluation), evaluation.protocol_version, protocol, reason, day)
+        reasons = snapshots.justifications_of(seat, edition, snapshot)
+        day = protocol.local(replaced).date() if replaced else None
+        return cls(edition, snapshot, _printable(evaluation), evaluation.protocol_version, protocol, reasons, day)
 
 
 def _presentation(disclosure: Disclosure, snapshot: Snapshot) -> Presentation | None:
@@ -309,7 +319,7 @@ def gathered(disclosure: Disclosure, sources: Sources) -> Dossier:
         advice=text(narrative.get("advice", "")),
         evidence_hash=edition.evidence_hash if edition else trail.head(seat.session, seat.comparison.id)[1],
         conformity=_conformity(disclosure, protocol, records),
-        draft_reason=text(sources.draft_reason),
+        justifications=[_justification(disclosure, snapshot, each) for each in sources.justifications],
         remedies=list(_remedies(disclosure, snapshot)),
         retests=scored_retests(seat, edition),
         presentation=_presentation(disclosure, snapshot),

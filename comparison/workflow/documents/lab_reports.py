@@ -47,7 +47,7 @@ def lodged(seat: Seat, submission_id: str) -> Lodged:
     if sealed["content"] is None:
         raise Conflict(_("This revision is a withdrawal, so it has no report."))
     return Lodged(
-        protocol=protocols.public_protocol(protocols.read_protocol(seat, sealed["protocol_version"]).protocol),
+        protocol=protocols.public_protocol(protocols.protocol_at(seat, sealed["protocol_version"])),
         protocol_version=sealed["protocol_version"],
         pilot=seat.comparison.pilot,
         lab=revision.lab,

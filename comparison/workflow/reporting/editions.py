@@ -8,7 +8,7 @@ from sqlalchemy import Select, select
 from comparison.errors import Conflict, NotFound
 from comparison.language import translator
 from comparison.quantities.validation import Model, Prose
-from comparison.store.tables import Comment, Edition, Evaluation
+from comparison.store.tables import Edition, TrailEvent
 from comparison.workflow import notifications, trail
 from comparison.workflow.access import TRANSITIONS, Step
 from comparison.workflow.actors import ABSENT, checked_id
@@ -16,8 +16,8 @@ from comparison.workflow.definition.comparisons import ComparisonView, compariso
 from comparison.workflow.editing import EditedVersion, require_newest
 from comparison.workflow.evaluating import evaluations
 from comparison.workflow.follow_up import standings
-from comparison.workflow.reporting import comments, presentations, reviews, snapshots
-from comparison.workflow.results import changes, enclosures
+from comparison.workflow.reporting import doubts, presentations, readiness, snapshots
+from comparison.workflow.results import enclosures
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, count, page_of
 
@@ -25,7 +25,7 @@ _ = translator("workflow")
 
 
 class Narrative(Model):
-    """The pilot's own text. For participants, a lab's full name in it is replaced by its code."""
+    """The pilot's own text. For participants, a lab's name in it is replaced by its code."""
 
     analysis: Prose = ""
     conclusions: Prose = ""
@@ -69,12 +69,15 @@ def write_narrative(seat: Seat, narrative: Narrative, version: int | None = None
 
 def _editions(seat: Seat) -> Select[Edition]:
     """The editions that the caller may see."""
-    query = select(Edition).filter_by(comparison_id=seat.comparison.id).order_by(Edition.final, Edition.version)
+    query = select(Edition).filter_by(comparison_id=seat.comparison.id)
     return query if seat.sees_names else query.filter_by(withdrawn=False)
 
 
 def list_editions(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[EditionView]:
-    return page_of(seat.session, _editions(seat), paging, EditionView.model_validate)
+    """List the editions, in the order of their issue."""
+    issue = (TrailEvent.chain == Edition.comparison_id) & (TrailEvent.hash == Edition.evidence_hash)
+    query = _editions(seat).join(TrailEvent, issue).order_by(TrailEvent.number)
+    return page_of(seat.session, query, paging, EditionView.model_validate)
 
 
 def find_edition(seat: Seat, edition_id: str) -> Edition:
@@ -88,12 +91,17 @@ def _standing(seat: Seat) -> Edition:
     return seat.session.get_one(Edition, seat.comparison.edition_id)
 
 
-def _require_answers(seat: Seat) -> None:
-    if waiting := count(seat.session, comments.unanswered(seat).where(Comment.topic == "draft")):
-        raise Conflict(_("Answer each comment on the draft first; unanswered: {count}.", count=waiting))
+def _issue(seat: Seat, step: Step, read: AsRead, reason: str, justification: str = "") -> ComparisonView:
+    """Issue an edition, if the check allows it.
 
-
-def _issue(seat: Seat, step: Step, read: AsRead, reason: str = "") -> ComparisonView:
+    An amendment's `reason` says why it is made, so its doubts need a `justification` of their own. Otherwise the
+    `reason` is for the doubts.
+    """
+    seat.require(step)
+    if seat.phase == "final":
+        reasons = readiness.require_ready(seat, step, justification, "justification")
+    else:
+        reasons = readiness.require_ready(seat, step, reason, "reason")
     comparison, evaluation = seat.comparison, evaluations.current_evaluation(seat)
     require_newest(_("The report's text"), read.narrative_version, comparison.narrative_version)
     require_newest(_("The evaluation"), read.evaluation, evaluation.number)
@@ -104,10 +112,19 @@ def _issue(seat: Seat, step: Step, read: AsRead, reason: str = "") -> Comparison
     everyone = seat.members()
     # With the presentation's hash in it, the text tells a reviewer whether the report has changed.
     narrative = comparison.narrative | ({"presentation": shape} if (shape := presentations.fingerprint(seat)) else {})
-    text = {"reason": reason, "narrative": narrative, **({"amends": amends} if amends else {})}
+    # On a final report, a reason is read as that of an amendment.
+    text = {
+        "reason": "" if step == "publish" else reason,
+        "narrative": narrative,
+        **({"amends": amends} if amends else {}),
+    }
     cited = {"attachments": files} if (files := enclosures.citations(seat)) else {}
     decided = standings.seal(seat, evaluation.record)
-    rests_on = {"evaluation": evaluation.number, "standings": trail.digest(decided)}
+    rests_on = {
+        "evaluation": evaluation.number,
+        "standings": trail.digest(decided),
+        "doubts": doubts.for_trail(reasons),
+    }
     event = seat.record("report-issued", final=final, version=version, **rests_on, **text, **cited)
     edition = Edition(
         comparison_id=comparison.id,
@@ -122,7 +139,7 @@ def _issue(seat: Seat, step: Step, read: AsRead, reason: str = "") -> Comparison
     )
     seat.session.add(edition)
     seat.session.flush()
-    snapshots.freeze(seat, edition, at_issue=True)
+    snapshots.freeze_at_issue(seat, edition, doubts.for_paper(reasons))
     comparison.draft_amendment_id = edition.id if amends else None
     if not amends:
         comparison.phase, comparison.edition_id, comparison.drafted = phase, edition.id, True
@@ -132,41 +149,26 @@ def _issue(seat: Seat, step: Step, read: AsRead, reason: str = "") -> Comparison
 
 
 def issue_draft(seat: Seat, reason: str = "", read: AsRead = UNCHECKED) -> ComparisonView:
-    """Issue a draft, after which no lab's own result changes. `reason` says why a pulled reference value is kept."""
-    seat.require("draft")
-    if waiting := count(seat.session, changes.pending(seat)):
-        raise Conflict(_("Decide the requests for changes first; pending: {count}.", count=waiting))
+    """Issue a draft, after which no lab's own result changes. `reason` says why it goes out in spite of a doubt."""
     return _issue(seat, "draft", read, reason)
 
 
 def reissue_draft(seat: Seat, reason: str = "", read: AsRead = UNCHECKED) -> ComparisonView:
-    seat.require("redraft")
     return _issue(seat, "redraft", read, reason)
 
 
-def publish(seat: Seat, read: AsRead = UNCHECKED) -> ComparisonView:
-    seat.require("publish")
-    _require_answers(seat)
-    if _standing(seat).evaluation_id != seat.comparison.evaluation_id:
-        raise Conflict(
-            _("The evaluation has changed since the draft. Issue a new draft, so that the laboratories see it.")
-        )
-    if reviews.is_returned(seat, _standing(seat).id):
-        raise Conflict(_("A reviewer has returned this draft. Issue a new one first."))
-    return _issue(seat, "publish", read)
+def publish(seat: Seat, reason: str = "", read: AsRead = UNCHECKED) -> ComparisonView:
+    return _issue(seat, "publish", read, reason)
 
 
-def amend(seat: Seat, reason: str, read: AsRead = UNCHECKED) -> ComparisonView:
+def amend(seat: Seat, reason: str, read: AsRead = UNCHECKED, justification: str = "") -> ComparisonView:
     """Issue a new final version, with the newest evaluation and text. The earlier ones stay as they are."""
-    seat.require("amend")
-    _require_answers(seat)
-    return _issue(seat, "amend", read, reason)
+    return _issue(seat, "amend", read, reason, justification)
 
 
-def draft_amendment(seat: Seat, reason: str, read: AsRead = UNCHECKED) -> ComparisonView:
+def draft_amendment(seat: Seat, reason: str, read: AsRead = UNCHECKED, justification: str = "") -> ComparisonView:
     """Put an amendment out for comment. The final report, its scores and its corrective actions stand meanwhile."""
-    seat.require("draft-amendment")
-    return _issue(seat, "draft-amendment", read, reason)
+    return _issue(seat, "draft-amendment", read, reason, justification)
 
 
 def withdraw_amendment(seat: Seat, reason: str) -> ComparisonView:
@@ -174,34 +176,14 @@ def withdraw_amendment(seat: Seat, reason: str) -> ComparisonView:
     seat.require("withdraw-amendment")
     if not seat.comparison.draft_amendment_id:
         raise Conflict(_("No draft of an amendment is out."))
-    _require_answers(seat)
+    if unanswered := readiness.unanswered_comments(seat):
+        raise Conflict(unanswered)
     for edition in seat.session.scalars(_editions(seat).filter_by(amends=_standing(seat).version)).all():
         edition.withdrawn = True
     seat.comparison.draft_amendment_id = None
     seat.record("amendment-withdrawn", reason=reason)
     notifications.notify(seat, "draft-withdrawn", seat.members())
     return comparison_view(seat)
-
-
-def _verdicts(seat: Seat, evaluation_id: str) -> set[tuple[str, str, str | None, bool]]:
-    """Each lab's verdict at each point, and whether a pulled reference value excuses it."""
-    record = seat.session.get_one(Evaluation, evaluation_id).record
-    excused = set(evaluations.wronged(record))
-    return {
-        (result["lab"], point["point"], result["verdict"], (result["lab"], point["point"]) in excused)
-        for point in record["points"]
-        for result in point["results"]
-    }
-
-
-def changes_a_verdict_unseen(seat: Seat) -> bool:
-    """Whether an amendment now would give verdicts that are neither the final report's nor those of its draft."""
-    comparison = seat.comparison
-    if not (seat.may("amend") and comparison.evaluation_id):
-        return False
-    issued = filter(None, (comparison.edition_id, comparison.draft_amendment_id))
-    seen = [seat.session.get_one(Edition, each) for each in issued]
-    return _verdicts(seat, comparison.evaluation_id) not in [_verdicts(seat, each.evaluation_id) for each in seen]
 
 
 def recall_drafts(seat: Seat) -> None:

@@ -1,14 +1,14 @@
 """What a report draws on that could change later. It is stored with each edition, at its issue."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import TypeVar, cast, get_args
 
 from pydantic import TypeAdapter
 from sqlalchemy import select
 
-from comparison.dossier.round import ChangedResult, Check, Handover, Lab, Leg, Remedy, RemedyKind
+from comparison.dossier.round import ChangedResult, Check, Handover, Justification, Lab, Leg, Remedy, RemedyKind
 from comparison.language.names import STARS, name_replacer
 from comparison.protocol.presentation import AdvanceTests, LabRemark, Presentation
 from comparison.store import tables
@@ -54,6 +54,7 @@ class Snapshot:
     presentation: Presentation | None = None
     public_presentation: Presentation | None = None  # With stars for names, but for a lab's own in the remark on it.
     logo: str = ""  # In base 64.
+    justifications: list[Justification] | None = None  # Earlier releases kept a reason with the draft alone.
 
 
 _STORED = TypeAdapter(Snapshot)
@@ -67,7 +68,14 @@ def handovers(seat: Seat, until: datetime | None = None, *, everyones: bool) -> 
     return [Handover(**view.model_dump(exclude={"id", "resolution", "created_at", "photographs"})) for view in views]
 
 
-def draft_reason(seat: Seat, edition: Edition) -> str:
+def justifications_of(seat: Seat, edition: Edition, snapshot: Snapshot) -> list[Justification]:
+    if snapshot.justifications is not None:
+        return snapshot.justifications
+    reason = _draft_reason(seat, edition)
+    return [Justification("reference-pulled", reason)] if reason else []
+
+
+def _draft_reason(seat: Seat, edition: Edition) -> str:
     """The reason given with this draft or, for a final report, with the last draft of its evaluation that had one."""
     if not (edition.final or edition.amends):
         return edition.reason
@@ -139,7 +147,7 @@ def _as_participants_read(presentation: Presentation, public: Disclosure) -> Pre
 def _coded_texts(seat: Seat, edition: Edition | None, public: Disclosure) -> dict[str, str]:
     texts = ["", *(edition or seat.comparison).narrative.values()]
     if edition:
-        texts += [edition.reason, draft_reason(seat, edition)]
+        texts += [edition.reason, _draft_reason(seat, edition)]
     return {text: public.text(text) for text in texts}
 
 
@@ -179,10 +187,20 @@ def _take(seat: Seat, edition: Edition | None, *, shaped: bool) -> Snapshot:
     )
 
 
-def freeze(seat: Seat, edition: Edition, *, at_issue: bool = False) -> None:
+def freeze_at_issue(seat: Seat, edition: Edition, justifications: list[Justification]) -> None:
+    taken = _take(seat, edition, shaped=True)
+    # A doubt concerns labs that the report shows by code, so a reason for it names none.
+    public = Disclosure.of(seat.as_any_participant(), final=False)
+    masked = taken.masked | {
+        each.reason: public.masked(each.reason) for each in justifications if each.reason not in taken.masked
+    }
+    edition.snapshot = _STORED.dump_python(replace(taken, justifications=justifications, masked=masked), mode="json")
+
+
+def freeze(seat: Seat, edition: Edition) -> None:
     """Store an edition's snapshot, unless it has one."""
     if edition.snapshot is None:
-        edition.snapshot = _STORED.dump_python(_take(seat, edition, shaped=at_issue), mode="json")
+        edition.snapshot = _STORED.dump_python(_take(seat, edition, shaped=False), mode="json")
 
 
 def snapshot_of(seat: Seat, edition: Edition | None) -> Snapshot:

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from comparison.dossier.round import Dossier
-from comparison.language import translator
+from comparison.dossier.round import Dossier, DoubtCode, Justification
+from comparison.language import Message, translator
 from reports.content.parts.figures import brief
 from reports.content.parts.reading import at_points, ordered, points_of, public, some
 from reports.document import Paragraph
@@ -16,6 +16,13 @@ _REMEDY = _(
     "The remedy is to evaluate again by the automatic procedure (method “auto”), or to exclude the discrepant results "
     "with a reason."
 )
+# A pulled reference value has a warning of its own.
+_DOUBTS: dict[DoubtCode, Message] = {
+    "no-consensus": _("At one point or more, the results agree on no reference value."),
+    "uncertainty-implausible": _("A reported uncertainty is implausibly large."),
+    "uncertainty-outdated": _("A figure that a laboratory stated no longer follows from its own record."),
+    "earlier-formulas": _("The evaluation was computed by formulas that have since been corrected."),
+}
 
 
 def named_by(dossier: Dossier, code: str) -> dict[str, list[str]]:
@@ -54,8 +61,19 @@ def pulled(dossier: Dossier, lab: str | None = None) -> Paragraph | None:
             "force, but passes by the automatic procedure.",
             points=at_points(wronged[lab]),
         )
-    reason = _("The pilot's reason for issuing this evaluation: {reason}", reason=dossier.draft_reason)
-    return Paragraph(sentences(warning, _REMEDY, reason if dossier.draft_reason else None), "notice")
+    return Paragraph(sentences(warning, _REMEDY, *_reasons(dossier.justifications, "reference-pulled")), "notice")
+
+
+def _reasons(justifications: Sequence[Justification], code: DoubtCode) -> list[Words]:
+    given = [each.reason for each in justifications if each.code == code]
+    return [_("The pilot's reason for issuing this evaluation: {reason}", reason=reason) for reason in given]
+
+
+def issued_in_doubt(justifications: Sequence[Justification]) -> Iterator[Paragraph]:
+    """Each further doubt in spite of which a paper was issued, with the pilot's reason."""
+    for code, doubt in _DOUBTS.items():
+        if reasons := _reasons(justifications, code):
+            yield Paragraph(sentences(doubt, *reasons), "notice")
 
 
 def pulled_somewhere(dossier: Dossier) -> Paragraph | None:

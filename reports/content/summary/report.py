@@ -79,6 +79,7 @@ def _overview(dossier: Dossier, rules: Rules) -> list[Part]:
     )
     return [
         cautions.pulled(dossier),
+        *cautions.issued_in_doubt(dossier.justifications),
         front.amendment(dossier),
         *prose(protocol.purpose if protocol else ""),
         Paragraph(conclusions.headline(dossier)),
