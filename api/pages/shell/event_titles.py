@@ -119,6 +119,7 @@ _DETAILS = {
     "on": _("Date"),
     "deadline": _("Deadline"),
     "due": _("Due"),
+    "complete_by": _("Measures complete by"),
     "point": _("Point"),
     "points": _("Point"),
     "value": _("Value"),

@@ -201,7 +201,7 @@ def test_a_labs_own_artifact_gets_its_figures_and_its_own_form(site):
     pages.send(home + "/references", stale | {"references[0].value": "1", "references[0].U": "1"}, 409)
     # Where the to-do leads.
     form = pages.fields(home + "/references")
-    assert (form["artifact"], form["references[0].before"], form["references[0].value"]) == ("A-1", "7.2", "")
+    assert (form["artifact"], form["references[0].before"], form["references[0].value"]) == (["A-1"], ["7.2"], [""])
     pages.send(home + "/references", form | {"references[0].after": "7.4", "traceability": "F1"})
     submitted(site, home, site.alder, "7")
     notice = site.pilot.post(alder + "/issue")
