@@ -8,7 +8,8 @@ from api.routes import bodies
 from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
 from comparison.language import Language, translator
-from comparison.workflow.artifact import circulation, scheduling, stability
+from comparison.workflow.artifact import circulation, stability
+from comparison.workflow.definition import scheduling
 from comparison.workflow.results import photographs
 from comparison.workflow.views import Page
 
@@ -26,7 +27,7 @@ def read_schedule(visit: Visit) -> list[circulation.StayView]:
 @router.put("/schedule", **about(_("Set the circulation schedule"), "schedule"))
 def set_schedule(visit: Visit, schedule: circulation.Schedule) -> list[circulation.StayView]:
     with visit.writing() as seat:
-        return circulation.set_schedule(seat, schedule)
+        return scheduling.set_schedule(seat, schedule)
 
 
 @router.post("/schedule/fill", **about(_("Fill the schedule from a start date"), "schedule"))

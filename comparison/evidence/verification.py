@@ -12,12 +12,13 @@ from comparison.evidence import editions, layout, recomputation, today
 from comparison.evidence.archive import Archive, parsed
 from comparison.evidence.audits import AuditReplay
 from comparison.evidence.retests import RetestReplay
-from comparison.formulas import FormulaVersion
+from comparison.formulas import LABELS_FROM_SCHEDULE, FormulaVersion
 from comparison.language import Message, translator
 from comparison.protocol import Protocol
 from comparison.quantities.validation import validate
 from comparison.store.shapes import CheckRow, CitationRecord, EventRecord, ScoredRow, SealedRevision
 from comparison.workflow import trail
+from comparison.workflow.artifact import standards
 from comparison.workflow.evaluating.evaluations import SealedEvaluation
 from comparison.workflow.results.revisions import Receipt, formula_version, labelled
 
@@ -69,6 +70,7 @@ class _Replay:
     typed_in: set[str] = field(default_factory=set)  # The other labs whose results the pilot typed in.
     set_aside: set[str] = field(default_factory=set)
     first_artifact: str | None = None
+    stays: standards.Stays = ()
     accepted_change: str | None = None  # The lab whose request the last event accepted.
     evaluation: int | None = None  # The newest, until one of its inputs changes.
     revisions_today: dict[str, today.RevisionToday] = field(default_factory=dict)  # Each lab's newest.
@@ -134,6 +136,8 @@ class _Replay:
                 )
                 if "stage" in detail:
                     self.checks[detail["check"]]["stage"] = detail["stage"]
+            case "scheduled":
+                self.stays = detail["stays"]
             case "check-voided":
                 del self.checks[detail["check"]]
             case "evaluated":
@@ -210,11 +214,12 @@ class _Replay:
 
     def _scored(self, protocol: Protocol, version: FormulaVersion) -> dict[str, list[ScoredRow]]:
         """By lab, the rows that an evaluation by these formulas had to take."""
+        had = standards.by_lab(protocol, self.stays) if version >= LABELS_FROM_SCHEDULE else {}
         scored = {}
         for lab, (sealed, sent_under) in self.sent.items():
             if lab not in self.set_aside:
                 rows = recomputation.as_scored(sealed, sent_under or protocol, protocol, version)["scored"]
-                scored[lab] = labelled(rows, self.first_artifact)
+                scored[lab] = labelled(rows, had.get(lab, self.first_artifact))
         return scored
 
     def _evaluated(self, number: int, sha256: str) -> Iterator[Message]:

@@ -19,7 +19,7 @@ from comparison.quantities.validation import MAX_PROBLEMS
 from comparison.sheets.budget import MISNAMED_FINDING
 from comparison.uncertainty import checks
 from comparison.uncertainty.budget import trimmed
-from comparison.uncertainty.coverage import check_small_k
+from comparison.uncertainty.computed import check_small_k
 from comparison.uncertainty.fields import finite
 from comparison.uncertainty.setting import Setting
 from comparison.uncertainty.shapes import CheckedRecord

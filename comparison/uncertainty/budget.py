@@ -16,9 +16,8 @@ from comparison.quantities.units import compatible, convert
 from comparison.quantities.validation import Line, Model, Prose, Unit
 from comparison.uncertainty import checks
 from comparison.uncertainty.components import MAX_COMPONENTS, Component, Input, mean
-from comparison.uncertainty.computed import Computed
+from comparison.uncertainty.computed import Computed, check_small_k, factor_for
 from comparison.uncertainty.conversions import converted_sensitivity
-from comparison.uncertainty.coverage import check_small_k, factor_for
 from comparison.uncertainty.distributions import NORMAL
 from comparison.uncertainty.fields import Amount, Dof, InUnit, PositiveAmount
 from comparison.uncertainty.formula import spelled

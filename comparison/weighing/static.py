@@ -21,7 +21,7 @@ from comparison.uncertainty.setting import NO_COMPARISON, Setting
 from comparison.uncertainty.shapes import Details, PlateRecord
 from comparison.weighing import weights as standards
 from comparison.weighing.capability import Procedure, check_range, over_range, resolution_input
-from comparison.weighing.instrument import Instrument
+from comparison.weighing.instrument import Instrument, InstrumentBudget
 from comparison.weighing.limits import MOST_INTERVALS, mpe_at, tidy
 from comparison.weighing.presets import CHANGEOVER_STEP, IndicationRule, find_preset
 from comparison.weighing.readings import (
@@ -34,7 +34,6 @@ from comparison.weighing.readings import (
     check_series,
     observe,
 )
-from comparison.weighing.verdict import InstrumentBudget
 
 _ = translator("budgets")
 

@@ -19,7 +19,7 @@ from comparison.uncertainty.fields import PositiveAmount, Size
 from comparison.uncertainty.propagation import combine
 from comparison.uncertainty.relative import Base
 from comparison.uncertainty.shapes import RunRecord
-from comparison.weighing.verdict import InstrumentBudget
+from comparison.weighing.instrument import InstrumentBudget
 
 _ = translator("budgets")
 

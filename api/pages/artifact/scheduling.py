@@ -10,7 +10,8 @@ from api.pages.shell import Posted, Visit
 from api.pages.shell.navigation import COMPARISON
 from comparison.language import translator
 from comparison.quantities.validation import validate
-from comparison.workflow.artifact import circulation, scheduling
+from comparison.workflow.artifact import circulation
+from comparison.workflow.definition import scheduling
 
 _ = translator("pages")
 router = APIRouter(prefix=COMPARISON + "/circulation/schedule")
@@ -52,7 +53,7 @@ def schedule_page(visit: Visit) -> Response:
 @router.post("")
 def set_schedule(visit: Visit, form: Posted) -> Response:
     with visit.writing("schedule") as seat:
-        circulation.set_schedule(
+        scheduling.set_schedule(
             seat, validate(circulation.Schedule, {"stays": [], "version": form.version()} | form.data())
         )
     return visit.done(_("Saved."), "circulation")

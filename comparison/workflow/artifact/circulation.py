@@ -14,9 +14,7 @@ from comparison.store.choices import Condition, HandoverAction
 from comparison.store.shapes import CitationRecord
 from comparison.store.tables import Handover, Leg, Member
 from comparison.workflow import notifications
-from comparison.workflow.artifact import standards
-from comparison.workflow.definition import protocols
-from comparison.workflow.editing import EditedVersion, require_newest
+from comparison.workflow.editing import EditedVersion
 from comparison.workflow.labs.contacts import ContactView
 from comparison.workflow.labs.members import MAX_MEMBERS
 from comparison.workflow.seats import Seat, roster_key
@@ -152,48 +150,12 @@ def _rescheduled(before: Sequence[StayView], after: Sequence[StayView]) -> set[s
     return {stay.lab for stay in set(before) ^ set(after)}
 
 
-def _require_one_place_at_a_time(stays: Sequence[Stay]) -> None:
-    """Refuse a journey that has its one standard at two labs at once. It may change hands within a day."""
-    last: dict[int, Stay] = {}
-    for index, stay in sorted(enumerate(stays), key=lambda each: (each[1].arrives, each[1].leaves)):
-        before = last.get(stay.journey)
-        if before and before.lab != stay.lab and stay.arrives < before.leaves:
-            message = _(
-                "“{name}” has the transfer standard until {day}; if several travel at once, give each a group of its "
-                "own, or name them in the protocol",
-                name=before.lab,
-                day=before.leaves,
-            )
-            raise InputError(message, "stays", index, "arrives")
-        last[stay.journey] = stay
-
-
-def _name_standards(seat: Seat, stays: Sequence[Stay]) -> None:
-    """Have the protocol name each standard that travels, so that their results are never evaluated as one scale."""
-    protocol, planned = seat.protocol, [stay.model_dump() for stay in stays]
-    if seat.is_audit or protocol.circulation == "fixed-site":
-        return
-    if not (protocol.artifacts or protocol.loops or protocol.homogeneity):
-        _require_one_place_at_a_time(stays)
-    if standards.by_lab(protocol, planned) != standards.by_lab(protocol, standards.scheduled_stays(seat)):
-        seat.comparison.evaluation_id = None
-    names = standards.names_for(protocol, planned)
-    if len(names) > len(protocol.artifacts):
-        reason = _("The schedule has {count} transfer standards travelling at once.", count=len(names))
-        named = protocol.model_copy(update={"artifacts": names})
-        protocols.revise_protocol(
-            seat, protocols.ProtocolChange(protocol=named, reason=reason.text(seat.actor.language))
-        )
-
-
-def set_schedule(seat: Seat, schedule: Schedule) -> list[StayView]:
-    seat.require("schedule")
-    require_newest(_("The schedule"), schedule.version, seat.comparison.schedule_version)
+def store_schedule(seat: Seat, schedule: Schedule) -> list[StayView]:
+    """Replace the stays, and tell each lab whose dates or neighbours have changed."""
     holders = _holders(seat)
     for index, stay in enumerate(schedule.stays):
         if stay.lab not in holders:
             raise InputError(_("“{name}” is not a laboratory of this comparison", name=stay.lab), "stays", index, "lab")
-    _name_standards(seat, schedule.stays)
     before = _stays(seat)
     seat.session.execute(delete(Leg).filter_by(comparison_id=seat.comparison.id))
     seat.session.add_all(

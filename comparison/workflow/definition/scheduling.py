@@ -12,7 +12,8 @@ from pydantic import Field
 from comparison.errors import Conflict, InputError
 from comparison.language import translator
 from comparison.quantities.validation import Model, Name, validate
-from comparison.workflow.artifact import circulation
+from comparison.workflow.artifact import circulation, standards
+from comparison.workflow.definition import protocols
 from comparison.workflow.artifact.circulation import Schedule, Stay, StayView
 from comparison.workflow.editing import EditedVersion, require_newest
 from comparison.workflow.seats import Seat
@@ -94,8 +95,49 @@ def _shares(items: Sequence[T], count: int) -> list[Sequence[T]]:
     return [items[start:end] for start, end in pairwise(cuts) if end > start]
 
 
+def _require_one_place_at_a_time(stays: Sequence[Stay]) -> None:
+    """Refuse a journey that has its one standard at two labs at once. It may change hands within a day."""
+    last: dict[int, Stay] = {}
+    for index, stay in sorted(enumerate(stays), key=lambda each: (each[1].arrives, each[1].leaves)):
+        before = last.get(stay.journey)
+        if before and before.lab != stay.lab and stay.arrives < before.leaves:
+            message = _(
+                "“{name}” has the transfer standard until {day}; if several travel at once, give each a group of its "
+                "own, or name them in the protocol",
+                name=before.lab,
+                day=before.leaves,
+            )
+            raise InputError(message, "stays", index, "arrives")
+        last[stay.journey] = stay
+
+
+def _name_standards(seat: Seat, stays: Sequence[Stay]) -> None:
+    """Have the protocol name each standard that travels, so that their results are never evaluated as one scale."""
+    protocol, planned = seat.protocol, [stay.model_dump() for stay in stays]
+    if seat.is_audit or protocol.circulation == "fixed-site":
+        return
+    if not (protocol.artifacts or protocol.loops or protocol.homogeneity):
+        _require_one_place_at_a_time(stays)
+    if standards.by_lab(protocol, planned) != standards.by_lab(protocol, standards.scheduled_stays(seat)):
+        seat.comparison.evaluation_id = None
+    names = standards.names_for(protocol, planned)
+    if len(names) > len(protocol.artifacts):
+        reason = _("The schedule has {count} transfer standards travelling at once.", count=len(names))
+        named = protocol.model_copy(update={"artifacts": names})
+        protocols.revise_protocol(
+            seat, protocols.ProtocolChange(protocol=named, reason=reason.text(seat.actor.language))
+        )
+
+
+def set_schedule(seat: Seat, schedule: Schedule) -> list[StayView]:
+    seat.require("schedule")
+    require_newest(_("The schedule"), schedule.version, seat.comparison.schedule_version)
+    _name_standards(seat, schedule.stays)
+    return circulation.store_schedule(seat, schedule)
+
+
 def _store(seat: Seat, stays: Sequence[Stay], version: int | None) -> list[StayView]:
-    return circulation.set_schedule(seat, validate(Schedule, {"stays": stays, "version": version}))
+    return set_schedule(seat, validate(Schedule, {"stays": stays, "version": version}))
 
 
 def fill_schedule(seat: Seat, plan: Plan) -> list[StayView]:
@@ -168,14 +210,18 @@ def _usual(figures: Sequence[int], otherwise: int) -> int:
     return Counter(figures).most_common(1)[0][0] if figures else otherwise
 
 
+def _usual_transit(stays: Sequence[Stay], calendar: Calendar) -> int:
+    steps = [(before, stay) for before, stay in pairwise(stays) if before.journey == stay.journey]
+    return max(_usual([calendar.number(b.arrives) - calendar.number(a.leaves) - 1 for a, b in steps], 0), 0)
+
+
 def insert_stay(seat: Seat, new: Insertion) -> list[StayView]:
     """Give a lab a stay, and put off the rest of that journey to make room. A star gains a return to the pilot too."""
     stays, calendar = _current(seat, new.version, position=new.position), Calendar(new.working_days)
     pilot = seat.member.name
     if new.lab not in {pilot, *(lab.name for lab in seat.labs())}:
         raise InputError(_("“{name}” is not a laboratory of this comparison", name=new.lab), "lab")
-    steps = [(before, stay) for before, stay in pairwise(stays) if before.journey == stay.journey]
-    transit = max(_usual([calendar.number(b.arrives) - calendar.number(a.leaves) - 1 for a, b in steps], 0), 0)
+    transit = _usual_transit(stays, calendar)
     returns = [calendar.length(stay) for stay in stays if stay.lab == pilot]
     position = len(stays) if new.position is None else new.position
     journey = stays[min(position, len(stays) - 1)].journey
