@@ -30,6 +30,16 @@ def budget_is_attached(findings: Iterable[FindingRecord]) -> bool:
     return any(finding["code"] == BUDGET_ATTACHED for finding in findings)
 
 
+def bears_on_budgets(before: Protocol, after: Protocol) -> bool:
+    """Whether two versions of a protocol differ in anything that a budget's figures can depend on."""
+
+    def basis(protocol: Protocol) -> tuple[object, ...]:
+        plate = protocol.artifact.instrument, protocol.artifact_unit
+        return plate, protocol.points, protocol.sheet, protocol.sign, protocol.in_service
+
+    return before is not after and basis(before) != basis(after)
+
+
 class Requirements:
     """A protocol's limits and demands, with its scale's plate read once for all of a submission's results."""
 

@@ -29,7 +29,7 @@ SENTENCES: dict[NotificationKind, Message] = {
     "comment": _("A comment awaits your answer."),
     "answer": _("The pilot laboratory has answered your comment."),
     "recheck": _("The pilot laboratory asks you to check your figures."),
-    "recomputed": _("The protocol has changed, and with it what your readings give. Look at your results again."),
+    "recomputed": _("The protocol has changed, and your budgets have been computed again. Look at your results."),
     "change-request": _("A request to change a result awaits your decision."),
     "change-decision": _("The pilot laboratory has decided on your request."),
     "draft": _("The draft report is ready for comment."),

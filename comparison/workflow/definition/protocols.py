@@ -11,6 +11,7 @@ from comparison.evaluation import FIELD_TITLES, REQUEST_FIELDS, public_rules
 from comparison.language import translator
 from comparison.protocol import Protocol
 from comparison.protocol.plausibility import require_possible
+from comparison.protocol.requirements import bears_on_budgets
 from comparison.quantities.validation import Model, Prose
 from comparison.sheets.definition import Sheet
 from comparison.store.choices import Phase
@@ -21,7 +22,6 @@ from comparison.workflow.artifact import stability
 from comparison.workflow.definition import audit_rules
 from comparison.workflow.editing import EditedVersion, require_newest
 from comparison.workflow.labs import members
-from comparison.workflow.results import figures
 from comparison.workflow.seats import Seat, stored_protocol
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_of
 
@@ -191,7 +191,9 @@ def revise_protocol(seat: Seat, change: ProtocolChange) -> ProtocolView:
             store_version(seat, after, change.reason)
         if seat.phase == "open":
             notifications.notify(seat, "protocol", [lab for lab in seat.labs() if not lab.notice_count])
-        notifications.notify(seat, "recomputed", figures.labs_affected(seat, before))
+        if bears_on_budgets(before, after):
+            unscored = [lab for lab in seat.labs() if lab.revision and not (lab.withdrawn or lab.notice_count)]
+            notifications.notify(seat, "recomputed", unscored)
     return read_protocol(seat)
 
 

@@ -13,8 +13,8 @@ from comparison.errors import Conflict, InputError
 from comparison.language import translator
 from comparison.quantities.validation import Model, Name, validate
 from comparison.workflow.artifact import circulation, standards
-from comparison.workflow.definition import protocols
 from comparison.workflow.artifact.circulation import Schedule, Stay, StayView
+from comparison.workflow.definition import protocols
 from comparison.workflow.editing import EditedVersion, require_newest
 from comparison.workflow.seats import Seat
 

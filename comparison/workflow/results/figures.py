@@ -144,14 +144,3 @@ def outdated_figures(seat: Seat, only: Member | None = None) -> list[OutdatedFig
             if each.doubt and point not in seat.protocol.abandoned_points:
                 found.append(OutdatedFigure(lab.name, lab.id, sealed["submission"], point, each.doubt))
     return found
-
-
-def labs_affected(seat: Seat, before: Protocol) -> list[Member]:
-    """The labs, yet to be scored, whose figures the newest version of the protocol moves or outdates."""
-    if not outdated.bears_on_budgets(before, seat.protocol):
-        return []
-    return [
-        lab
-        for lab, sealed in _counted(seat)
-        if not lab.notice_count and any(each.change or each.doubt for each in recomputed(seat, sealed, today(seat)))
-    ]

@@ -16,6 +16,7 @@ from comparison.language import Message, translator
 from comparison.protocol import Protocol
 from comparison.protocol.checking import CheckedResult, check_submission
 from comparison.protocol.raw_record import plate_in
+from comparison.protocol.requirements import bears_on_budgets
 from comparison.protocol.submission import Submission
 from comparison.quantities.decimals import plain
 from comparison.quantities.validation import validate
@@ -33,8 +34,6 @@ RECOMPUTED = "figures-recomputed"
 OUTDATED = "uncertainty-outdated"
 # Less than this share of U moves an En by less than its printed digits show.
 _SAME = 1e-3
-# The parts of a protocol that a budget's figures can depend on.
-_BEARING = ("artifact", "points", "sheet", "sign", "in_service")
 _MISMATCHES = {("value-mismatch", "value"), ("expanded-mismatch", "U")}
 
 
@@ -57,10 +56,6 @@ class Recomputed:
         if self.doubt:
             message = _("{change}. The stored figures are scored until the result is sent again.", change=self.doubt)
             yield Finding(OUTDATED, message, {"point": point})
-
-
-def bears_on_budgets(before: Protocol, after: Protocol) -> bool:
-    return before is not after and any(getattr(before, name) != getattr(after, name) for name in _BEARING)
 
 
 def recompute(
