@@ -9,7 +9,7 @@ from fastapi.responses import JSONResponse
 from api.pages.entry import drafting, lab_work, posted
 from api.pages.entry.forms import components
 from api.pages.entry.forms.layout import as_posted, forms_for, laid_out, left_out, rows_in_order
-from api.pages.entry.forms.trial import CIRCUMSTANCES, Attempt, ticked_attachments, try_sheet
+from api.pages.entry.forms.trial import CIRCUMSTANCES, Attempt, ticked_attachments, try_form
 from api.pages.entry.forms.typed import TypedForm
 from api.pages.entry.showing import SHOWING, live_figures, said_once
 from api.pages.shell import Paged, Posted, Visit
@@ -65,7 +65,7 @@ def _is_in_form(fields: Fields, form_name: str) -> bool:
 
 def _form_page(visit: Visit, seat: Seat, start: Start, **context: object) -> Response:
     protocol = protocols.visible_protocol(seat)
-    form, sheet = laid_out(protocol, start.fields, seat.actor.language)
+    form, typed = laid_out(protocol, start.fields, seat.actor.language)
     return visit.page(
         seat,
         "entry/form.html",
@@ -73,13 +73,13 @@ def _form_page(visit: Visit, seat: Seat, start: Start, **context: object) -> Res
         protocol=protocol,
         forms=forms_for(protocol),
         layout=form,
-        sheet=sheet,
-        rows=rows_in_order(protocol, sheet),
+        typed=typed,
+        rows=rows_in_order(protocol, typed),
         start=start,
         left_out=left_out(form, start.fields),
         revised_at=protocols.read_protocol(seat).created_at,
         page_key=posted.new_key(),
-        ticked=ticked_attachments(sheet),
+        ticked=ticked_attachments(typed),
         record=form.record,
         WAYS=components.WAYS,
         **SHOWING | context,
@@ -148,10 +148,10 @@ def check(visit: Visit, form: Posted) -> Response:
 def live_answer(visit: Visit, seat: Seat, form: Posted, protocol: Protocol, attempt: Attempt) -> Response:
     """The figures, faults and findings of a form as it now stands."""
     language = seat.actor.language
-    layout, sheet = as_posted(protocol, posted.typed_fields(form))
-    trial = try_sheet(layout, sheet, attempt)
-    figures = live_figures(sheet, trial, language)
-    sheet.errors.pop("results", None)
+    layout, typed = as_posted(protocol, posted.typed_fields(form))
+    trial = try_form(layout, typed, attempt)
+    figures = live_figures(typed, trial, language)
+    typed.errors.pop("results", None)
     panel = visit.part(
         seat,
         "entry/outcome.html",
@@ -159,7 +159,7 @@ def live_answer(visit: Visit, seat: Seat, form: Posted, protocol: Protocol, atte
         results=trial.results,
         stated=[entry.data for entry, _result in trial.checked if not entry.provisional],
         record=layout.record,
-        unfinished=bool(sheet.errors),
+        unfinished=bool(typed.errors),
         **SHOWING,
     )
     tally = _(
@@ -170,7 +170,7 @@ def live_answer(visit: Visit, seat: Seat, form: Posted, protocol: Protocol, atte
     )
     answer = {
         "figures": figures | {"tally": tally.text(language)},
-        "errors": {name: message.text(language) for name, message in sheet.errors.items()},
+        "errors": {name: message.text(language) for name, message in typed.errors.items()},
         "notes": trial.notes(),
         "outcome": bytes(panel.body).decode(),
     }

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Response
 
 from api.pages.entry import drafting, lab_work, posted
 from api.pages.entry.forms.layout import as_posted
-from api.pages.entry.forms.trial import read_sheet, try_sheet
+from api.pages.entry.forms.trial import read_form, try_form
 from api.pages.entry.showing import SHOWING
 from api.pages.shell import Form, Posted, Visit
 from comparison.errors import Conflict, Refusal
@@ -27,10 +27,10 @@ router = APIRouter(prefix="/entry")
 def _checked(seat: Seat, form: Form, *, by_pilot: bool = False) -> tuple[Lodgement, list[CheckedResult]]:
     """The form as a submission with its checked results, or a refusal that names each faulty field."""
     protocol = protocols.visible_protocol(seat)
-    layout, sheet = as_posted(protocol, posted.typed_fields(form))
-    trial = try_sheet(layout, sheet, partial(submissions.try_results, seat, by_pilot=by_pilot))
+    layout, typed = as_posted(protocol, posted.typed_fields(form))
+    trial = try_form(layout, typed, partial(submissions.try_results, seat, by_pilot=by_pilot))
     if trial.lodgement is None:
-        raise sheet.refusal()
+        raise typed.refusal()
     return trial.lodgement, trial.results
 
 
@@ -40,7 +40,7 @@ def _lodging(seat: Seat, form: Form, *, by_pilot: bool = False) -> Iterator[Lodg
 
     The action holds the lock, so the form is tried only after a refusal, to put each fault beside its field.
     """
-    lodgement = read_sheet(*as_posted(protocols.visible_protocol(seat), posted.typed_fields(form)))
+    lodgement = read_form(*as_posted(protocols.visible_protocol(seat), posted.typed_fields(form)))
     if lodgement is None:
         lodgement, _results = _checked(seat, form, by_pilot=by_pilot)
     try:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from api.pages.entry.forms.layout import laid_out, rows_in_order
-from api.pages.entry.forms.trial import try_sheet
+from api.pages.entry.forms.trial import try_form
 from api.pages.entry.showing import SHOWING, live_figures
 from comparison.language import localized
 from comparison.protocol import Protocol
@@ -30,13 +30,13 @@ def form_context(protocol: Protocol, fields: Mapping[str, str], language: str) -
         return Trial.model_validate({"results": checked, "findings": []})
 
     own = {name: text for name, text in fields.items() if name.startswith(("values.", "results."))}
-    form, sheet = laid_out(protocol, own | {"form": SheetRecord.name}, language)
-    trial = try_sheet(form, sheet, attempt)
+    form, typed = laid_out(protocol, own | {"form": SheetRecord.name}, language)
+    trial = try_form(form, typed, attempt)
     return SHOWING | {
         "protocol": protocol,
         "record": form.record,
-        "sheet": sheet,
-        "rows": rows_in_order(protocol, sheet),
-        "previewed": {"figures": live_figures(sheet, trial, language), "errors": sheet.errors},
+        "typed": typed,
+        "rows": rows_in_order(protocol, typed),
+        "previewed": {"figures": live_figures(typed, trial, language), "errors": typed.errors},
         "results": trial.results,
     }

@@ -11,7 +11,7 @@ from api.pages.entry.editing import Start, live_answer
 from api.pages.entry.forms import components
 from api.pages.entry.forms.layout import as_posted, forms_for, laid_out
 from api.pages.entry.forms.reopening import reopened
-from api.pages.entry.forms.trial import try_sheet
+from api.pages.entry.forms.trial import try_form
 from api.pages.entry.showing import SHOWING
 from api.pages.shell import Paged, Posted, Visit
 from api.pages.shell.navigation import COMPARISON
@@ -94,7 +94,7 @@ def entry_page(visit: Visit, retest_id: str, form: str = "", start: str = "") ->
         actions.require_open(retest)
         protocol = actions.protocol_of(seat, retest)
         fields = {"form": form} | (_first_fields(seat, retest, form) if start == "first" else {})
-        layout, sheet = laid_out(protocol, fields, seat.actor.language)
+        layout, typed = laid_out(protocol, fields, seat.actor.language)
         return visit.page(
             seat,
             "retests/form.html",
@@ -103,8 +103,8 @@ def entry_page(visit: Visit, retest_id: str, form: str = "", start: str = "") ->
             protocol=protocol,
             forms=forms_for(protocol),
             layout=layout,
-            sheet=sheet,
-            rows=[(row, protocol.point(sheet[f"{row}.point"])) for row in sheet.rows("results")],
+            typed=typed,
+            rows=[(row, protocol.point(typed[f"{row}.point"])) for row in typed.rows("results")],
             record=layout.record,
             files=lab_work.own_attachments(seat),
             ticked=[],
@@ -132,10 +132,10 @@ def send(visit: Visit, form: Posted, retest_id: str) -> Response:
     with visit.writing("retest") if confirmed else visit.reading("retest") as seat:
         retest = seat.row(Retest, retest_id, everyones=False)
         protocol = actions.protocol_of(seat, retest)
-        layout, sheet = as_posted(protocol, posted.typed_fields(form))
-        trial = try_sheet(layout, sheet, partial(actions.try_retest, seat, retest))
+        layout, typed = as_posted(protocol, posted.typed_fields(form))
+        trial = try_form(layout, typed, partial(actions.try_retest, seat, retest))
         if trial.lodgement is None:
-            raise sheet.refusal()
+            raise typed.refusal()
         if not confirmed:
             scoring.require_points(retest.points, [result.point for result in trial.results])
             facts = {"protocol": protocol, "content": revisions.typed_content(trial.lodgement)}

@@ -123,8 +123,8 @@ def form_page(desk: AtDesk, template: str = "") -> Response:
         protocol=blank.form.protocol,
         layout=blank.form,
         record=blank.form.record,
-        sheet=blank.sheet,
-        rows=rows_in_order(blank.form.protocol, blank.sheet),
+        typed=blank.typed,
+        rows=rows_in_order(blank.form.protocol, blank.typed),
         WAYS=WAYS,
         **SHOWING,
     )
@@ -136,7 +136,7 @@ def compute_typed(desk: AtDesk, form: Posted) -> Response:
     language = desk.browser.language
     filled = typed.posted(typed_fields(form), language)
     computed = filled.budgets()
-    figures, errors = cell_figures(filled.sheet), filled.sheet.errors
+    figures, errors = cell_figures(filled.typed), filled.typed.errors
     for entry, budget in computed:
         figures.update(budget_figures(entry, budget, language))
     budgets = {filled.label(entry) if filled.template else "": budget for entry, budget in computed}
@@ -154,6 +154,6 @@ def compute_typed(desk: AtDesk, form: Posted) -> Response:
 def typed_report(desk: AtDesk, form: Posted) -> Response:
     filled = typed.posted(typed_fields(form), desk.browser.language)
     budgets = {filled.label(entry): budget for entry, budget in filled.budgets()}
-    if filled.sheet.errors or not budgets:
+    if filled.typed.errors or not budgets:
         raise InputError(_("The form is unfinished or has errors, so there is no report yet."))
     return desk.report(form, "budget", render_budgets_report, budgets, "")

@@ -28,25 +28,25 @@ class Typed:
     """A form, what was typed in it, and the template of its record sheet if it is one."""
 
     form: Form
-    sheet: TypedForm
+    typed: TypedForm
     template: Template | None
 
     def budgets(self) -> list[tuple[Entry, BudgetRecord]]:
-        """The budget of each point that has no fault. The faults are left on the sheet, beside their cells."""
+        """The budget of each point that has no fault. The faults are left in the typed form, beside their cells."""
         computed = []
-        for entry in self.form.read(self.sheet):
+        for entry in self.form.read(self.typed):
             try:
                 if budget := self._computed(entry):
                     computed.append((entry, budget))
             except InputError as error:
-                entry.refuse(self.sheet, error)
+                entry.refuse(self.typed, error)
         return computed
 
     def label(self, entry: Entry) -> str:
         """A point's number, with the nominal value that was typed for it."""
         if not (self.template and (symbol := self.template.sheet.nominal)):
             return entry.point
-        nominal = self.sheet.number(f"{entry.row}.values.{symbol}", self.template.nominal_unit)
+        nominal = self.typed.number(f"{entry.row}.values.{symbol}", self.template.nominal_unit)
         return f"{entry.point} ({nominal} {self.template.nominal_unit})"
 
     def _computed(self, entry: Entry) -> BudgetRecord | None:
@@ -55,8 +55,8 @@ class Typed:
             setting = Setting(self.template.sign)
         elif not entry.budget:
             return None
-        elif not self.sheet["unit"]:
-            self.sheet.refuse("unit", _("Give the unit of the result, or 1 if it has none."))
+        elif not self.typed["unit"]:
+            self.typed.refuse("unit", _("Give the unit of the result, or 1 if it has none."))
             return None
         else:
             entry.places |= {(): entry.places["components",], ("stated",): f"{entry.row}.U", ("unit",): "unit"}

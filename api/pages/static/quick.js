@@ -6,8 +6,21 @@
   const report = document.getElementById("report");
   const all = (root, selector) => [...root.querySelectorAll(selector)];
 
+  // The rules belong to one table. An answer still on its way would bring them back.
+  function forgetRules() {
+    htmx.trigger(form, "htmx:abort");
+    document.getElementById("rules")?.replaceChildren();
+  }
+
+  // An edit that leaves no more than a header starts another table, even one with the same labs and points.
+  function replacesTable({ value, selectionStart, selectionEnd }) {
+    return !(value.slice(0, selectionStart) + value.slice(selectionEnd)).trim().includes("\n");
+  }
+
   function setUpSource({ file, text }) {
     let timer;
+    text.addEventListener("beforeinput", () => replacesTable(text) && forgetRules());
+    file.addEventListener("input", forgetRules);
     // A paste is read at once, by the script of every upload.
     text.addEventListener("input", ({ inputType }) => {
       clearTimeout(timer);
@@ -32,39 +45,12 @@
     });
   }
 
-  function refuse(html) {
-    let list = new DOMParser().parseFromString(html, "text/html").querySelector(".problems");
-    if (!list) {
-      list = Object.assign(document.createElement("ul"), { className: "problems" });
-      list.append(Object.assign(document.createElement("li"), { textContent: document.body.dataset.failure }));
-    }
-    report.prepend(list);
-    // The shell moves each problem beside its field.
-    report.dispatchEvent(new CustomEvent("htmx:afterSwap", { bubbles: true, detail: {} }));
-  }
-
-  async function download(format) {
-    all(report, ".problems, .problem").forEach((problem) => problem.remove());
-    all(report, "[aria-invalid]").forEach((field) => field.removeAttribute("aria-invalid"));
-    const body = new FormData(form);
-    for (const [name, text] of [...new FormData(report), ["format", format]]) body.append(name, text);
-    const answer = await fetch(report.action, { method: "POST", body, headers: { "HX-Request": "true" } });
-    // The shell asks for the password when one of its own requests finds the login expired.
-    if (answer.status === 401) return htmx.ajax("GET", location.pathname, { source: report, swap: "none" });
-    if (!answer.ok) return refuse(await answer.text());
-    const name = /filename\*=UTF-8''(.*)/.exec(answer.headers.get("Content-Disposition"))[1];
-    const file = URL.createObjectURL(await answer.blob());
-    Object.assign(document.createElement("a"), { href: file, download: decodeURIComponent(name) }).click();
-    setTimeout(() => URL.revokeObjectURL(file), 60000);
-  }
-
   for (const button of all(report, "[data-format]")) {
     button.addEventListener("click", () => {
-      if (button.hasAttribute("aria-busy")) return;
-      button.setAttribute("aria-busy", "true");
-      download(button.dataset.format)
-        .catch(() => refuse(""))
-        .finally(() => button.removeAttribute("aria-busy"));
+      const body = new FormData(form);
+      for (const [name, text] of [...new FormData(report), ["format", button.dataset.format]]) body.append(name, text);
+      requests.clearProblems(report);
+      requests.download(button, report.action, { method: "POST", body });
     });
   }
 

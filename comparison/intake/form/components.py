@@ -1,4 +1,4 @@
-"""The budget sheet: a general budget for each point, or further components for one made from raw readings."""
+"""The budget worksheet: a general budget for each point, or further components for one made from raw readings."""
 
 from collections.abc import Callable
 from decimal import Decimal
@@ -6,7 +6,7 @@ from decimal import Decimal
 from comparison.errors import InputError, Problem
 from comparison.intake.cells.words import brief, is_infinite, squeezed
 from comparison.intake.form import labels
-from comparison.intake.form.sheet import FormSheet, Line
+from comparison.intake.form.worksheet import FormWorksheet, Line
 from comparison.language import translator
 from comparison.protocol import Point
 from comparison.protocol.records.cells import Data, given
@@ -20,14 +20,14 @@ _SIZES = ("u", "half_width", "U")
 _OTHER_NAMES = {"uniform": "rectangular", "矩形": "rectangular", "均匀": "rectangular", "gaussian": "normal"}
 
 
-def read_components(sheet: FormSheet, match: Callable[[str], Point]) -> dict[str | None, list[Line]]:
+def read_components(worksheet: FormWorksheet, match: Callable[[str], Point]) -> dict[str | None, list[Line]]:
     """The filled rows by point; under None, those for all points."""
     lines: dict[str | None, list[Line]] = {}
     headings: dict[int, str] = {}
-    for number, row in sheet.rows():
+    for number, row in worksheet.rows():
         if not headings:
-            headings = sheet.headings(number, labels.COMPONENTS, 0) if any(map(str.strip, row[1:])) else {}
-        elif (line := sheet.line(number, headings, labels.COMPONENTS)).cells.keys() - {"point", "name"}:
+            headings = worksheet.headings(number, labels.COMPONENTS, 0) if any(map(str.strip, row[1:])) else {}
+        elif (line := worksheet.line(number, headings, labels.COMPONENTS)).cells.keys() - {"point", "name"}:
             with line.catching("point"):
                 point = None if _is_for_every_point(line) else match(line.cells.get("point", "")).name
                 lines.setdefault(point, []).append(line)
@@ -36,7 +36,7 @@ def read_components(sheet: FormSheet, match: Callable[[str], Point]) -> dict[str
 
 def with_components(budget: Data, lines: list[Line], point: Point) -> Data:
     """The budget with these rows as its components. What is wrong with them is told at their cells."""
-    log, before = lines[0].sheet.log, lines[0].sheet.log.count
+    log, before = lines[0].worksheet.log, lines[0].worksheet.log.count
     components = [_component(line, point.unit, str(budget["unit"])) for line in lines[: MAX_COMPONENTS + 1]]
     budget = budget | {"components": components}
     if reading := _reading(budget, lines, point):

@@ -10,7 +10,7 @@ from comparison.intake.form import labels
 from comparison.intake.form.components import read_components, with_components
 from comparison.intake.form.readings import Budgets, read_readings
 from comparison.intake.form.runs import read_runs
-from comparison.intake.form.sheet import FormSheet
+from comparison.intake.form.worksheet import FormWorksheet
 from comparison.intake.formats.grid import Grid
 from comparison.intake.formats.source import Source
 from comparison.intake.options import ReadOptions
@@ -44,15 +44,15 @@ def read_form(
     reading: Reading, source: Source, protocol: Protocol, options: ReadOptions, match: Callable[[str], Point]
 ) -> Filled:
     log, reading.format = reading.log, "form"
-    sheets = _sheets(source, protocol, options, reading)
-    details, table = _details(sheets["results"], options)
+    worksheets = _worksheets(source, protocol, options, reading)
+    details, table = _details(worksheets["results"], options)
     with log.catching(sheet=table.name):
         expected = Expected(sign=protocol.sign, point=match, partial=True)
         read_results(reading, replace(source, sheets=[table]), options, expected)
     before = log.count
-    budgets = _raw_readings(sheets["readings"], source, protocol, match) if "readings" in sheets else {}
+    budgets = _raw_readings(worksheets["readings"], source, protocol, match) if "readings" in worksheets else {}
     sound = log.count == before
-    lines = read_components(sheets["budget"], match) if "budget" in sheets else {}
+    lines = read_components(worksheets["budget"], match) if "budget" in worksheets else {}
     stated = set(reading.results.columns.get("point", ()))
     for point in protocol.points:
         own = lines.get(point.name, [])
@@ -65,47 +65,49 @@ def read_form(
     return Filled(details, budgets)
 
 
-def _raw_readings(sheet: FormSheet, source: Source, protocol: Protocol, match: Callable[[str], Point]) -> Budgets:
+def _raw_readings(
+    worksheet: FormWorksheet, source: Source, protocol: Protocol, match: Callable[[str], Point]
+) -> Budgets:
     """The budgets that the raw readings give. Those of a record sheet are read only by the version they were for."""
     marker, record = marker_of(source), SheetRecord(protocol)
     made_for = marker.cell(2, 0).strip() if marker else ""
     if not made_for:
-        return read_readings(sheet, protocol, match)
+        return read_readings(worksheet, protocol, match)
     if not protocol.sheet or made_for != record.fingerprint:
         cause = _("this form was made for another version of the record sheet: download it again, and copy into that")
-        sheet.log.refuse(cause, sheet=sheet.grid.name)
+        worksheet.log.refuse(cause, sheet=worksheet.grid.name)
         return {}
-    return read_runs(sheet, record, match)
+    return read_runs(worksheet, record, match)
 
 
-def _sheets(source: Source, protocol: Protocol, options: ReadOptions, reading: Reading) -> dict[str, FormSheet]:
+def _worksheets(source: Source, protocol: Protocol, options: ReadOptions, reading: Reading) -> dict[str, FormWorksheet]:
     marker = marker_of(source)
     if marker and tidy(marker.cell(1, 0)) != tidy(protocol.title):
         reading.log.note("other-form", _("this form was made for “{title}”", title=brief(marker.cell(1, 0))))
-    sheets = {}
+    worksheets = {}
     for grid in source.sheets:
-        if key := labels.key_of(grid.name, labels.SHEETS):
-            sheets[key] = FormSheet(grid, options.decimal, reading.log)
+        if key := labels.key_of(grid.name, labels.WORKSHEETS):
+            worksheets[key] = FormWorksheet(grid, options.decimal, reading.log)
             if key != "results":
                 grid.tell(reading.log, named=True)
         elif grid.rows and grid is not marker:
             reading.log.note("sheet-unread", _("the sheet “{name}” was not read", name=brief(grid.name)))
-    if "results" not in sheets:
-        raise InputError(_("the form's sheet “{name}” is missing", name=labels.SHEETS["results"]))
-    return sheets
+    if "results" not in worksheets:
+        raise InputError(_("the form's sheet “{name}” is missing", name=labels.WORKSHEETS["results"]))
+    return worksheets
 
 
-def _details(sheet: FormSheet, options: ReadOptions) -> tuple[dict[str, str], Grid]:
-    """The entries above the table, and the sheet without them."""
-    details, grid, unknown = dict[str, str](), sheet.grid, []
-    for number, row in sheet.rows():
+def _details(worksheet: FormWorksheet, options: ReadOptions) -> tuple[dict[str, str], Grid]:
+    """The entries above the table, and the worksheet without them."""
+    details, grid, unknown = dict[str, str](), worksheet.grid, []
+    for number, row in worksheet.rows():
         if headings_in(row) > 2:
-            sheet.pass_over(unknown, label_lost=not details.keys() >= labels.IN_EVERY_FORM)
+            worksheet.pass_over(unknown, label_lost=not details.keys() >= labels.IN_EVERY_FORM)
             return details, replace(grid, rows=[*([] for _row in range(number - 1)), *grid.rows[number - 1 :]])
         text = " ".join(filter(None, row[1:])).strip()
         if key := labels.key_of(row[0], labels.DETAILS):
             details[key] = ""
-            with sheet.log.catching(number, labels.DETAILS[key], grid.name):
+            with worksheet.log.catching(number, labels.DETAILS[key], grid.name):
                 details[key] = _detail(key, text, options)
         elif text:
             unknown.append(number)

@@ -13,10 +13,10 @@ from comparison.weighing.terms import DISTRIBUTIONS
 
 _ = translator("intake")
 
-# A hidden sheet of this name holds the form's version, the comparison's title, and the fingerprint of any record sheet.
+# A hidden worksheet of this name holds the form's version, the comparison's title and any record sheet's fingerprint.
 MARKER, VERSION = "bidui", "form-1"
 
-SHEETS = {"results": _("Results"), "readings": _("Raw readings"), "budget": _("Uncertainty budget")}
+WORKSHEETS = {"results": _("Results"), "readings": _("Raw readings"), "budget": _("Uncertainty budget")}
 DETAILS = {
     "lab": COLUMN_TITLES["lab"],
     "measured_on": COLUMN_TITLES["date"],
@@ -55,7 +55,7 @@ COMPONENTS = {
 }
 SHAPES = {name: DISTRIBUTIONS[name] for name in ("rectangular", "triangular", "arcsine", "normal", "two-point")}
 
-SHEET_UNIT = _("Unit of this sheet")
+WORKSHEET_UNIT = _("Unit of this sheet")
 
 
 def _word(text: str) -> str:

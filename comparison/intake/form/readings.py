@@ -1,4 +1,4 @@
-"""The raw-readings sheet, turned into the cells of its record, which then gives a budget for each point."""
+"""The raw-readings worksheet, turned into the cells of its record, which then gives a budget for each point."""
 
 from collections.abc import Callable
 from decimal import Decimal
@@ -6,7 +6,7 @@ from decimal import Decimal
 from comparison.errors import InputError
 from comparison.intake.cells.numbers import looks_numeric, parse_number
 from comparison.intake.form import labels
-from comparison.intake.form.sheet import FormSheet, Line
+from comparison.intake.form.worksheet import FormWorksheet, Line
 from comparison.language import Message, translator
 from comparison.protocol import Point, Protocol
 from comparison.protocol.records import RECORDS, records_for
@@ -20,7 +20,7 @@ _ = translator("intake")
 Budgets = dict[str, Data]
 
 
-class SheetCells(Cells):
+class WorksheetCells(Cells):
     missing = _("the cell is empty")
 
     def __init__(self, fields: Fields, unit: str | None, decimal: str | None) -> None:
@@ -31,11 +31,11 @@ class SheetCells(Cells):
         return parse_number(self.fields[name], unit, decimal=self.decimal, uncertainty=uncertainty)
 
 
-def read_readings(sheet: FormSheet, protocol: Protocol, match: Callable[[str], Point]) -> Budgets:
-    before = sheet.log.count
-    record = _record_on(sheet, protocol)
-    settings, tests = _sections(sheet, record)
-    if not any(tests.values()) or sheet.log.count > before:
+def read_readings(worksheet: FormWorksheet, protocol: Protocol, match: Callable[[str], Point]) -> Budgets:
+    before = worksheet.log.count
+    record = _record_on(worksheet, protocol)
+    settings, tests = _sections(worksheet, record)
+    if not any(tests.values()) or worksheet.log.count > before:
         return {}
     first = next(line for lines in tests.values() for line in lines)
     if not (unit := settings["unit"].name("unit") if "unit" in settings else None):
@@ -45,7 +45,7 @@ def read_readings(sheet: FormSheet, protocol: Protocol, match: Callable[[str], P
     naming.add_settings(settings)
     for table in record.tables:
         naming.add_table(table, tests[table.name])
-    cells, budgets = SheetCells(naming.fields, unit, sheet.decimal), {}
+    cells, budgets = WorksheetCells(naming.fields, unit, worksheet.decimal), {}
     for entry in record.read(cells, lambda _entry, _unit: {}):
         try:
             parse_budget(entry.budget)
@@ -54,50 +54,50 @@ def read_readings(sheet: FormSheet, protocol: Protocol, match: Callable[[str], P
             entry.refuse(cells, error)
     for name, message in cells.errors.items():
         naming.refuse(name, message)
-    return {} if sheet.log.count > before else budgets
+    return {} if worksheet.log.count > before else budgets
 
 
-def _record_on(sheet: FormSheet, protocol: Protocol) -> RawRecord:
-    """The kind of record that the sheet's headings name, since the protocol may have changed after it was made."""
+def _record_on(worksheet: FormWorksheet, protocol: Protocol) -> RawRecord:
+    """The kind of record that the worksheet's headings name, since the protocol may have changed after it was made."""
     records = [*records_for(protocol), *(kind(protocol) for kind in RECORDS.values())]
     records = [record for record in records if record.tables]
     for record in records:
         titles = {table.name: table.title for table in record.tables}
-        if any(labels.key_of(row[0], titles) for _number, row in sheet.rows()):
+        if any(labels.key_of(row[0], titles) for _number, row in worksheet.rows()):
             return record
     return records[0]
 
 
-def _sections(sheet: FormSheet, record: RawRecord) -> tuple[dict[str, Line], dict[str, list[Line]]]:
+def _sections(worksheet: FormWorksheet, record: RawRecord) -> tuple[dict[str, Line], dict[str, list[Line]]]:
     """The settings, and each test's rows that hold a reading."""
     tables = {table.name: table for table in record.tables}
     titles = {table.name: table.title for table in record.tables}
     columns = {column.key: column.heading for table in record.tables for column in table.columns}
     if load := next((table.load for table in record.tables if table.load), None):
         columns["load"] = load.heading
-    known = {"unit": labels.SHEET_UNIT} | {field.key: field.heading for field in record.fields}
+    known = {"unit": labels.WORKSHEET_UNIT} | {field.key: field.heading for field in record.fields}
     settings: dict[str, Line] = {}
     tests: dict[str, list[Line]] = {name: [] for name in tables}
     test, headings, unknown = None, {}, []
-    for number, row in sheet.rows():
+    for number, row in worksheet.rows():
         named = labels.key_of(row[0], titles)
         if named and not any(map(looks_numeric, row[1:])):
-            test, headings = named, sheet.headings(number, columns, 1)
+            test, headings = named, worksheet.headings(number, columns, 1)
         elif test:
-            if (line := sheet.line(number, headings, columns)).cells.keys() & tables[test].observed:
+            if (line := worksheet.line(number, headings, columns)).cells.keys() & tables[test].observed:
                 tests[test].append(line)
         elif key := labels.key_of(row[0], known):
-            settings[key] = sheet.line(number, {1: key}, known)
+            settings[key] = worksheet.line(number, {1: key}, known)
         elif any(map(looks_numeric, row[1:])):
-            sheet.log.refuse(_("the heading above this row is missing"), number, sheet=sheet.grid.name)
+            worksheet.log.refuse(_("the heading above this row is missing"), number, sheet=worksheet.grid.name)
         elif any(map(str.strip, row[1:])):
             unknown.append(number)
-    sheet.pass_over(unknown, label_lost=settings.keys() != known.keys())
+    worksheet.pass_over(unknown, label_lost=settings.keys() != known.keys())
     return settings, tests
 
 
 class _Naming:
-    """Gives the sheet's cells the names that the record knows. `lines` has the line that each name came from."""
+    """Gives the worksheet's cells the names that the record knows. `lines` has the line that each name came from."""
 
     def __init__(self, record: RawRecord, unit: str, first: Line, match: Callable[[str], Point]) -> None:
         self.record, self.unit, self.first, self.match = record, unit, first, match

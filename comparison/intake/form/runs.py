@@ -7,8 +7,8 @@ from comparison.errors import InputError, within
 from comparison.intake.cells.numbers import parse_number
 from comparison.intake.cells.words import brief, is_nothing, tidy
 from comparison.intake.form import labels
-from comparison.intake.form.readings import Budgets, SheetCells
-from comparison.intake.form.sheet import FormSheet
+from comparison.intake.form.readings import Budgets, WorksheetCells
+from comparison.intake.form.worksheet import FormWorksheet
 from comparison.intake.tables.header import column_name
 from comparison.language import LANGUAGES, Message, say, translator
 from comparison.protocol import Point
@@ -47,12 +47,12 @@ def _by_heading(columns: list[Column]) -> dict[str, Column]:
     return {tidy(column.heading(language)): column for column in columns for language in LANGUAGES}
 
 
-def read_runs(sheet: FormSheet, record: SheetRecord, match: Callable[[str], Point]) -> Budgets:
-    before, reader = sheet.log.count, _Reader(sheet, record, match)
+def read_runs(worksheet: FormWorksheet, record: SheetRecord, match: Callable[[str], Point]) -> Budgets:
+    before, reader = worksheet.log.count, _Reader(worksheet, record, match)
     reader.read()
-    if sheet.log.count > before:
+    if worksheet.log.count > before:
         return {}
-    cells, budgets = SheetCells(reader.fields, None, sheet.decimal), {}
+    cells, budgets = WorksheetCells(reader.fields, None, worksheet.decimal), {}
     for entry in record.read(cells, lambda _entry, _unit: {}):
         try:
             budget = validate(SheetBudget, entry.budget)
@@ -64,26 +64,28 @@ def read_runs(sheet: FormSheet, record: SheetRecord, match: Callable[[str], Poin
             entry.refuse(cells, error)
     for name, message in cells.errors.items():
         row, column = reader.places.get(name, (0, None))
-        sheet.log.refuse(message, row, column, sheet.grid.name)
-    return {} if sheet.log.count > before else budgets
+        worksheet.log.refuse(message, row, column, worksheet.grid.name)
+    return {} if worksheet.log.count > before else budgets
 
 
 class _Reader:
-    """Gives the sheet's cells the names that the record knows. `places` has each one's row and column."""
+    """Gives the worksheet's cells the names that the record knows. `places` has each one's row and column."""
 
-    def __init__(self, sheet: FormSheet, record: SheetRecord, match: Callable[[str], Point]) -> None:
-        self.sheet, self.record, self.match = sheet, record, match
+    def __init__(self, worksheet: FormWorksheet, record: SheetRecord, match: Callable[[str], Point]) -> None:
+        self.worksheet, self.record, self.match = worksheet, record, match
         self.fields: Fields = {}
         self.places: dict[str, tuple[int, Message]] = {}
         self.indexes = {point.name: index for index, point in enumerate(record.points)}
 
     def read(self) -> None:
-        rows = self.sheet.rows()
+        rows = self.worksheet.rows()
         if headings := self._read_top(rows):
             self._read_points(rows, headings)
 
     def _refuse(self, message: Message, row: int = 0, column: int | None = None) -> None:
-        self.sheet.log.refuse(message, row, None if column is None else column_name(column, ""), self.sheet.grid.name)
+        self.worksheet.log.refuse(
+            message, row, None if column is None else column_name(column, ""), self.worksheet.grid.name
+        )
 
     def _read_top(self, rows: Iterator[tuple[int, list[str]]]) -> dict[int, Column | None]:
         """Read the inputs of the whole record, down to the headings of the table of points."""
@@ -130,7 +132,7 @@ class _Reader:
             for index, text in enumerate(row):
                 if index not in headings and not is_nothing(text):
                     self._refuse(_("this cell is outside the form's columns"), number, index)
-            with self.sheet.log.catching(number, labels.POINT, self.sheet.grid.name):
+            with self.worksheet.log.catching(number, labels.POINT, self.worksheet.grid.name):
                 point = self.match(row[0]).name
                 if self.record.runs_across and point in runs:
                     raise InputError(_("the point “{name}” is given twice", name=point))
@@ -150,12 +152,12 @@ class _Reader:
 
     def _check_given(self, slot: Slot, point: str, run: int, number: int, index: int) -> None:
         """Refuse a grey cell that was changed. The lab's readings would be worked out with the pilot's value."""
-        each, text = slot.input, self.sheet.grid.cell(number - 1, index)
+        each, text = slot.input, self.worksheet.grid.cell(number - 1, index)
         series, position = self.record.given[point][each.symbol], run if each.each == "run" else slot.position
         if is_nothing(text) or position >= len(series) or text.strip() == plain(series[position]):
             return
-        with self.sheet.log.catching(number, column_name(index, each.symbol), self.sheet.grid.name):
-            if parse_number(text, each.unit, decimal=self.sheet.decimal) != series[position]:
+        with self.worksheet.log.catching(number, column_name(index, each.symbol), self.worksheet.grid.name):
+            if parse_number(text, each.unit, decimal=self.worksheet.decimal) != series[position]:
                 cause = _(
                     "this grey cell holds the pilot's value, {given}, and was changed to {text}: "
                     "put it back, or ask the pilot to revise the protocol",
@@ -167,7 +169,7 @@ class _Reader:
     def _add(self, name: str, column: Column, number: int, index: int) -> None:
         place = number, column_name(index, column.slot.input.symbol)
         self.places.setdefault(name, place)
-        text = self.sheet.grid.cell(number - 1, index)
+        text = self.worksheet.grid.cell(number - 1, index)
         if is_nothing(text):
             return
         if self.fields.setdefault(name, text) != text:

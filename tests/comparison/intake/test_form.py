@@ -137,7 +137,7 @@ def test_rows_may_be_inserted():
     book = openpyxl.load_workbook(io.BytesIO(filled(*paper_record())))
     book.worksheets[READINGS].insert_rows(16)
     book.worksheets[READINGS]["C16"], book.worksheets[READINGS]["D16"] = 7500, 3
-    book.worksheets[RESULTS]["A8"], book.worksheets[RESULTS]["B8"] = "Telephone", 12345
+    book.worksheets[RESULTS]["A9"], book.worksheets[RESULTS]["B9"] = "Telephone", 12345
     book.save(content := io.BytesIO())
     assert_is_the_paper_record(content.getvalue())
     assert len(checked(content.getvalue())[0].results[0].budget.repeatability.readings) == 11

@@ -52,66 +52,66 @@ _LABELS = ("name", "symbol", "unit", "larger_of")
 _BETWEEN_READINGS = re.compile(r"(?:[\s;；、，]|,(?=\s|$))+")
 
 
-def read_dof(sheet: TypedForm, name: str) -> str | None:
-    return "inf" if is_infinite(sheet[name]) else sheet.number(name)
+def read_dof(typed: TypedForm, name: str) -> str | None:
+    return "inf" if is_infinite(typed[name]) else typed.number(name)
 
 
-def read_stated(sheet: TypedForm, row: str, unit: str) -> Data:
+def read_stated(typed: TypedForm, row: str, unit: str) -> Data:
     """The lab's own figures. A row's k belongs to its U, and to its budget unless that has a probability."""
-    stated = {"value": sheet.number(f"{row}.value", unit), "U": sheet.number(f"{row}.U", unit, uncertainty=True)}
-    return given(stated | {"k": sheet.number(f"{row}.k")})
+    stated = {"value": typed.number(f"{row}.value", unit), "U": typed.number(f"{row}.U", unit, uncertainty=True)}
+    return given(stated | {"k": typed.number(f"{row}.k")})
 
 
-def read_coverage(sheet: TypedForm, entry: Entry, p_field: str) -> Data | None:
+def read_coverage(typed: TypedForm, entry: Entry, p_field: str) -> Data | None:
     """The probability in per cent that `p_field` gives, or else the row's k."""
     entry.places |= {("coverage",): f"{entry.row}.k", ("coverage", "p"): p_field}
-    if percent := sheet.number(p_field, "%"):
+    if percent := typed.number(p_field, "%"):
         if "k" in entry.data and "U" not in entry.data:
-            sheet.refuse(f"{entry.row}.k", _("Leave k empty: it follows from the coverage probability."))
+            typed.refuse(f"{entry.row}.k", _("Leave k empty: it follows from the coverage probability."))
         if not 50 <= Decimal(percent) < 100:
-            sheet.refuse(p_field, _("Give the probability in per cent, such as 95."))
+            typed.refuse(p_field, _("Give the probability in per cent, such as 95."))
         return {"p": plain(Decimal(percent).scaleb(-2))}
     return {"k": entry.data["k"]} if "k" in entry.data else None
 
 
-def read_components(sheet: TypedForm, table: str, unit: str, places: dict[Path, str]) -> list[Data]:
+def read_components(typed: TypedForm, table: str, unit: str, places: dict[Path, str]) -> list[Data]:
     """The table's components. A row that has a name and nothing more was proposed and not used."""
-    rows = sheet.filled_rows(table, *USED)
+    rows = typed.filled_rows(table, *USED)
     for index, row in enumerate(rows):
         places |= places_of(row, ("components", index), *FIGURES, *_LABELS)
         places["components", index, "of"] = f"{row}.k"
-    return [_read_component(sheet, row, sheet[f"{row}.unit"] or unit) for row in rows]
+    return [_read_component(typed, row, typed[f"{row}.unit"] or unit) for row in rows]
 
 
-def _read_component(sheet: TypedForm, row: str, unit: str) -> Data:
-    component: Data = {key: sheet[f"{row}.{key}"] for key in _LABELS}
-    component["value"] = sheet.number(f"{row}.value", unit, required="value" in sheet[f"{row}.awaits"].split())
-    component["dof"] = read_dof(sheet, f"{row}.dof")
-    component["sensitivity"] = sheet.number(f"{row}.sensitivity")
+def _read_component(typed: TypedForm, row: str, unit: str) -> Data:
+    component: Data = {key: typed[f"{row}.{key}"] for key in _LABELS}
+    component["value"] = typed.number(f"{row}.value", unit, required="value" in typed[f"{row}.awaits"].split())
+    component["dof"] = read_dof(typed, f"{row}.dof")
+    component["sensitivity"] = typed.number(f"{row}.sensitivity")
     if not component["name"]:
-        sheet.refuse(f"{row}.name", _("Name this source of uncertainty."))
-    way = WAYS.get(sheet[f"{row}.way"])
+        typed.refuse(f"{row}.name", _("Name this source of uncertainty."))
+    way = WAYS.get(typed[f"{row}.way"])
     if way is None:
-        sheet.refuse(f"{row}.way", _("Choose how it was evaluated."))
+        typed.refuse(f"{row}.way", _("Choose how it was evaluated."))
         return component
-    component["of" if way.takes_m else "k"] = sheet.number(f"{row}.k", required=way.key == "U" or way.takes_m)
+    component["of" if way.takes_m else "k"] = typed.number(f"{row}.k", required=way.key == "U" or way.takes_m)
     if component.get("k") and way.key != "U":
-        sheet.refuse(f"{row}.k", _("Only an expanded uncertainty takes a k."))
-    return given(component | way.implied | _read_size(sheet, f"{row}.size", way.key, unit))
+        typed.refuse(f"{row}.k", _("Only an expanded uncertainty takes a k."))
+    return given(component | way.implied | _read_size(typed, f"{row}.size", way.key, unit))
 
 
-def _read_size(sheet: TypedForm, name: str, key: str, unit: str) -> Data:
+def _read_size(typed: TypedForm, name: str, key: str, unit: str) -> Data:
     if key == "readings":
-        with sheet.reading(name):
-            texts = [text for text in _BETWEEN_READINGS.split(sheet[name]) if text]
+        with typed.reading(name):
+            texts = [text for text in _BETWEEN_READINGS.split(typed[name]) if text]
             if len(texts) < 2:
-                sheet.refuse(name, _("Give at least two readings, with spaces between them."))
+                typed.refuse(name, _("Give at least two readings, with spaces between them."))
             return {key: [plain(intake.parse_number(text, unit)) for text in texts]}
         return {}
-    if _is_formula(sheet[name], unit):
-        return {key: sheet[name]}
-    relative = is_share(sheet[name], unit)
-    return {key: sheet.number(name, "1" if relative else unit, required=True, uncertainty=True), "relative": relative}
+    if _is_formula(typed[name], unit):
+        return {key: typed[name]}
+    relative = is_share(typed[name], unit)
+    return {key: typed.number(name, "1" if relative else unit, required=True, uncertainty=True), "relative": relative}
 
 
 def _is_formula(text: str, unit: str) -> bool:

@@ -34,27 +34,27 @@ class GeneralForm(Form):
         ]
         return {"k": "2"} | table_of("components", rows or [{"way": "mean"}, {"way": "rectangular"}])
 
-    def read(self, sheet: TypedForm) -> Iterator[Entry]:
+    def read(self, typed: TypedForm) -> Iterator[Entry]:
         points = {point.name: point for point in self.points}
-        for row in sheet.rows("results"):
-            has_budget = sheet.filled(row, "kept", "model") or sheet.filled_rows(f"{row}.components", *components.USED)
-            if not (has_budget or sheet.filled(row, "value", "U", "dof")):
+        for row in typed.rows("results"):
+            has_budget = typed.filled(row, "kept", "model") or typed.filled_rows(f"{row}.components", *components.USED)
+            if not (has_budget or typed.filled(row, "value", "U", "dof")):
                 continue
-            point, faults = points[sheet[f"{row}.point"]], sheet.faults
-            entry = Entry(row, point.name, components.read_stated(sheet, row, point.unit))
+            point, faults = points[typed[f"{row}.point"]], typed.faults
+            entry = Entry(row, point.name, components.read_stated(typed, row, point.unit))
             entry.places = places_of(row, (), *_OF_RESULT)
-            entry.data |= given({key: sheet[f"{row}.{key}"] for key in ("loop", "artifact")})
-            entry.data |= given({"dof": components.read_dof(sheet, f"{row}.dof")})
-            if sheet[f"{row}.kept"]:
-                with sheet.reading(row):
-                    entry.data["budget"] = load_json(sheet[f"{row}.kept"])
+            entry.data |= given({key: typed[f"{row}.{key}"] for key in ("loop", "artifact")})
+            entry.data |= given({"dof": components.read_dof(typed, f"{row}.dof")})
+            if typed[f"{row}.kept"]:
+                with typed.reading(row):
+                    entry.data["budget"] = load_json(typed[f"{row}.kept"])
             else:
-                first = next(iter(sheet.rows(f"{row}.components")), f"{row}.components.0")
+                first = next(iter(typed.rows(f"{row}.components")), f"{row}.components.0")
                 entry.places |= {(key,): f"{row}.{key}" for key in ("model", "reading")}
                 entry.places |= dict.fromkeys([("budget",), ("components",)], f"{first}.size")
                 if has_budget:
-                    entry.budget = _read_budget(sheet, entry, point.unit)
-            if sheet.faults == faults:
+                    entry.budget = _read_budget(typed, entry, point.unit)
+            if typed.faults == faults:
                 yield entry
 
     def spell_row(self, result: Result) -> Fields:
@@ -64,12 +64,12 @@ class GeneralForm(Form):
         return fields
 
 
-def _read_budget(sheet: TypedForm, entry: Entry, unit: str) -> Data:
+def _read_budget(typed: TypedForm, entry: Entry, unit: str) -> Data:
     row = entry.row
     options = {
-        "model": sheet[f"{row}.model"],
-        "reading": sheet.number(f"{row}.reading", unit),
-        "coverage": components.read_coverage(sheet, entry, f"{row}.p"),
+        "model": typed[f"{row}.model"],
+        "reading": typed.number(f"{row}.reading", unit),
+        "coverage": components.read_coverage(typed, entry, f"{row}.p"),
     }
-    parts = components.read_components(sheet, f"{row}.components", unit, entry.places)
+    parts = components.read_components(typed, f"{row}.components", unit, entry.places)
     return {"kind": "general", "unit": unit, "components": parts, **given(options)}

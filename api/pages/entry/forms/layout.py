@@ -26,10 +26,10 @@ def forms_for(protocol: Protocol) -> dict[str, Form]:
     return {form.name: form for form in [*map(RecordForm, records_for(protocol)), GeneralForm(protocol)]}
 
 
-def rows_in_order(protocol: Protocol, sheet: TypedForm) -> list[tuple[str, Point]]:
+def rows_in_order(protocol: Protocol, typed: TypedForm) -> list[tuple[str, Point]]:
     """The rows of a form that has been laid out, each with its point, in the protocol's order."""
     order = {point.name: index for index, point in enumerate(protocol.points)}
-    indexes = {row: order[sheet[f"{row}.point"]] for row in sheet.rows("results")}
+    indexes = {row: order[typed[f"{row}.point"]] for row in typed.rows("results")}
     return [(row, protocol.points[indexes[row]]) for row in sorted(indexes, key=indexes.__getitem__)]
 
 
@@ -38,16 +38,16 @@ def as_posted(protocol: Protocol, fields: Mapping[str, str]) -> tuple[Form, Type
 
     Rows keep their numbers, by which the browser finds its fields. Row N is at point N unless it names another.
     """
-    form, sheet = forms_for(protocol).get(fields.get("form", "")), TypedForm(fields)
+    form, typed = forms_for(protocol).get(fields.get("form", "")), TypedForm(fields)
     by_row = {f"results.{index}": point.name for index, point in enumerate(protocol.points)}
-    names = {sheet.fields.setdefault(f"{row}.point", by_row.get(row, "")) for row in sheet.rows("results")}
-    if form is None or not names <= {point.name for point in form.points} or _is_for_another_sheet(form, sheet):
+    names = {typed.fields.setdefault(f"{row}.point", by_row.get(row, "")) for row in typed.rows("results")}
+    if form is None or not names <= {point.name for point in form.points} or _is_for_another_sheet(form, typed):
         raise Conflict(_("The protocol has changed since this form was opened. Save a draft, then reload the page."))
-    return form, sheet
+    return form, typed
 
 
-def _is_for_another_sheet(form: Form, sheet: TypedForm) -> bool:
-    return isinstance(form.record, SheetRecord) and sheet["fingerprint"] not in ("", form.record.fingerprint)
+def _is_for_another_sheet(form: Form, typed: TypedForm) -> bool:
+    return isinstance(form.record, SheetRecord) and typed["fingerprint"] not in ("", form.record.fingerprint)
 
 
 def _rows_by_point(fields: Mapping[str, str]) -> dict[str, list[Fields]]:
@@ -80,10 +80,10 @@ def laid_out(protocol: Protocol, fields: Mapping[str, str], language: str) -> tu
     forms = forms_for(protocol)
     form = forms.get(fields.get("form", "")) or next(iter(forms.values()))
     laid = form.blank_shared() | {name: text for name, text in fields.items() if not name.startswith("results.")}
-    typed = _rows_by_point(fields)
+    by_point = _rows_by_point(fields)
     indexes, spare = {point.name: index for index, point in enumerate(protocol.points)}, len(protocol.points)
     for point in form.points:
-        for count, row in enumerate(typed.get(point.name) or [form.blank_row(point, language)]):
+        for count, row in enumerate(by_point.get(point.name) or [form.blank_row(point, language)]):
             index = indexes[point.name]
             if count:
                 index, spare = spare, spare + 1

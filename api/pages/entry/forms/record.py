@@ -23,26 +23,26 @@ class RecordForm(Form):
     def __init__(self, record: RawRecord) -> None:
         self.record, self.name, self.protocol, self.points = record, record.name, record.protocol, record.points
 
-    def read(self, sheet: TypedForm) -> Iterator[Entry]:
+    def read(self, typed: TypedForm) -> Iterator[Entry]:
         places: dict[Path, str] = {}
-        shared = self._shared_components(sheet, places) if self.record.shared else []
+        shared = self._shared_components(typed, places) if self.record.shared else []
 
         def further(entry: Entry, unit: str) -> Data:
-            entry.data |= components.read_stated(sheet, entry.row, unit)
+            entry.data |= components.read_stated(typed, entry.row, unit)
             if self.record.shared:
                 entry.places |= places
-                return given({"coverage": components.read_coverage(sheet, entry, "p"), "components": shared})
-            coverage = components.read_coverage(sheet, entry, f"{entry.row}.p")
-            own = components.read_components(sheet, f"{entry.row}.components", unit, entry.places)
+                return given({"coverage": components.read_coverage(typed, entry, "p"), "components": shared})
+            coverage = components.read_coverage(typed, entry, f"{entry.row}.p")
+            own = components.read_components(typed, f"{entry.row}.components", unit, entry.places)
             return given({"coverage": coverage, "components": own})
 
-        return self.record.read(sheet, further)
+        return self.record.read(typed, further)
 
-    def _shared_components(self, sheet: TypedForm, places: dict[Path, str]) -> list[Data]:
+    def _shared_components(self, typed: TypedForm, places: dict[Path, str]) -> list[Data]:
         """The components of all points; none if they have a fault, so that the points still show their figures."""
-        faults = sheet.faults
-        shared = components.read_components(sheet, "components", self.record.unit_at(self.points[0]), places)
-        return shared if sheet.faults == faults else []
+        faults = typed.faults
+        shared = components.read_components(typed, "components", self.record.unit_at(self.points[0]), places)
+        return shared if typed.faults == faults else []
 
     def blank_shared(self) -> Fields:
         return self.record.blank_shared()

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from api.pages.entry.forms.general import GeneralForm
 from api.pages.entry.forms.layout import forms_for, laid_out
-from api.pages.entry.forms.trial import CIRCUMSTANCES, Attempt, try_sheet
+from api.pages.entry.forms.trial import CIRCUMSTANCES, Attempt, try_form
 from api.pages.entry.forms.typed import Form
 from comparison.errors import InputError
 from comparison.protocol import Point, Protocol
@@ -50,8 +50,8 @@ def reopened(
     def filled(form: Form) -> tuple[Fields, list[Fields], list[bool]]:
         shared = details | {"form": form.name} | form.spell_shared(results)
         rows = [_stated(result) | form.spell_row(result) for result in results]
-        _form, sheet = laid_out(protocol, shared | table_of("results", rows), language)
-        again = {_key(result): _essence(result) for result in try_sheet(form, sheet, attempt).results}
+        _form, typed = laid_out(protocol, shared | table_of("results", rows), language)
+        again = {_key(result): _essence(result) for result in try_form(form, typed, attempt).results}
         return shared, rows, [bool(result.budget) and again.get(_key(result)) == _essence(result) for result in checked]
 
     for form in forms_for(protocol).values():

@@ -23,7 +23,7 @@ CIRCUMSTANCES = tuple(Circumstances.model_fields)
 
 @dataclass
 class FormTrial:
-    """The results that could be checked. With no error on the sheet there is a `lodgement` as well."""
+    """The results that could be checked. With no error in the form there is a `lodgement` as well."""
 
     checked: list[tuple[Entry, CheckedResult]] = field(default_factory=list)
     lodgement: Lodgement | None = None
@@ -46,29 +46,29 @@ def _path_of(place: str) -> Path:
     return tuple(int(step) if step.isdecimal() else step for step in re.findall(r"[^.\[\]]+", place))
 
 
-def ticked_attachments(sheet: TypedForm) -> list[str]:
+def ticked_attachments(typed: TypedForm) -> list[str]:
     return [
-        name.removeprefix("attachments.") for name in sheet.fields if name.startswith("attachments.") and sheet[name]
+        name.removeprefix("attachments.") for name in typed.fields if name.startswith("attachments.") and typed[name]
     ]
 
 
-def _circumstances(sheet: TypedForm) -> Data:
-    details: Data = {key: sheet[key].replace("\r\n", "\n") for key in CIRCUMSTANCES if key != "measured_on"}
-    with sheet.reading("measured_on"):
-        details["measured_on"] = read_date(sheet["measured_on"])
-    return given(details | {"attachments": ticked_attachments(sheet)})
+def _circumstances(typed: TypedForm) -> Data:
+    details: Data = {key: typed[key].replace("\r\n", "\n") for key in CIRCUMSTANCES if key != "measured_on"}
+    with typed.reading("measured_on"):
+        details["measured_on"] = read_date(typed["measured_on"])
+    return given(details | {"attachments": ticked_attachments(typed)})
 
 
-def _read(form: Form, sheet: TypedForm) -> tuple[Data, list[Entry]]:
+def _read(form: Form, typed: TypedForm) -> tuple[Data, list[Entry]]:
     """The circumstances, and the results that could be read, in the order of their points."""
-    details, protocol = _circumstances(sheet), form.protocol
+    details, protocol = _circumstances(typed), form.protocol
     order = {point.name: index for index, point in enumerate(protocol.points)}
-    entries = sorted(form.read(sheet), key=lambda entry: order[entry.point])
-    if not (entries or sheet.errors):
-        sheet.refuse("results", _("Enter a result for at least one point."))
+    entries = sorted(form.read(typed), key=lambda entry: order[entry.point])
+    if not (entries or typed.errors):
+        typed.refuse("results", _("Enter a result for at least one point."))
     for key, known in (("loop", protocol.loops), ("artifact", protocol.artifacts)):
         if known and key not in details and not all(key in entry.data for entry in entries):
-            sheet.refuse(key, _("Choose one."))
+            typed.refuse(key, _("Choose one."))
             # Only so that the figures show: the error keeps them from being sent.
             details[key] = known[0]
     return details, entries
@@ -78,42 +78,42 @@ def _lodgement(details: Data, entries: list[Entry]) -> Lodgement:
     return validate(Lodgement, details | {"results": [entry.result for entry in entries]})
 
 
-def read_sheet(form: Form, sheet: TypedForm) -> Lodgement | None:
-    """The form as a submission, with no budget computed; None if it has a fault, which `try_sheet` then places."""
-    details, entries = _read(form, sheet)
+def read_form(form: Form, typed: TypedForm) -> Lodgement | None:
+    """The form as a submission, with no budget computed; None if it has a fault, which `try_form` then places."""
+    details, entries = _read(form, typed)
     with suppress(InputError):
-        return None if sheet.errors else _lodgement(details, entries)
+        return None if typed.errors else _lodgement(details, entries)
     return None
 
 
-def try_sheet(form: Form, sheet: TypedForm, attempt: Attempt) -> FormTrial:
-    """Check every result that has no fault, and leave each fault on the sheet beside its field."""
-    details, entries = _read(form, sheet)
+def try_form(form: Form, typed: TypedForm, attempt: Attempt) -> FormTrial:
+    """Check every result that has no fault, and leave each fault in the typed form, beside its field."""
+    details, entries = _read(form, typed)
     while entries:
         try:
             lodgement = _lodgement(details, entries)
             checked = list(zip(entries, attempt(lodgement).results, strict=True))
-            return FormTrial(checked, None if sheet.errors else lodgement)
+            return FormTrial(checked, None if typed.errors else lodgement)
         except InputError as error:
-            entries = _without_faults(sheet, entries, details, error)
+            entries = _without_faults(typed, entries, details, error)
     return FormTrial()
 
 
-def _without_faults(sheet: TypedForm, entries: list[Entry], details: Data, error: InputError) -> list[Entry]:
+def _without_faults(typed: TypedForm, entries: list[Entry], details: Data, error: InputError) -> list[Entry]:
     faulty: set[int] = set()
     for problem in error.problems:
         match problem.path:
             case ("results", int(index), "value") if "value" not in entries[index].data:
-                sheet.refuse(entries[index].field_at(("value",)), problem.message)
+                typed.refuse(entries[index].field_at(("value",)), problem.message)
                 entries[index].data["value"], entries[index].provisional = "0", True
             case ("results", int(index), *path):
-                sheet.refuse(entries[index].field_at(tuple(path)), problem.message)
+                typed.refuse(entries[index].field_at(tuple(path)), problem.message)
                 faulty.add(index)
             case (str(key), *_rest) if key in details:
-                sheet.refuse(key, problem.message)
+                typed.refuse(key, problem.message)
                 del details[key]
                 return entries
             case _:
-                sheet.refuse("results", problem.message)
+                typed.refuse("results", problem.message)
                 return []
     return [entry for index, entry in enumerate(entries) if index not in faulty]

@@ -1,4 +1,4 @@
-"""A sheet of a filled form, read by its headings so that rows may be added."""
+"""A worksheet of a filled form, read by its headings so that rows may be added."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
@@ -20,22 +20,24 @@ _ = translator("intake")
 class Line:
     """One row under its headings. `cells` holds only those that are filled."""
 
-    sheet: "FormSheet"
+    worksheet: "FormWorksheet"
     row: int
     label: str
     cells: dict[str, str]
     columns: Mapping[str, Message]
 
     def catching(self, key: object = None) -> AbstractContextManager[None]:
-        return self.sheet.log.catching(self.row, self.columns.get(str(key)), self.sheet.grid.name)
+        return self.worksheet.log.catching(self.row, self.columns.get(str(key)), self.worksheet.grid.name)
 
     def refuse(self, cause: Message, key: object = None) -> None:
-        self.sheet.log.refuse(cause, self.row, self.columns.get(str(key)), self.sheet.grid.name)
+        self.worksheet.log.refuse(cause, self.row, self.columns.get(str(key)), self.worksheet.grid.name)
 
     def number(self, key: str, unit: str = "", *, uncertainty: bool = False) -> str | None:
         if key in self.cells:
             with self.catching(key):
-                return plain(parse_number(self.cells[key], unit, decimal=self.sheet.decimal, uncertainty=uncertainty))
+                return plain(
+                    parse_number(self.cells[key], unit, decimal=self.worksheet.decimal, uncertainty=uncertainty)
+                )
         return None
 
     def name(self, key: str) -> str | None:
@@ -45,7 +47,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class FormSheet:
+class FormWorksheet:
     grid: Grid
     decimal: str | None
     log: Log
