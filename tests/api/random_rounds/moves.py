@@ -1,6 +1,7 @@
 """What people do. A move makes its call, and once that has succeeded notes what it changes in who may know what."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from tests.api.random_rounds.rounds import Refused
@@ -67,6 +68,38 @@ def submit(r, by, sent=None):
 @move("participant", BEFORE_DRAFT, "/saved-draft")
 def save_draft(r, by):
     r.send(by, "PUT", "/saved-draft", {"content": {"notes": r.known.words("scrap", by.name)}})
+
+
+@move("participant", "open", "/submissions")
+def send_again(r, by):
+    """The first answer was lost."""
+    sent = r.any_results(by.name)
+    submit(r, by, sent)
+    assert r.send(by, "POST", "/submissions", sent)["id"] == r.ids["submission_id"][-1]
+
+
+@move("participant", "open", "/saved-draft")
+def submit_beside_draft(r, by):
+    older, newer = (
+        r.send(each, "PUT", "/saved-draft", {"content": {"notes": r.known.words("scrap", by.name)}})
+        for each in (by, r.people.colleagues.get(by.name, by))
+    )
+    with suppress(Refused):
+        r.send(by, "DELETE", f"/saved-draft?version={older['version']}")
+    submit(r, by)
+    assert by.get(r.home + "/saved-draft") == newer
+
+
+@move("participant", "planning", "/protocol")
+def resume_draft_at_renamed_point(r, by):
+    value = r.known.words("scrap", by.name)
+    fields = {"form": "general", "results.0.point": "15 kg", "results.0.value": value}
+    r.send(by, "PUT", "/saved-draft", {"content": {"form_fields": fields}})
+    protocol = r.send(r.pilot, "GET", "/protocol")["protocol"]
+    first, *others = protocol["points"]
+    r.send(r.pilot, "PUT", "/protocol", {"protocol": protocol | {"points": [first | {"name": "Max"}, *others]}})
+    assert r.people.browsers[by.login].fields(r.home + "/entry")["results.0.value"] == [value]
+    r.pilot.put(r.home + "/protocol", {"protocol": protocol})
 
 
 @move("pilot", "open", "/submissions")
