@@ -282,6 +282,14 @@ def _events(archive: Archive, outcome: Verification) -> list[EventRecord]:
     return events
 
 
+def _is_receipt_for(receipt: Receipt, event: EventRecord) -> bool:
+    detail = event["detail"]
+    if event["action"] == "retest-submitted":
+        named = [detail.get(key) for key in ("retest", "lab", "sha256")]
+        return named == [receipt.submission, receipt.lab, receipt.sha256]
+    return detail == receipt.model_dump(exclude={"event", "chain_head"})
+
+
 def _check_receipt(receipt: Receipt, events: Sequence[EventRecord]) -> Iterator[Message]:
     place = _("the receipt of {lab}, revision {revision}", lab=receipt.lab, revision=receipt.revision)
     event = next((event for event in events if event["number"] == receipt.event), None)
@@ -289,7 +297,7 @@ def _check_receipt(receipt: Receipt, events: Sequence[EventRecord]) -> Iterator[
         yield _("{place}: it is for another comparison", place=place)
     elif event is None:
         yield _("{place}: its audit event {number} is missing", place=place, number=receipt.event)
-    elif event["detail"] != receipt.model_dump(exclude={"event", "chain_head"}):
+    elif not _is_receipt_for(receipt, event):
         yield _("{place}: the bundle holds another submission in its place", place=place)
     elif event["hash"] != receipt.chain_head:
         yield _("{place}: the audit trail up to event {number} was rewritten", place=place, number=receipt.event)
@@ -358,7 +366,8 @@ def verify_bundle(path: Path, receipts: Sequence[Receipt] = (), evidence_hash: s
         )
         outcome.notes.append(note)
     outcome.notes += replay.audit.notes
-    outcome.notes += _unreceipted(receipts, replay.revisions)
+    retests = {each.sealed["submission"] for own in replay.retests.scored.values() for each in own}
+    outcome.notes += _unreceipted([each for each in receipts if each.submission not in retests], replay.revisions)
     if not found:
         outcome.notes += replay.notes_on_formulas()
     if evidence_hash is not None:

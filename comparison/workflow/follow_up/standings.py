@@ -16,7 +16,16 @@ from comparison.dossier.standing import (
     worst_result,
 )
 from comparison.evaluation.record.shapes import EvaluationRecord
-from comparison.store.tables import AuditNotice, CorrectiveAction, Edition, Member, Retest, Score, StoredStanding
+from comparison.store.tables import (
+    AuditNotice,
+    CorrectiveAction,
+    Edition,
+    Evaluation,
+    Member,
+    Retest,
+    Score,
+    StoredStanding,
+)
 from comparison.workflow import trail
 from comparison.workflow.follow_up import corrective_actions
 from comparison.workflow.follow_up.retests import scoring
@@ -42,6 +51,17 @@ def seal(seat: Seat, record: EvaluationRecord) -> str:
     """Every lab's standing under an edition with this evaluation, as the text that its event hashes."""
     names = [lab.name for lab in seat.labs()]
     return trail.canonical(Issued(seat.protocol, record).standings(names, sent_retests(seat)))
+
+
+def retest_verdicts(seat: Seat, evaluation_id: str) -> set[tuple[str, str, str | None]]:
+    """Each retest's id, point and verdict, as they would be under an evaluation."""
+    issued = Issued(seat.protocol, seat.session.get_one(Evaluation, evaluation_id).record)
+    scored = filter(None, map(issued.score, sent_retests(seat)))
+    return {
+        (retest["id"], point["point"], point["results"][0]["verdict"])
+        for retest in scored
+        for point in retest["record"]["points"]
+    }
 
 
 def store_edition(seat: Seat, edition: Edition, event: int) -> None:

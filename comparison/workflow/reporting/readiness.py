@@ -10,6 +10,7 @@ from comparison.language import Message, translator
 from comparison.store.tables import Comment, Edition, Evaluation
 from comparison.workflow.access import Step
 from comparison.workflow.evaluating import evaluations
+from comparison.workflow.follow_up import standings
 from comparison.workflow.reporting import comments, doubts, reminders, reviews
 from comparison.workflow.reporting.doubts import Doubt
 from comparison.workflow.results import changes
@@ -34,15 +35,16 @@ class Readiness(View):
     items: list[ReadinessItem] = Field(description="One that neither stops a step nor needs a reason is a reminder.")
 
 
-def _verdicts(seat: Seat, evaluation_id: str) -> set[tuple[str, str, str | None, bool]]:
-    """Each lab's verdict at each point, and whether a pulled reference value excuses it."""
+def _verdicts(seat: Seat, evaluation_id: str) -> set[tuple[object, ...]]:
+    """Each lab's verdict at each point, and whether a pulled reference value excuses it; and each retest's."""
     record = seat.session.get_one(Evaluation, evaluation_id).record
     excused = set(evaluations.wronged(record))
-    return {
+    first = {
         (result["lab"], point["point"], result["verdict"], (result["lab"], point["point"]) in excused)
         for point in record["points"]
         for result in point["results"]
     }
+    return {*first, *standings.retest_verdicts(seat, evaluation_id)}
 
 
 def _unseen(seat: Seat, evaluation_id: str) -> Iterator[Finding]:

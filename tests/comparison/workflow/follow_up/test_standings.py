@@ -163,6 +163,8 @@ def test_an_amendment_scores_the_retests_again_and_the_edition_before_keeps_its_
     retested(site, home, lab, "1.0")
     first = site.pilot.items(home + "/editions")[-1]["id"]
     site.pilot.post(home + "/evaluations", {"reference": "-0.5", **WHY})
+    # No first verdict changes, but the retest's does.
+    site.pilot.post(home + "/amendments", WHY, 409)
     site.pilot.post(home + "/draft-amendment", WHY)
     assert standing(lab, home, lab)["outcome"] == "passed"
     site.pilot.post(home + "/amendments", WHY)
