@@ -47,14 +47,14 @@ def _accounts(session: Session, actor: Actor) -> list[Listing]:
     users: list[list[Cell]] = [
         [
             *(each.login, each.name, each.organisation.name, each.email),
-            *map(yes_or_no, (each.organizer, each.admin, each.active)),
+            *map(yes_or_no, (each.organizer, each.admin, each.active, each.confirmed)),
         ]
         for each in every(partial(administration.list_users, session, actor))
     ]
     names = [[each.name] for each in every(partial(administration.list_organisations, session, actor))]
     person = [_("Login"), _("Full name"), _("Organisation"), _("E-mail")]
     return [
-        Listing(_("Users"), [*person, _("Organizer"), _("Administrator"), _("Active")], users),
+        Listing(_("Users"), [*person, _("Organizer"), _("Administrator"), _("Active"), _("Confirmed")], users),
         Listing(_("Organisations"), [_("Organisation")], names),
         cells.events(every(partial(events.list_account_events, session, actor)), actor.language),
     ]

@@ -37,8 +37,8 @@ def _links(visit: PageVisitor, seat: Seat, labs: Sequence[roster.InvitedLab], **
         if lab.link:
             address = visit.browser.link(lab.link.path)
             text = _(
-                "{lab}: {pilot} invites you to the comparison “{title}”. Open this link to create your account. It "
-                "works once, until {when}, and is for your laboratory alone: {link}",
+                "{lab}: {pilot} invites you to the comparison “{title}”. Open this link to create an account, or to "
+                "accept with the one you have. It works once, until {when}, and is for your laboratory alone: {link}",
                 lab=lab.name,
                 pilot=seat.comparison.pilot,
                 title=seat.comparison.title,

@@ -103,6 +103,7 @@ _DETAILS = {
     "organizer": _("Organizer"),
     "admin": _("Administrator"),
     "active": _("Active"),
+    "confirmed": _("Confirmed"),
     "final": _("Final report"),
     "version": _("Version"),
     "notice_number": _("Notice"),

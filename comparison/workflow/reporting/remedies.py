@@ -7,9 +7,11 @@ from comparison.errors import Conflict, InputError
 from comparison.language import translator
 from comparison.protocol import Protocol
 from comparison.quantities.validation import Model, Name, Reason, validate
+from comparison.store.database import lock_installation
 from comparison.store.tables import Base, ChangeRequest, Comparison, ProtocolVersion, Revision, TrailEvent
 from comparison.workflow import notifications
 from comparison.workflow.access import SINCE_CLOSING, TRANSITIONS
+from comparison.workflow.accounts import reorganising
 from comparison.workflow.actors import record_account_event
 from comparison.workflow.definition import protocols
 from comparison.workflow.definition.comparisons import ComparisonView, comparison_view
@@ -88,12 +90,15 @@ def delete_comparison(seat: Seat) -> None:
     if not is_disposable(seat):
         raise Conflict(_("A comparison that holds real results cannot be deleted. An unfinished one can be cancelled."))
     session, comparison_id = seat.session, seat.comparison.id
+    named = [member.organisation_id for member in seat.members()]
+    lock_installation(session)
     for table in reversed(Base.metadata.sorted_tables):
         if "comparison_id" in table.columns:
             session.execute(delete(table).filter_by(comparison_id=comparison_id))
     session.execute(delete(TrailEvent).filter_by(chain=comparison_id))
     session.execute(delete(Comparison).filter_by(id=comparison_id))
     record_account_event(session, seat.actor, "comparison-deleted", comparison=comparison_id)
+    reorganising.remove_unused(session, seat.actor, named)
 
 
 def set_aside(seat: Seat, member_id: str, reason: str) -> None:

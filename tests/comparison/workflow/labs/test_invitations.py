@@ -185,6 +185,9 @@ def test_an_organisation_made_by_mistake_goes_with_its_last_member(site, rival, 
     for lab in labs:
         site.pilot.delete(f"{home}/members/{lab['id']}")
     assert set(names) - {each["name"] for each in admin.items("/organisations")} == {"序号"}
+    site.pilot.post(home + "/roster", {"labs": [{"name": "合计"}]})
+    site.pilot.delete(home)
+    assert admin.items("/organisations?search=合计") == []
 
 
 def test_a_stale_page_of_an_administrator_changes_nothing(site, admin):
