@@ -6,7 +6,7 @@ from api.pages import audits, entry, exports, home, overview, quick
 from api.pages.accounts import account, administration, login, server
 from api.pages.artifact import circulation, fitness, scheduling
 from api.pages.entry import submissions
-from api.pages.follow_up import appeals, corrective_actions, remedies, retests
+from api.pages.follow_up import appeals, corrective_actions, remedies, retest_entry, retests
 from api.pages.labs import members, roster
 from api.pages.outcome import causes, evaluation, papers, report, results
 from api.pages.protocol import defining, sheets, versions
@@ -43,6 +43,7 @@ _MODULES = (
     remedies,
     appeals,
     retests,
+    retest_entry,
     audits,
 )
 ROUTERS = [module.router for module in _MODULES]

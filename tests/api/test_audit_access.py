@@ -50,7 +50,7 @@ RULES = {
     r"POST /handovers": (SINCE_OPENING, SINCE_OPENING, ""),
     r"POST /(handovers/\w+/resolution|members/\w+/(changes|rechecks|retests)|change-requests/\w+/decision)": DECIDING,
     r"(POST /(retests|retests/\w+/cancel|(members|cases)/\w+/issue)|GET /(budgets|evidence))": DECIDING,
-    r"\w+ /(members/\w+/(retests/\w+/submissions|corrective-actions/\w+)|corrections/\w+/labs/\w+)": DECIDING,
+    r"\w+ /(members/\w+/(retests/\w+/submissions|corrective-actions/\w+)|(corrections|retests)/\w+/labs/.*)": DECIDING,
     r"((GET|POST) /entry/labs|GET /evaluations|GET /results\?evaluation).*": DECIDING,
     r"(POST /(submissions|uploads|rechecks/\w+/confirmation|change-requests))": UNTIL_NOTICE,
     r"(GET|POST) /entry/withdrawal": UNTIL_NOTICE,

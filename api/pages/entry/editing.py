@@ -1,7 +1,6 @@
 """The form on the screen: opening it, its live figures, and its attachments."""
 
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 from fastapi import APIRouter, Response
 from fastapi.responses import JSONResponse
@@ -18,6 +17,7 @@ from comparison.language import translator
 from comparison.protocol import Protocol
 from comparison.protocol.records.cells import Fields
 from comparison.workflow.definition import protocols
+from comparison.workflow.follow_up.retests.entry import RetestSeat
 from comparison.workflow.results import attachments, drafts, progress, submissions
 from comparison.workflow.results.submissions import SubmissionView
 from comparison.workflow.seats import Seat
@@ -44,7 +44,8 @@ class Start:
 def _start(seat: Seat, lab_id: str, form_name: str, wanted: str) -> Start:
     """The draft, else the last revision, else nothing; but only one that is in the form asked for."""
     own = lab_id == seat.member.id
-    start = Start(lab_work.last_revision(seat, lab_id), drafts.find_draft(seat) if own else None)
+    revision = None if isinstance(seat, RetestSeat) else lab_work.last_revision(seat, lab_id)
+    start = Start(revision, drafts.find_draft(seat) if own else None)
     if start.draft and not wanted:
         resumed = drafting.resume(seat, start.draft)
         if _is_in_form(resumed.fields, form_name):
@@ -100,6 +101,17 @@ def entry_page(visit: Visit, paging: Paged, form: str = "", start: str = "") -> 
         return _form_page(visit, seat, opened, lab=None, **facts)
 
 
+def retest_page(visit: Visit, seat: RetestSeat, form: str, start: str) -> Response:
+    """The same form for a retest. It starts from the first results only when asked, since the readings must be new."""
+    lab = seat.retest.member
+    opened = _start(seat, lab.id, form, start)
+    if start == "first" and (fields := lab_work.fields_of(seat, lab_work.first_results(seat), form)):
+        opened = replace(opened, source="first", fields=fields)
+    named = {"id": lab.id, "name": lab.name} if seat.on_paper else None
+    files = lab_work.own_attachments(seat)
+    return _form_page(visit, seat, opened, lab=named, purpose="retest", files=files, pending=None)
+
+
 @router.get("/withdrawal")
 def withdrawal_page(visit: Visit) -> Response:
     with visit.reading("request-change") as seat:
@@ -141,11 +153,12 @@ def check(visit: Visit, form: Posted) -> Response:
     """What the script writes beside the fields. An unfinished form is no refusal."""
     with visit.reading("prepare") as seat:
         by_pilot = seat.is_pilot and bool(form.text("on_paper"))
-        attempt = partial(submissions.try_results, seat, by_pilot=by_pilot)
-        return live_answer(visit, seat, form, protocols.visible_protocol(seat), attempt)
+        return _live_answer(
+            visit, seat, form, protocols.visible_protocol(seat), lab_work.attempt(seat, by_pilot=by_pilot)
+        )
 
 
-def live_answer(visit: Visit, seat: Seat, form: Posted, protocol: Protocol, attempt: Attempt) -> Response:
+def _live_answer(visit: Visit, seat: Seat, form: Posted, protocol: Protocol, attempt: Attempt) -> Response:
     """The figures, faults and findings of a form as it now stands."""
     language = seat.actor.language
     layout, typed = as_posted(protocol, posted.typed_fields(form))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import partial
 
 from fastapi import APIRouter, Response
 
@@ -15,6 +14,8 @@ from comparison.errors import Conflict, Refusal
 from comparison.language import translator
 from comparison.quantities.validation import validate
 from comparison.workflow.definition import protocols
+from comparison.workflow.follow_up.retests import actions
+from comparison.workflow.follow_up.retests.entry import RetestSeat
 from comparison.workflow.results import changes, drafts, revisions, submissions
 from comparison.workflow.results.revisions import Lodgement
 from comparison.workflow.results.submissions import CheckedResult
@@ -28,7 +29,7 @@ def _checked(seat: Seat, form: Form, *, by_pilot: bool = False) -> tuple[Lodgeme
     """The form as a submission with its checked results, or a refusal that names each faulty field."""
     protocol = protocols.visible_protocol(seat)
     layout, typed = as_posted(protocol, posted.typed_fields(form))
-    trial = try_form(layout, typed, partial(submissions.try_results, seat, by_pilot=by_pilot))
+    trial = try_form(layout, typed, lab_work.attempt(seat, by_pilot=by_pilot))
     if trial.lodgement is None:
         raise typed.refusal()
     return trial.lodgement, trial.results
@@ -52,6 +53,9 @@ def _lodging(seat: Seat, form: Form, *, by_pilot: bool = False) -> Iterator[Lodg
 
 def _review(visit: Visit, seat: Seat, form: Form, purpose: str, lab: str) -> Response:
     lodgement, results = _checked(seat, form, by_pilot=purpose == "enter")
+    if isinstance(seat, RetestSeat):
+        actions.require_complete(seat, seat.retest, lodgement)
+        lab = seat.retest.lab
     files = [each.name for each in lab_work.own_attachments(seat) if each.id in lodgement.attachments]
     return visit.part(
         seat,
@@ -81,9 +85,9 @@ def send(visit: Visit, form: Posted) -> Response:
                 return _saved(visit, seat, drafting.save_form(seat, form))
             case "submit":
                 with _lodging(seat, form) as lodgement:
-                    stored = submissions.submit_results(seat, lodgement, posted.key_of(form))
+                    stored = lab_work.submit(seat, lodgement, posted.key_of(form))
                 drafting.end_draft_in(seat, form)
-                return received(visit, stored.id)
+                return received(visit, stored)
             case "request":
                 seat.require("request-change")
                 with _lodging(seat, form) as lodgement:

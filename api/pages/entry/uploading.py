@@ -21,6 +21,8 @@ from comparison.language import translator
 from comparison.quantities.validation import validate
 from comparison.workflow import trail
 from comparison.workflow.definition import protocols
+from comparison.workflow.follow_up.retests import entry
+from comparison.workflow.follow_up.retests.entry import RetestSeat
 from comparison.workflow.results import attachments, drafts, submissions, uploads
 from comparison.workflow.results.revisions import Lodgement
 from comparison.workflow.results.uploads import Upload
@@ -30,10 +32,6 @@ _ = translator("pages")
 router = APIRouter(prefix="/entry")
 
 ROWS_SHOWN = 500
-
-
-def _content(upload: Upload) -> bytes:
-    return upload.content.encode() if isinstance(upload.content, str) else upload.content
 
 
 def _upload(form: Form, *, for_labs: bool) -> Upload:
@@ -48,7 +46,7 @@ def _upload(form: Form, *, for_labs: bool) -> Upload:
     else:
         raise InputError(_("Choose a file, or paste cells."), "file")
     # What was said about one file must not be applied to the next.
-    if form.text("seen") != trail.digest(_content(upload)):
+    if form.text("seen") != trail.digest(upload.original):
         return upload
     chosen = {name: text for name, text in posted.typed_fields(form).items() if text}
     mapping = {int(name[8:]): point for name, point in chosen.items() if re.fullmatch(r"mapping\.[0-9]{1,9}", name)}
@@ -56,7 +54,7 @@ def _upload(form: Form, *, for_labs: bool) -> Upload:
 
 
 def _preview(visit: Visit, seat: Seat, upload: Upload) -> Response:
-    view = uploads.preview_upload(seat, upload)
+    view = entry.preview_upload(seat, upload) if isinstance(seat, RetestSeat) else uploads.preview_upload(seat, upload)
     content = None if upload.for_labs else view.submissions.get(seat.member.name)
     options = upload.options or ReadOptions()
     preview = preview_table(upload.content, options, cast(Understood, view.understood))
@@ -74,7 +72,7 @@ def _preview(visit: Visit, seat: Seat, upload: Upload) -> Response:
         else [],
         purpose=lab_work.purpose(seat),
         draft=drafts.find_draft(seat),
-        seen=trail.digest(_content(upload)),
+        seen=trail.digest(upload.original),
         key=posted.new_key(),
         ROWS_SHOWN=ROWS_SHOWN,
         **SHOWING,
@@ -104,6 +102,8 @@ def upload_results(visit: Visit, form: Posted) -> Response:
     action = form.text("action")
     with visit.writing("prepare") if action in ("submit", "edit") else visit.reading("prepare") as seat:
         upload = _upload(form, for_labs=False)
+        if action == "submit" and isinstance(seat, RetestSeat):
+            return received(visit, entry.confirm_upload(seat, upload, form.text("confirmation")).id)
         if action == "submit":
             return received(
                 visit, uploads.confirm_upload(seat, upload, form.text("confirmation"), posted.key_of(form))[0].id
@@ -111,7 +111,7 @@ def upload_results(visit: Visit, form: Posted) -> Response:
         if action == "edit" and (content := uploads.preview_upload(seat, upload).submissions.get(seat.member.name)):
             fields = lab_work.fields_of(seat, content)
             if seat.may("attach"):
-                fields[f"attachments.{lab_work.attach_once(seat, upload.name, _content(upload)).id}"] = "on"
+                fields[f"attachments.{lab_work.attach_once(seat, upload.name, upload.original).id}"] = "on"
             drafts.save_draft(seat, {"form_fields": fields}, form.version())
             return visit.done(_("The file's results are now your draft."), to="entry")
         return _preview(visit, seat, upload)
