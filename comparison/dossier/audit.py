@@ -6,7 +6,7 @@ from datetime import date
 from typing import Literal
 
 from comparison.dossier.standing import Standing
-from comparison.evaluation.record.shapes import Verdict
+from comparison.evaluation.record.shapes import Cause, Verdict
 from comparison.language import Message, translator
 from comparison.protocol.definition import Protocol
 
@@ -41,6 +41,8 @@ class AuditedResult:
     k: float | None
     verdict: Verdict | None
     score: Score | None  # None where the reader gets the verdict alone.
+    cause: Cause | None = None
+    q: float | None = None  # The step of the readings, where it sets u_e.
 
 
 @dataclass(frozen=True)

@@ -163,6 +163,9 @@ def evaluate(
     places = {name: place for place, name in enumerate(table.points)}
     for finding in findings:
         notes.findings[places.get(finding.where.get("point", ""))].append(finding)
+    for name, agreed in (terms or {}).items():
+        if agreed and name in places:
+            notes.points[places[name]]["terms"] = agreed.copy()
     _note_input(table, rules, notes)
     table = with_missing_uncertainties(table, rules, notes)
     measured, drifts = assess_artifact(centred(table, formula_version, terms or {}), checked, rules, notes)

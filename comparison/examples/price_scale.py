@@ -92,7 +92,6 @@ def definition() -> dict[str, object]:
             for name, load, direction in zip(POINTS, _LOADS, directions, strict=True)
         ],
         "preset": "price-scale",
-        "method": "auto",
         "required_components": ["weights", "repeatability", "resolution", "eccentricity"],
         "illustrative": True,
         "participants": [lab.name for lab in LABS],

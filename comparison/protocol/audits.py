@@ -65,13 +65,24 @@ def _text(number: Decimal | None) -> str | None:
     return None if number is None else plain(number)
 
 
+def _instability(before: Decimal, after: Decimal) -> Decimal:
+    """The change is the full width of a rectangular distribution (GUM 4.3.7), as for a round's checks."""
+    change = float(EXACT.subtract(after, before))
+    return Decimal(f"{abs(change) / (2 * sqrt(3)):.12g}")
+
+
+def states_instability(lodged: LodgedPoint) -> bool:
+    """Whether the provider set u_e, which otherwise follows from its measurements."""
+    before, after = lodged["before"], lodged["after"]
+    measured = _instability(Decimal(before), Decimal(after)) if before and after else 0
+    return Decimal(lodged["u_e"]) != measured
+
+
 def _lodged(protocol: Protocol, given: PointReference, traceability: str) -> LodgedPoint:
     value, u_e = given.value, Decimal(0)
     if given.before is not None and given.after is not None:
         value = EXACT.multiply(EXACT.add(given.before, given.after), Decimal("0.5"))
-        # The change is the full width of a rectangular distribution (GUM 4.3.7), as for a round's checks.
-        change = float(EXACT.subtract(given.after, given.before))
-        u_e = Decimal(f"{abs(change) / (2 * sqrt(3)):.12g}")
+        u_e = _instability(given.before, given.after)
     point = protocol.point(given.point)
     return LodgedPoint(
         point=point.name,

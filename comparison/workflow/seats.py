@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, Select, and_, bindparam, exists, or_, sele
 from sqlalchemy.orm import Session, aliased
 
 from comparison.errors import NotFound
+from comparison.evaluation.rules import as_stored
 from comparison.language import localized
 from comparison.language.collation import NameKey, name_key
 from comparison.protocol import Protocol
@@ -91,7 +92,7 @@ def stored_protocol(session: Session, protocol_id: str) -> Protocol:
         if len(_protocols) >= _PROTOCOLS_KEPT:
             _protocols.clear()
         protocol = _protocols[protocol_id] = Protocol.model_validate(
-            session.get_one(ProtocolVersion, protocol_id).content
+            as_stored(session.get_one(ProtocolVersion, protocol_id).content)
         )
     return protocol
 

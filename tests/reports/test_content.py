@@ -41,7 +41,7 @@ def test_a_count_chooses_the_plural_form():
 
 def test_a_result_row_has_figures_worked_by_hand():
     # Weights 400, 400, 100 give 1.05667 and u_ref = 1/30. For C, d = 0.25333 and U(d) = 2√(0.01 − 1/900) = 0.18856.
-    text = said(from_table("lab,value,U,k\nA,1.00,0.10,2\nB,1.05,0.10,2\nC,1.31,0.20,2"))
+    text = said(from_table("lab,value,U,k\nA,1.00,0.10,2\nB,1.05,0.10,2\nC,1.31,0.20,2", method="weighted-mean"))
     assert "The reference value is 1.057, with Uref = 0.067 (k = 2)." in text
     assert "C | 1.31 | 0.20 | 2 | 0.111 | 0.25 | 0.19 | 1.34 | Unsatisfactory" in text
     assert "C obtained an unsatisfactory result at point 1 (En = 1.34)." in text

@@ -62,18 +62,21 @@ def test_a_protocol_gives_all_three_steps_of_auto():
     protocol = with_protocol(Dossier(), method="auto").protocol
     text = "\n".join(lines(protocol_document(Dossier(), protocol)))
     assert text.count(str(AUTO_EXPLAINED)) == 1
-    assert all(words in text for words in ("Step 1", "largest subset", '"MAD"', "version 2"))
+    assert all(words in text for words in ("Step 1", "largest subset", '"MAD"', "version 3"))
 
 
 def test_no_consensus_and_weak_tests_are_reservations():
     dossier = from_table(BLUNDER + SPLIT, method="auto")
     for text in (said(dossier).split("\nConclusions\n")[1], noticed(dossier, "C")):
         assert "At point R no single majority of the results agrees" in text
+        assert "inconclusive result at point R" in text and "no majority of the results agrees" in text
+    by_median = from_table(BLUNDER + SPLIT, method="median")
+    for text in (said(by_median).split("\nConclusions\n")[1], noticed(by_median, "C")):
         assert "Some passes do not confirm the uncertainty claimed" in text
 
 
 def test_a_pulled_reference_comes_first_and_excuses_only_the_labs_that_it_wrongs():
-    dossier = from_table(BLUNDER)
+    dossier = from_table(BLUNDER, method="weighted-mean")
     text = said(dossier)
     assert f"Overview\n{PULLED}" in text
     assert f"Conclusions\n{PULLED}" in text
@@ -95,7 +98,7 @@ def test_chance_is_given_to_all_and_in_the_notice_of_a_failing_lab():
 
 def with_blunder(site, **fields):
     """The third lab's slip fails the other two under the weighted mean."""
-    home = site.comparison("open", **fields)
+    home = site.comparison("open", **{"method": "weighted-mean"} | fields)
     for lab, value in zip(site.labs, ("1.0", "1.1", "90"), strict=True):
         lab.post(home + "/submissions", submission(value, "1.0"))
     issue(site, home)

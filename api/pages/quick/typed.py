@@ -70,7 +70,12 @@ def _protocol(chosen: Template | None, unit: str) -> Protocol:
         return validate(Protocol, content | {"sign": "value", "points": [{"name": "1", "unit": unit or "1"}]})
     # There is no pilot, so the user gives its values too, and the points are merely numbered.
     definition = chosen.sheet.model_dump(mode="json")
-    definition |= {"nominal": None, "limit": None, "inputs": [each | {"by": "lab"} for each in definition["inputs"]]}
+    definition |= {
+        "nominal": None,
+        "limit": None,
+        "step": None,
+        "inputs": [each | {"by": "lab"} for each in definition["inputs"]],
+    }
     points = [{"name": str(number), "unit": chosen.unit} for number in range(1, max(len(chosen.points), 10) + 1)]
     return validate(Protocol, content | {"sign": chosen.sign, "points": points, "sheet": {"definition": definition}})
 

@@ -299,6 +299,7 @@ class PublicExtras(TypedDict, total=False):
 class PointExtras(PublicExtras, total=False):
     """The parts of a point that only some evaluations have."""
 
+    terms: PointTerms  # A retest is held to them too.
     links: list[LinkRecord]
     precision: Precision
 

@@ -109,7 +109,7 @@ def _gauge_block_auto() -> Iterator[Figure]:
 
 
 def _pcb28_en(form: str, printed: str) -> Iterator[Figure]:
-    results = _point(tables.pcb28(), en=form)["results"]
+    results = _point(tables.pcb28(), method="weighted-mean", en=form)["results"]
     yield from (Figure("En", En, each["En"], each["lab"]) for each, En in zip(results, printed.split(), strict=True))
 
 

@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from comparison.dossier.audit import AuditDossier, AuditedMeasurement, AuditedResult, Score
 from comparison.errors import Conflict, NotFound
-from comparison.evaluation.record.shapes import EvaluationRecord
+from comparison.evaluation.record.shapes import EvaluationRecord, cause_of
 from comparison.language import translator
 from comparison.protocol import Protocol
 from comparison.protocol.audits import due_points
@@ -49,7 +49,8 @@ def results_in(record: EvaluationRecord, *, verdict_only: bool = False) -> list[
         (result,), reference = point["results"], point["reference"]
         score = Score(reference["value"], reference["U"], point["u_e"], result["d"], result["U_d"], result["En"])
         own = result["value"], result["U"], result["k"], result["verdict"]
-        results.append(AuditedResult(point["point"], point["unit"], *own, None if verdict_only else score))
+        shown, q = (None, None) if verdict_only else (score, point.get("q"))
+        results.append(AuditedResult(point["point"], point["unit"], *own, shown, cause_of(result), q))
     return results
 
 

@@ -11,7 +11,8 @@ from comparison.errors import Conflict
 from comparison.evaluation.record.shapes import EvaluationRecord, Verdict
 from comparison.language import translator
 from comparison.protocol import Protocol
-from comparison.protocol.audits import LodgedPoint, usable_points
+from comparison.protocol.audits import LodgedPoint, states_instability, usable_points
+from comparison.protocol.terms import terms_of
 from comparison.store.shapes import EvaluationInputs, SealedRevision
 from comparison.store.tables.retests import RetestReference
 from comparison.workflow.follow_up.retests import scoring
@@ -60,7 +61,11 @@ def inputs_for(protocol: Protocol, lodged: Sequence[LodgedPoint], sealed: Sealed
         for name, each in usable.items()
         if name in reported
     ]
-    return scoring.inputs_against(protocol.rules, references, {**sealed, "scored": scored})
+    terms = terms_of(protocol, reported)
+    for name, agreed in terms.items():
+        if "q" in agreed:
+            agreed["instability_measured"] = not states_instability(usable[name])
+    return scoring.inputs_against(protocol.rules, terms, references, {**sealed, "scored": scored})
 
 
 def verdicts_of(record: EvaluationRecord) -> dict[str, Verdict | None]:

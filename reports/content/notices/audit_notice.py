@@ -1,18 +1,20 @@
 """A measurement audit's notice (测量审核结果通知单), and what its protocol says of scoring and confidentiality."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from comparison.dossier.audit import STATE_TITLES, AuditDossier, AuditedMeasurement, AuditedResult
 from comparison.dossier.standing import remark_on
-from comparison.evaluation import VERDICT_TITLES
+from comparison.evaluation.record.shapes import Cause
+from comparison.evaluation.titles import CAUSES
 from comparison.language import translator
 from comparison.protocol import Protocol
 from reports.content.parts import front
-from reports.content.parts.figures import Rounding, brief
+from reports.content.parts.allowances import floor_of_steps
+from reports.content.parts.figures import Rounding, amount, brief
 from reports.content.parts.points import VERDICT
-from reports.content.parts.reading import score_cell
+from reports.content.parts.reading import score_cell, titled
+from reports.content.parts.usage import steps_planned
 from reports.document import (
-    Cell,
     Column,
     Document,
     Facts,
@@ -22,7 +24,6 @@ from reports.document import (
     Row,
     Section,
     Table,
-    Tone,
     known,
     table,
 )
@@ -31,7 +32,6 @@ from reports.titles import CHOICE_TITLES
 
 _ = translator("reports")
 
-_TONES: dict[str, Tone] = {"unsatisfactory": "bad", "inconclusive": "doubtful"}
 _BRACKETED = _(
     "Where the artifact was measured before and after, the reference value is the mean, and $u_'e'$ is the change "
     "divided by 2√3, unless the provider has set it."
@@ -46,9 +46,12 @@ def audit_notice(dossier: AuditDossier) -> Document:
     protocol, (first, *retests) = dossier.protocol, dossier.measurements
     rounding = Rounding(protocol.round_upward)
     scores = [result.score for each in dossier.measurements for result in each.results if result.score]
-    doubtful = any(result.verdict == "inconclusive" for each in dossier.measurements for result in each.results)
+    causes = {result.cause for each in dossier.measurements for result in each.results}
     # With the verdict alone, even whether the artifact changed stays with the provider.
     unsteady = dossier.verdict_only or any(score.u_e for score in scores)
+    steps = [
+        amount(brief(result.q), result.unit) for each in dossier.measurements for result in each.results if result.q
+    ]
     parts: list[Part] = [
         *_amendments(dossier),
         Section(_("Outcome of the audit"), [Paragraph(sentences(*_conclusion(dossier)))]),
@@ -62,7 +65,7 @@ def audit_notice(dossier: AuditDossier) -> Document:
         Section(
             _("Scores and verdicts"),
             [
-                *scoring(protocol, unsteady=unsteady, doubtful=doubtful),
+                *scoring(protocol, steps, unsteady=unsteady, causes=causes),
                 Paragraph(sentences(*_remarks(dossier)), "note"),
             ],
         ),
@@ -125,8 +128,10 @@ def _conclusion(dossier: AuditDossier) -> Iterator[Words]:
         yield _("Its uncertainty is larger than at first: {changes}.", changes=clauses(map(remark_on, enlarged)))
     if failed := at("unsatisfactory"):
         yield _("At {points} the laboratory should find the cause and take corrective action.", points=listed(failed))
-    if doubtful := at("inconclusive"):
-        yield _("At {points} the artifact was too unsteady to test the laboratory.", points=listed(doubtful))
+    newest = {result.point: result for each in dossier.measurements for result in each.results}
+    for cause, words in CAUSES.items():
+        if points := [point for point in at("inconclusive") if newest[point].cause == cause]:
+            yield _("The result is inconclusive at {points}: {cause}.", points=listed(points), cause=words)
     if dossier.missing:
         yield _(
             "No result was reported at {points}, which this outcome does not cover.", points=listed(dossier.missing)
@@ -135,7 +140,7 @@ def _conclusion(dossier: AuditDossier) -> Iterator[Words]:
 
 def _row(result: AuditedResult, rounding: Rounding) -> Row:
     own = [result.point, result.unit, *rounding.result(result.value, result.U), brief(result.k)]
-    verdict = Cell(VERDICT_TITLES[result.verdict], _TONES.get(result.verdict, "")) if result.verdict else None
+    verdict = titled(result.verdict) if result.verdict else None
     if (score := result.score) is None:
         return [*own, None, None, None, None, None, verdict]
     return [
@@ -182,8 +187,18 @@ def _retest(retest: AuditedMeasurement, rounding: Rounding) -> Section:
     )
 
 
-def scoring(protocol: Protocol, *, unsteady: bool = True, doubtful: bool = True) -> Sequence[Part]:
-    """How a lab is scored. `unsteady` and `doubtful` say whether u_e and inconclusive verdicts need explaining."""
+def scoring(
+    protocol: Protocol,
+    steps: Sequence[Words] | None = None,
+    *,
+    unsteady: bool = True,
+    causes: Collection[Cause | None] = tuple(CAUSES),
+) -> Sequence[Part]:
+    """How a lab is scored. `unsteady` says whether u_e needs explaining, and `causes` which inconclusive verdicts.
+
+    `steps` are those of the readings that set u_e; by default, those that the protocol plans.
+    """
+    steps = steps_planned(protocol) if steps is None else steps
     own = "U^2" if protocol.en == "iso13528" else r"(\frac{2U}{k})^2"
     allowance = r'+(2u_"e")^2' if unsteady else ""
     words = sentences(
@@ -192,12 +207,19 @@ def scoring(protocol: Protocol, *, unsteady: bool = True, doubtful: bool = True)
             "$U_'ref'$ are the provider's reference value and its expanded uncertainty ($k$ = 2)."
         ),
         _("$u_'e'$ is the standard uncertainty that the artifact adds.") if unsteady else None,
+        floor_of_steps(steps) if unsteady else None,
         _("A result is satisfactory if $|En|≤1$, and unsatisfactory otherwise."),
         _(
             "A pass is inconclusive where $u_'e'$ exceeds {factor} times the laboratory's standard uncertainty.",
             factor=brief(protocol.inconclusive_factor),
         )
-        if doubtful
+        if "unsteady-artifact" in causes
+        else None,
+        _(
+            "A pass is inconclusive if its $U$ is over 10 times the maximum permissible error, or over the "
+            "protocol's limit."
+        )
+        if "uncertainty-implausible" in causes
         else None,
     )
     return [Formula(rf'd=x-x_"ref";En=\frac{{d}}{{\sqrt{{{own}+U_"ref"^2{allowance}}}}}'), Paragraph(words)]

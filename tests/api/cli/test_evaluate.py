@@ -47,8 +47,10 @@ def test_a_point_may_be_named_without_its_space(run):
 
 
 def test_a_pulled_reference_value_comes_before_any_verdict(run):
-    assert run("two.csv").startswith("* x=2, A, B: Discrepant results have pulled the reference value")
-    assert run("two.csv", "--method", "auto").startswith("Point 1 kg")
+    assert run("two.csv", "--method", "weighted-mean").startswith(
+        "* x=2, A, B: Discrepant results have pulled the reference value"
+    )
+    assert run("two.csv").startswith("Point 1 kg")
 
 
 def test_a_link_takes_a_published_u_of_d(run):

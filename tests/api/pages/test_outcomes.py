@@ -14,9 +14,12 @@ def scores(page):
     return {row.findtext("th").strip(): row.find("td").text_content().strip() for row in rows}
 
 
+BY_MEAN = {"method": "weighted-mean"}  # The figures below were worked out for it.
+
+
 class Workbench:
     def __init__(self, site, **fields):
-        self.home, self.pilot = site.comparison("closed", **fields), Reader(site, site.pilot)
+        self.home, self.pilot = site.comparison("closed", **BY_MEAN | fields), Reader(site, site.pilot)
         self.path = self.home + "/evaluation"
 
     def form(self, changes):
@@ -87,7 +90,7 @@ def test_drift_shows_corrected_values(site):
 
 
 def test_a_participant_follows_its_own_en_alone_and_a_reviewer_any(site):
-    home = site.comparison("draft")
+    home = site.comparison("draft", **BY_MEAN)
     own = Reader(site, site.third).read(home + "/results")
     assert scores(own)[site.third.get(home)["code"]] == "✕ 2.39"
     assert len(set(own.xpath("//td[contains(@class, 'score')]/a/@href"))) == 1
@@ -112,7 +115,7 @@ def test_a_lab_that_left_out_a_point_or_sent_nothing_reads_the_results(site):
 
 def pulled(site):
     """Lab Alder and Lab Birch agree, and fail only because the third lab's slip has moved the weighted mean."""
-    home = site.comparison("open")
+    home = site.comparison("open", **BY_MEAN)
     for lab, value in zip(site.labs, ("0.1", "-0.1", "50"), strict=True):
         lab.post(home + "/submissions", submission(value, "1.0"))
     for step in ("close", "evaluations"):
@@ -139,7 +142,7 @@ def test_a_program_still_issues_a_pulled_draft_with_no_body(site):
 
 
 def test_a_participant_is_told_of_chance_but_not_what_is_beyond_it_nor_what_u_would_pass(site):
-    home = site.comparison("final", disclosure="names")
+    home = site.comparison("final", disclosure="names", **BY_MEAN)
     texts = [Reader(site, reader).text(home + "/results") for reader in (site.pilot, site.reviewer, site.third)]
     assert all("Unsatisfactory results: 1 of 3" in text and "about 0.14" in text for text in texts)
     assert ["to be chance: 丙计量所" in text for text in texts] == [True, True, False]
@@ -157,7 +160,7 @@ def test_a_participant_is_told_of_chance_but_not_what_is_beyond_it_nor_what_u_wo
     ],
 )
 def test_only_labs_that_form_the_reference_value_are_shown_as_in_it(site, rules, shown):
-    page = Reader(site, site.pilot).read(site.comparison("evaluated", **rules) + "/results")
+    page = Reader(site, site.pilot).read(site.comparison("evaluated", **BY_MEAN | rules) + "/results")
     cells = page.xpath("//table[.//th='In the reference value']/tbody/tr/td[last() - 1]")
     assert [cell.text_content().strip() for cell in cells] == shown
 

@@ -52,7 +52,9 @@ def drifting_loops(points, seed=2):
 
 def evaluate_drifting_loops(points):
     results, checks = drifting_loops(points)
-    return evaluate(results, checks=checks, stability="drift", repeat_correlation=REPEAT_CORRELATION)
+    return evaluate(
+        results, checks=checks, method="weighted-mean", stability="drift", repeat_correlation=REPEAT_CORRELATION
+    )
 
 
 def pass_rate(evaluation):
@@ -137,3 +139,26 @@ def evaluate_unsteady_drift(points, check_u=None, seed=6):
         dates = [START + timedelta(int(day)) for day in days] * points
         tables.append(honest(points, 8)[["point", "lab"]].assign(value=values.ravel(), date=dates, u=u))
     return evaluate(tables[0], checks=tables[1].drop(columns="lab"), stability="drift", method="auto")
+
+
+def stepped_failures(scatter, *, zeroed, step=0.5, comparisons=300, seed=7):
+    """The share of 12 honest labs that fail on a scale with e = 5 g at 2.5 kg, and that of a 13th which is 1 g off.
+
+    Changeover weights give each error in steps of 0.5 g. A lab's u is the larger of its repeatability (ten readings)
+    and the resolution, with that of M1 weights, whose MPE is 0.125 g. `step` is what the evaluation is told.
+    """
+    random, shape = np.random.default_rng(seed), (comparisons, 13)
+
+    def read(true):
+        return 0.5 * np.round((true + random.normal(0, scatter, true.shape)) / 0.5)
+
+    error, at_zero = (np.repeat(random.uniform(-1, 1, (comparisons, 1)), 13, axis=1) for _each in range(2))
+    loaded = error + random.uniform(-0.125, 0.125, shape)
+    repeatability = read(np.repeat(loaded[:, :, None], 10, axis=2)).std(axis=2, ddof=1)
+    u = np.hypot(np.maximum(repeatability, 0.5 / 12**0.5), 0.125 / 3**0.5)
+    loaded[:, 12] += 1
+    values = read(loaded) - read(at_zero) if zeroed else read(loaded)
+    frame = honest(*shape).assign(value=values.ravel(), U=2 * u.ravel())
+    alone = evaluate(frame[frame["lab"] != "L12"], step=step).results["verdict"]
+    beside = evaluate(frame, step=step).results["verdict"].to_numpy().reshape(shape)
+    return (alone == "unsatisfactory").mean(), (beside[:, 12] == "unsatisfactory").mean()

@@ -36,7 +36,7 @@ def test_reference_values_agree_with_r(data, method, value, u, tau):
 
 
 def test_ccqm_k25_en_and_chi2():
-    evaluated = point(pcb28())
+    evaluated = point(pcb28(), method="weighted-mean")
     assert column(evaluated, "En") == approx([0.49358, -0.30041, 0.76012, -1.96146, -1.97008, 3.75980], abs=1e-5)
     assert (evaluated["consistency"]["chi2"], evaluated["consistency"]["dof"]) == (approx(68.215398), 5)
     assert "inconsistent" in codes(evaluated)

@@ -88,8 +88,8 @@ def test_inputs_that_today_refuses_are_a_note(monkeypatch):
 @pytest.mark.parametrize(
     ("under", "key", "version", "words"),
     [
-        ("submissions", b'"entered_by_pilot"', b"3", "names version 3 of the formulas"),
-        ("evaluations", b'"checks":[]', b"3", "names version 3 of the formulas"),
+        ("submissions", b'"entered_by_pilot"', b"4", "names version 4 of the formulas"),
+        ("evaluations", b'"checks":[]', b"4", "names version 4 of the formulas"),
         ("submissions", b'"entered_by_pilot"', b"2", "no nominal value"),
         ("evaluations", b'"checks":[]', b"2", "formula_version is 1, but should be 2"),
     ],

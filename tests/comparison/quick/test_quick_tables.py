@@ -36,11 +36,11 @@ def test_two_labs_get_the_en_of_the_pair_and_neither_is_blamed():
     # (x1 − x2) / (2 √(u1² + u2²)), and the first lab is the first at every point.
     assert [(pair.first["lab"], pair.En, pair.verdict) for pair in found.pairs] == [
         ("A", pytest.approx(-0.1 / 0.5), "satisfactory"),
-        ("A", pytest.approx(-2.5 / 1.0), "unsatisfactory"),
+        ("A", pytest.approx(-2.5 / 1.0), "inconclusive"),
     ]
     text = said(found)
     assert found.scored is None and "cannot tell which is wrong" in text
-    assert "A and B are not in agreement at point 15 kg (En = −2.50)" in text
+    assert "A and B are inconclusive at point 15 kg (En = −2.50): the two results disagree" in text
     assert "nsatisfactory" not in text and "eference value" not in text
 
 
@@ -62,15 +62,25 @@ def test_among_three_a_point_of_two_is_a_pair_and_a_point_of_one_is_left_out():
     found = outcome(PAIR + "\nC,5 kg,-0.5,0.4,2\nC,30 kg,0,1,2")
     assert [point["point"] for point in found.scored["points"]] == ["5 kg"]
     assert {lab["verdict"] for lab in found.scored["labs"]} == {"satisfactory"}
-    assert [(pair.point, pair.verdict) for pair in found.pairs] == [("15 kg", "unsatisfactory")]
+    assert [(pair.point, pair.verdict) for pair in found.pairs] == [("15 kg", "inconclusive")]
     text = said(found)
     assert "30 kg: Fewer than two laboratories" in text and "All results are satisfactory" not in text
 
 
 def test_three_labs_that_all_disagree_are_not_simply_passed():
-    text = said(outcome("A,1,1,1,2\nB,1,3,1,2\nC,1,6,1,2"))
+    rows = "A,1,1,1,2\nB,1,3,1,2\nC,1,6,1,2"
+    assert {lab["verdict"] for lab in outcome(rows).scored["labs"]} == {"inconclusive"}
+    text = said(outcome(rows, method="median"))
     assert "no two of the three laboratories agree" in text and "All results are satisfactory" not in text
     assert f"1 | −{2 / math.sqrt(2):.2f} | −{5 / math.sqrt(2):.2f} | −{3 / math.sqrt(2):.2f}" in text
+
+
+def test_nothing_is_called_all_satisfactory_beside_a_disagreement():
+    # Each is within 0.92 of its U(d), but A and C are 1.06 of theirs apart.
+    text = said(outcome("A,1,-0.75,1,2\nB,1,0,1,2\nC,1,0.75,1,2"))
+    assert "A and C each pass against the reference value, but disagree" in text and "All results" not in text
+    # A and B pass where C measured too, and disagree where it did not.
+    assert "only satisfactory" not in said(outcome(PAIR + "\nC,5 kg,9,0.4,2"))
 
 
 def test_one_lab_needs_an_outside_value():

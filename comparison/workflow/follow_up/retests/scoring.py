@@ -7,7 +7,7 @@ from pydantic import Field
 
 from comparison.errors import InputError, Problem
 from comparison.evaluation.record.printed import is_entangled
-from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord, ResultRecord, Verdict
+from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord, PointTerms, ResultRecord, Verdict
 from comparison.evaluation.rules import Rules, rules_of
 from comparison.language import translator
 from comparison.protocol import Protocol
@@ -148,11 +148,27 @@ def require_points(points: Sequence[str], sent: Sequence[str]) -> None:
 def inputs_for(
     issued: EvaluationRecord, references: Sequence[RetestReference], sealed: SealedRevision
 ) -> EvaluationInputs:
-    """An evaluation of a retest, by the issued form of En."""
-    return inputs_against(rules_of(issued), references, sealed)
+    """An evaluation of a retest, by the issued form of En and on the issued terms."""
+    points = {point["point"]: point for point in issued["points"]}
+    terms = {each["point"]: _terms(points[each["point"]], each) for each in references if each["point"] in points}
+    return inputs_against(rules_of(issued), terms, references, sealed)
 
 
-def inputs_against(rules: Rules, references: Sequence[RetestReference], sealed: SealedRevision) -> EvaluationInputs:
+def _terms(issued: PointRecord, reference: RetestReference) -> PointTerms:
+    """The issued terms. The floor of steps holds unless the pilot stated u_e, then or for this retest."""
+    terms = issued.get("terms", PointTerms()).copy()
+    if "q" not in terms:
+        return terms
+    if float(reference["u_e"]) != issued["u_e"]:
+        terms["instability_measured"] = float(reference["u_e"]) == 0
+    elif issued["formulas"]["u_e"] != "given":
+        terms["instability_measured"] = True
+    return terms
+
+
+def inputs_against(
+    rules: Rules, terms: dict[str, PointTerms], references: Sequence[RetestReference], sealed: SealedRevision
+) -> EvaluationInputs:
     """An evaluation of the one lab against outside values, in which it has no weight."""
     order = [each["point"] for each in references]
 
@@ -172,5 +188,6 @@ def inputs_against(rules: Rules, references: Sequence[RetestReference], sealed: 
             "en": rules.en,
             "inconclusive_factor": plain(rules.inconclusive_factor),
         },
+        "terms": terms,
         "formula_version": revisions.formula_version(sealed),
     }

@@ -120,7 +120,7 @@ def test_loops_equal_one_least_squares_fit_of_all_results(r):
     shares = np.zeros(6)
     shares[[0, 3]] = np.linalg.inv(V[np.ix_([0, 3], [0, 3])]).sum(axis=0)
 
-    evaluated = point(LOOPS, repeat_correlation=r)
+    evaluated = point(LOOPS, method="weighted-mean", repeat_correlation=r)
     assert [float(loop["value"]) for loop in evaluated["loops"]] == approx(values)
     assert [loop["U"] for loop in evaluated["loops"]] == approx(2 * np.sqrt(np.diag(covariance)))
     assert float(evaluated["reference"]["value"]) == approx(values.mean())
@@ -129,7 +129,7 @@ def test_loops_equal_one_least_squares_fit_of_all_results(r):
     assert column(evaluated, "zeta")[0] == approx(shares @ residuals / sqrt(shares @ variances @ shares))
     assert evaluated["consistency"]["dof"] == 4
     assert evaluated["consistency"]["chi2"] == approx(residuals @ np.linalg.inv(V) @ residuals)
-    independent = point(LOOPS, repeat_correlation=r, en="independent")
+    independent = point(LOOPS, method="weighted-mean", repeat_correlation=r, en="independent")
     assert column(independent, "U_d")[3] == approx(2 * sqrt(0.4**2 + covariance[1, 1]))
 
 

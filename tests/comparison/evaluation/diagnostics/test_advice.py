@@ -21,7 +21,7 @@ def private(frame, **options):
         (-5.02, 0.1, ["sign-reversed"]),
         (50.3, 0.1, ["scale-factor"]),
         (5030, 100, ["scale-factor", "uncertainty-high"]),
-        (0.00503, 0.0001, ["scale-factor", "uncertainty-low", "dominant-weight"]),
+        (0.00503, 0.0001, ["scale-factor", "uncertainty-low"]),
         (5, 0.03, ["dominant-weight"]),
         (7, 0.1, []),
     ],
@@ -75,7 +75,7 @@ def test_copied_readings_are_caught():
 
 
 def test_each_lab_whose_verdict_changes_with_the_method_is_named():
-    record = evaluate(gauge_block(), compare_methods=True).record("en")
+    record = evaluate(gauge_block(), method="weighted-mean", compare_methods=True).record("en")
     methods = record["points"][0]["sensitivity"]["methods"]
     assert record["method_dependent"] == ["CSIRO"]  # Only the linear pool passes CENAM.
     assert len(methods) == 13

@@ -22,9 +22,9 @@ def labs_of(evaluated, code):
 
 
 def test_a_pulled_reference_value_comes_first_and_names_the_wronged_labs_and_the_remedy():
-    first = point(SLIP)["findings"][0]
+    first = point(SLIP, method="weighted-mean")["findings"][0]
     assert (first["code"], first["labs"], "auto" in first["message"]) == ("reference-pulled", list("ABCD"), True)
-    assert evaluate(SLIP).record()["beyond_chance"] == [{"lab": "E", "points": ["P"]}]
+    assert evaluate(SLIP, method="weighted-mean").record()["beyond_chance"] == [{"lab": "E", "points": ["P"]}]
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_a_method_that_tests_nothing_clears_nobody_and_a_pulled_one_condemns_nob
 
 def test_the_method_in_force_always_has_its_vote():
     assert "C" in point(table([0, 0.1, 9], 1), method="linear-pool", compare_methods=True)["sensitivity"]["changed"]
-    assert point(SLIP, compare_methods=True)["sensitivity"]["changed"] == list("ABCD")
+    assert point(SLIP, method="weighted-mean", compare_methods=True)["sensitivity"]["changed"] == list("ABCD")
 
 
 @pytest.mark.parametrize("method", METHODS)

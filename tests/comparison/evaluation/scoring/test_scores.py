@@ -127,6 +127,7 @@ def test_leaving_a_lab_out_is_excluding_it(method):
 )
 def test_the_smallest_passing_u_passes_and_a_little_less_does_not(options):
     frame = gauge_block().assign(U=lambda frame: frame.pop("u").astype(float) * 2.2, k=2.2)
+    options = {"method": "weighted-mean"} | options
     enough = point(frame, **options)["results"][5]["U_pass"]
     for factor, verdict in ((1, "satisfactory"), (0.9999, "unsatisfactory")):
         frame.loc[5, "U"] = enough * factor
@@ -170,7 +171,9 @@ def test_few_degrees_of_freedom_and_correlation_each_widen_the_bootstrap():
 
 
 def test_the_tables_of_an_evaluation_are_copies():
-    evaluation = evaluate(gauge_block(), bilateral=True, compare_methods=True, leave_one_out=True)
+    evaluation = evaluate(
+        gauge_block(), method="weighted-mean", bilateral=True, compare_methods=True, leave_one_out=True
+    )
     evaluation.record()["points"][0]["bilateral"]["d"][0][1] = 99
     assert evaluation.bilateral.loc[("CCL-K1", "OFMET", "NPL"), "d"] == 0
     assert evaluation.results.loc[("CCL-K1", "CENAM"), "leave_one_out_En"] == approx(-1.8505777)

@@ -32,7 +32,7 @@ def name_of(caller, path):
 
 
 def test_the_pilot_prints_the_notice_that_the_lab_gets_on_one_page(site):
-    home = site.comparison("evaluated", number="C-7")
+    home = site.comparison("evaluated", number="C-7", method="weighted-mean")
     site.pilot.put(home + "/presentation", {"signatories": {"approved": "The director"}, "contact": "1 Example Road"})
     site.pilot.put(home + "/presentation/logo", files={"logo": ("logo.png", LOGO)})
     site.pilot.post(home + "/draft")
