@@ -9,10 +9,9 @@ from api.pages.shell import Paged, Visit, every
 from api.pages.shell.navigation import COMPARISON
 from api.routes.calls import Search
 from comparison.language import translator
-from comparison.workflow.access import SINCE_DRAFT
 from comparison.workflow.artifact import circulation
 from comparison.workflow.definition import comparisons, protocols
-from comparison.workflow.evaluating import evaluations
+from comparison.workflow.follow_up import standings
 from comparison.workflow.labs import members
 from comparison.workflow.reporting import announcements, readiness, remedies
 from comparison.workflow.results import completeness, progress
@@ -36,7 +35,7 @@ def overview_page(visit: Visit, paging: Paged, search: Search = "") -> Response:
             reviewers=[each.name for each in every(partial(members.list_members, seat)) if each.role == "reviewer"],
             progress=progress.read_progress(seat) if seat.may("follow") else None,
             standing=progress.lab_progress(seat, seat.member) if seat.is_measured else None,
-            record=evaluations.read_outcome(seat) if seat.phase in SINCE_DRAFT else None,
+            standings=standings.visible_standings(seat),
             counted={lab.id: lab.name for lab in reporting if not lab.set_aside},
             set_aside={lab.id: lab.name for lab in reporting if lab.set_aside},
             first_artifact=seat.comparison.first_artifact,
