@@ -68,7 +68,7 @@ def switch_to_chinese(page):
 
 
 def quick_page(site, browse, **options):
-    """Without its charts, which are slow, and whose request is logged as an error if leaving cuts it off."""
+    """Without its charts, which are slow."""
     page = browse(site.alder, **options)
     page.add_init_script(NO_CHARTS)
     page.goto("/quick")
@@ -76,10 +76,14 @@ def quick_page(site, browse, **options):
 
 
 def give_reference(page):
+    """Each answer is awaited, since htmx logs as an error a request that the next one aborts."""
     page.get_by_text("Another method").click()
     page.locator("[name^='reference.']").fill("0.5")
-    page.locator("[name^='reference_U.']").fill("0.6")
     page.keyboard.press("Tab")
+    expect(page.get_by_text("Give both the outside reference value")).to_be_visible()
+    page.keyboard.type("0.6\t")
+    # (1.5 − 0.5) / √(0.8² + 0.6²)
+    expect(page.locator(".matrix .score").last).to_contain_text("1.00")
 
 
 def test_switching_language_keeps_a_dropped_table_with_its_roles_and_rules(site, browse):
@@ -87,10 +91,8 @@ def test_switching_language_keeps_a_dropped_table_with_its_roles_and_rules(site,
     page.evaluate(DROP, UNCLEAR)
     page.get_by_label("What column D holds").select_option(label="Expanded uncertainty U")
     give_reference(page)
-    expect(page.locator(".matrix .score").last).to_contain_text("1.00")
     field(page, "title").fill("Two scales")
     switch_to_chinese(page)
-    # (1.5 − 0.5) / √(0.8² + 0.6²)
     expect(page.locator(".matrix .score").last).to_contain_text("1.00")
     expect(page.locator("[name^='reference.']")).to_have_value("0.5")
     expect(field(page, "title")).to_have_value("Two scales")
