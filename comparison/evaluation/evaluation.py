@@ -22,7 +22,6 @@ from comparison.evaluation.diagnostics.precision import note_precision
 from comparison.evaluation.diagnostics.readings import note_identical_readings
 from comparison.evaluation.diagnostics.sensitivity import note_sensitivity
 from comparison.evaluation.inputs.data import centred
-from comparison.evaluation.inputs.missing import with_missing_uncertainties
 from comparison.evaluation.inputs.table import Results, read_checks, read_results
 from comparison.evaluation.record.notes import Notes
 from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord, PointTerms, ResultRecord
@@ -31,7 +30,7 @@ from comparison.evaluation.rules import Rules, named_labs, named_points
 from comparison.evaluation.scoring.estimated import find_reference
 from comparison.evaluation.scoring.passing import smallest_passing
 from comparison.evaluation.scoring.scores import score
-from comparison.evaluation.scoring.screening import consistency, screened, with_exclusions
+from comparison.evaluation.scoring.screening import consistency, screened, with_exclusions, with_missing_uncertainties
 from comparison.evaluation.scoring.verdicts import note_implausible
 from comparison.findings import Finding
 from comparison.formulas import CURRENT_FORMULAS, FormulaVersion

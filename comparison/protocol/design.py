@@ -4,7 +4,6 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from comparison.evaluation.rules import PROPOSED_METHOD
 from comparison.language import Language
 from comparison.protocol.definition import MAX_POINTS, Point, Protocol
 from comparison.quantities.validation import Line, Model, Name, validate
@@ -29,7 +28,7 @@ class Design(Model):
         return self
 
     def protocol(self) -> Protocol:
-        return validate(Protocol, dict(self) | {"artifact": {"name": self.title}, "method": PROPOSED_METHOD})
+        return validate(Protocol, dict(self) | {"artifact": {"name": self.title}})
 
 
 def template_design(name: str, language: Language) -> Design:

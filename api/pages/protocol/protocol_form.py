@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from api.pages.protocol import sheet_form
 from api.pages.shell import Form
 from comparison.evaluation import Rules
-from comparison.evaluation.rules import FIGURE_FIELDS, PROPOSED_METHOD, RULES
+from comparison.evaluation.rules import DEFAULT_METHOD, FIGURE_FIELDS, RULES
 from comparison.language import Message
 from comparison.protocol import Protocol, time_zones
 from comparison.protocol.checking import point_mpe
@@ -67,7 +67,7 @@ def shown(protocol: Protocol | None) -> Data:
     if protocol is None:
         optional = (name for name, field in Definition.model_fields.items() if not field.is_required())
         defaults = {name: Definition.model_fields[name].default for name in optional}
-        blank = {"title": "", "artifact": {}, "points": [{}], "sign": "value", "method": PROPOSED_METHOD}
+        blank = {"title": "", "artifact": {}, "points": [{}], "sign": "value", "method": DEFAULT_METHOD}
         values, limits = defaults | _NO_RULES | blank, {}
     else:
         values = protocol.model_dump(mode="json") | {"deadline": _local_deadline(protocol)}

@@ -27,7 +27,6 @@ from comparison.quantities.validation import Model, Name, Positive
 _ = translator("evaluation")
 
 DEFAULT_METHOD = "auto"
-PROPOSED_METHOD = DEFAULT_METHOD
 FORMER_DEFAULT_METHOD = "weighted-mean"  # That of stored rules which name none.
 ONLY_POINT = "1"  # The name of the point in a table that names none.
 MAX_REPLICATES = 100_000

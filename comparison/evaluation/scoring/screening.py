@@ -1,17 +1,19 @@
-"""Which results count, and whether they agree: exclusions, Grubbs' test and χ²."""
+"""Which results count, and whether they agree: exclusions, missing uncertainties, Grubbs' test and χ²."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from comparison.errors import InputError
 from comparison.evaluation.estimators.distributions import SIGNIFICANCE, chi2_p, grubbs_limit
 from comparison.evaluation.estimators.least_squares import Independent
 from comparison.evaluation.estimators.sample import Flags, Floats, Indices, Sample, sum_of_others
 from comparison.evaluation.inputs.data import Data
 from comparison.evaluation.inputs.table import Results
+from comparison.evaluation.methods import METHODS
 from comparison.evaluation.record.notes import Notes
-from comparison.evaluation.rules import Rules
+from comparison.evaluation.rules import Rules, figure_at
 from comparison.formulas import CONSISTENCY_WITH_INSTABILITY, GRUBBS_HEEDS_UNCERTAINTY, JOINT_LOOPS
 from comparison.language import translator
 from comparison.quantities.rounding import EN_LIMIT
@@ -44,6 +46,36 @@ def with_exclusions(results: Results, rules: Rules) -> Results:
         rows = results.of_lab(exclusion.lab, exclusion.point)
         included[rows], reason[rows] = False, exclusion.reason
     return replace(results, included=included, reason=reason)
+
+
+def with_missing_uncertainties(results: Results, rules: Rules, notes: Notes) -> Results:
+    """Name the results that lack an uncertainty where others have one, and leave them out of a weighted value."""
+    missing = results.lacks_u
+    if not missing.any():
+        return results
+    by_spread = rules.method == "mean" and rules.mean_uncertainty == "spread"
+    weighted = (
+        rules.method == "auto" or rules.method not in METHODS or (METHODS[rules.method].needs_u and not by_spread)
+    )
+    # Loops and links are joined by weighted means, whatever the method.
+    weighted |= bool(rules.links or results.loop.any() or (results.artifact.any() and not rules.homogeneity))
+    if weighted:
+        message = _("No uncertainty is given, so the result has no En and is not in the reference value.")
+    else:
+        message = _("No uncertainty is given, so the result has no En.")
+    for point in np.unique(results.point[missing]).tolist():
+        rows = results.rows(point)
+        labs = [results.name(row) for row in rows[missing[rows]]]
+        notes.add(point, "no-uncertainty", message, labs=labs)
+        given = rules.reference_lab or rules.links or figure_at(rules.reference, results.points[point]) is not None
+        if weighted and not given and (results.included[rows] & ~missing[rows]).sum() < 2:
+            cause = _(
+                "point “{point}”: with no uncertainty from {labs}, too few results remain for a reference value",
+                point=results.points[point],
+                labs=labs[:20],
+            )
+            raise InputError(cause)
+    return replace(results, included=results.included & ~missing) if weighted else results
 
 
 def grubbs_statistics(x: Floats) -> Floats:

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from comparison.errors import InputError
-from comparison.evaluation.rules import PROPOSED_METHOD
+from comparison.evaluation.rules import DEFAULT_METHOD
 from comparison.language import Language, translator
 from comparison.protocol import Artifact
 from comparison.protocol.design import Design, template_design
@@ -101,7 +101,6 @@ def from_template(choice: TemplateChoice, language: Language) -> Definition:
         "artifact": artifact,
         "measurand": _("Error of indication").text(language),
         "preset": choice.template,
-        "method": PROPOSED_METHOD,
         "regulation": proposal["regulation"],
         "required_components": proposal["required_components"],
         # The plate gives each MPE. Copying it here would hide a later change of class, or to in-service limits.
@@ -117,7 +116,7 @@ def from_comparison(seat: Seat) -> Definition:
     for name in (*_ONE_ROUND, *_ONE_ROUND_REFERENCES):
         del content[name]
     if content["method"] in ("outside-value", "linked") and not seat.is_audit:
-        content["method"] = PROPOSED_METHOD
+        content["method"] = DEFAULT_METHOD
     labs = [] if seat.is_audit else seat.labs()
     others = [member for member in seat.members() if not member.code]
     content["participants"] = [lab.name for lab in labs]

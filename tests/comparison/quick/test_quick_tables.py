@@ -24,7 +24,7 @@ def read(rows, header="lab,point,error (g),U (g),k", **options):
 
 
 def outcome(rows, **rules):
-    return tables.evaluate_table(read(rows).required(), Rules(method="auto", **rules), for_report=True)
+    return tables.evaluate_table(read(rows).required(), Rules(**rules), for_report=True)
 
 
 def said(outcome):
