@@ -13,6 +13,7 @@ from api.routes.description import COMPARISON, about, router_for
 from api.routes.outcomes import EvaluationRequest, EvaluationView, RuleChanges, StoredEvaluationView
 from comparison.language import Language, translator
 from comparison.quantities.validation import Prose
+from comparison.workflow.audits import cases
 from comparison.workflow.definition.comparisons import ComparisonView
 from comparison.workflow.editing import EditedVersion
 from comparison.workflow.evaluating import evaluations
@@ -98,7 +99,7 @@ def write_narrative(visit: Visit, change: NarrativeChange) -> editions.Narrative
 def read_readiness(visit: Visit) -> readiness.Readiness:
     """While an item needs a reason, issuing without one is refused. A reason once given is not asked for again."""
     with visit.reading() as seat:
-        return readiness.read_readiness(seat)
+        return cases.read_readiness(seat) if seat.is_audit else readiness.read_readiness(seat)
 
 
 @router.post("/draft", **about(_("Issue the draft report"), "draft"))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from comparison.dossier.round import Justification
 from comparison.dossier.standing import Standing
 from comparison.evaluation.record.shapes import Cause, Verdict
 from comparison.language import Message, translator
@@ -79,6 +80,7 @@ class AuditDossier:
     reason: str
     correction: str  # Why the reference values changed after the lab had submitted.
     evidence_hash: str
+    justifications: Sequence[Justification] = ()
 
 
 _ = translator("workflow")

@@ -30,6 +30,8 @@ RULES = {
     r"GET /(circulation(/document.*)?|rechecks|change-requests|editions|appeals|retests|standings|register.*)": MEMBERS,
     r"GET /(submissions.*|attachments.*|corrective-actions|corrections|cases/\w+(/notices.*)?)": MEMBERS,
     r"GET /members/\w+/(case|notices?(/.*|\?.*)?|submission)": MEMBERS,
+    r"GET /announcements": MEMBERS,
+    r"GET /readiness": PILOT,
     r"(PUT /team|POST /members/team)": MEMBERS,
     r"GET /(template|copy|progress|stability-checks|stability|reviews|audit|trail|members/\w+)": PILOT,
     r"(DELETE |POST /deletion|POST /members|POST /invitations|PUT /protocol|(GET|POST) /protocol/edit)": PILOT,

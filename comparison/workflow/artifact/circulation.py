@@ -15,6 +15,7 @@ from comparison.store.shapes import CitationRecord
 from comparison.store.tables import Handover, Leg, Member
 from comparison.workflow import notifications
 from comparison.workflow.editing import EditedVersion
+from comparison.workflow.labs import naming
 from comparison.workflow.labs.contacts import ContactView
 from comparison.workflow.labs.members import MAX_MEMBERS
 from comparison.workflow.seats import Seat, roster_key
@@ -245,7 +246,13 @@ def resolve_damage(seat: Seat, handover_id: str, text: str) -> CheckedHandover:
 
 
 def list_handovers(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[CheckedHandover]:
-    return page_of(seat.session, seat.rows(Handover, everyones=seat.sees_names), paging, CheckedHandover.model_validate)
+    readable = naming.as_caller_reads(seat)
+
+    def view(handover: Handover) -> CheckedHandover:
+        resolution = handover.resolution and readable(handover.resolution)
+        return CheckedHandover.model_validate(handover).model_copy(update={"resolution": resolution})
+
+    return page_of(seat.session, seat.rows(Handover, everyones=seat.sees_names), paging, view)
 
 
 def known_contacts(seat: Seat) -> list[ContactView]:

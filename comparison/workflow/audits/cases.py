@@ -18,6 +18,8 @@ from comparison.workflow.audits.issuing import Issue
 from comparison.workflow.audits.register import Case, Register, RegisterEntry, register_of
 from comparison.workflow.references import lodging, reuse
 from comparison.workflow.references.lodging import ReferencesView
+from comparison.workflow.reporting import readiness
+from comparison.workflow.reporting.readiness import Readiness, ReadinessItem, doubt_items
 from comparison.workflow.results import figures
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FindingView, View
@@ -52,6 +54,7 @@ class Preview(View):
     retests: dict[int, list[AuditedResult]] = {}
     verdict_only: bool = Field(False, description="Whether it gives the verdict alone, unless you say otherwise.")
     remarks: list[str] = Field([], description="What it says beside the outcome.")
+    doubts: list[ReadinessItem] = Field([], description="As in `GET /readiness`.")
     findings: list[FindingView]
 
 
@@ -118,8 +121,16 @@ def preview(seat: Seat, register: Register, case: Case) -> Preview:
         retests={each["number"]: dossiers.results_in(each["record"]) for each in scored.standing["retests"]},
         verdict_only=issuing.withholds_by_default(earlier, shared=shared),
         remarks=[remark.text(seat.actor.language) for remark in remarks_on(scored.standing["standing"])],
+        doubts=list(doubt_items(seat, *issuing.doubts_about(seat, lab, scored))),
         findings=_views(seat, findings),
     )
+
+
+def read_readiness(seat: Seat) -> Readiness:
+    """An audit's check: the reminders, and the doubts about each notice that is due."""
+    items, register = readiness.read_readiness(seat).items, register_of(seat)
+    due = [case for case in register.cases if case.state in DUE]
+    return Readiness(items=items + [item for case in due for item in preview(seat, register, case).doubts])
 
 
 def figures_are_safe(register: Register, case: Case) -> bool:

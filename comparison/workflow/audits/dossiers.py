@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, datetime
+from typing import cast
 
 from sqlalchemy import select
 
 from comparison.dossier.audit import AuditDossier, AuditedMeasurement, AuditedResult, Score
+from comparison.dossier.round import DoubtCode, Justification
 from comparison.errors import Conflict, NotFound
 from comparison.evaluation.record.shapes import EvaluationRecord, cause_of
 from comparison.language import translator
@@ -128,5 +130,6 @@ def notice_dossier(seat: Seat, notice: AuditNotice) -> AuditDossier:
         replaces=sealed["replaces"],
         reason=sealed["reason"],
         correction=sealed["correction"],
+        justifications=[Justification(cast(DoubtCode, code), why) for code, why in sealed.get("justifications", ())],
         evidence_hash=notice.evidence_hash,
     )

@@ -27,6 +27,8 @@ from comparison.workflow.follow_up import standings
 from comparison.workflow.follow_up.retests.basis import sent_retests
 from comparison.workflow.follow_up.retests.rescoring import Issued, SealedStanding
 from comparison.workflow.references import reuse
+from comparison.workflow.reporting import doubts
+from comparison.workflow.reporting.doubts import Doubt
 from comparison.workflow.results import changes, figures, revisions
 from comparison.workflow.results.changes import Decision
 from comparison.workflow.seats import Seat, stored_protocol
@@ -42,6 +44,10 @@ class Issue(Model):
         "submit against the same values, or if you chose so for the lab's last notice.",
     )
     reason: Prose = Field("", description="Why a notice is replaced, unless for a retest or to give the figures.")
+    justification: Prose = Field(
+        "",
+        description="For the items of `GET /readiness` that need a reason. With a first notice, `reason` serves too.",
+    )
     revision: int | None = Field(None, description="The lab's revision that you mean to score.")
 
 
@@ -123,6 +129,29 @@ def withholds_by_default(earlier: Sequence[AuditNotice], *, shared: bool) -> boo
     return shared or bool(earlier and earlier[-1].verdict_only and not earlier[-1].shared)
 
 
+def doubts_about(seat: Seat, lab: Member, scored: Scoring) -> tuple[list[Doubt], dict[Doubt, str]]:
+    """The doubts about a lab's notice, and the reasons given so far."""
+    records = [scored.record, *(each["record"] for each in scored.standing["retests"])]
+    found = [doubt for record in records for doubt in doubts.in_record(record)]
+    # Once a notice is out, the lab's figures stay under the protocol of that day.
+    found += [] if lab.notice_count else doubts.outdated(seat, lab)
+    return list(dict.fromkeys(found)), doubts.reasons_given(seat, "notice-issued")
+
+
+def _justified(seat: Seat, lab: Member, scored: Scoring, issue: Issue) -> dict[Doubt, str]:
+    found, given = doubts_about(seat, lab, scored)
+    if lab.notice_count:
+        standing = {
+            doubt: reason
+            for doubt, reason in given.items()
+            if doubt.lab == lab.name and doubt.code == "uncertainty-outdated"
+        }
+        return standing | doubts.justified(found, given, issue.justification, "justification")
+    if issue.reason and not found:
+        raise InputError(_("is only for a notice that replaces another"), "reason")
+    return doubts.justified(found, given, issue.justification or issue.reason, "justification")
+
+
 def _contents(
     seat: Seat, lab: Member, scored: Scoring, issue: Issue, replaces: str, verdict_only: bool
 ) -> SealedNotice:
@@ -141,7 +170,7 @@ def _contents(
         standing=scored.standing,
         verdict_only=verdict_only,
         replaces=replaces,
-        reason=without_other_names(seat, lab.name, issue.reason),
+        reason=without_other_names(seat, lab.name, issue.reason) if replaces else "",
         correction=without_other_names(seat, lab.name, scored.lodged.correction),
         salt=trail.new_salt(),
     )
@@ -160,10 +189,12 @@ def issue_notice(seat: Seat, member_id: str, issue: Issue) -> AuditNotice:
     verdict_only = withholds_by_default(earlier, shared=shared) if issue.verdict_only is None else issue.verdict_only
     if earlier:
         _require_cause(earlier[-1], scored, issue, verdict_only=verdict_only)
-    elif issue.reason:
-        raise InputError(_("is only for a notice that replaces another"), "reason")
+    reasons = _justified(seat, lab, scored, issue)
     notice_id = new_id()
     contents = _contents(seat, lab, scored, issue, earlier[-1].number if earlier else "", verdict_only)
+    if reasons:
+        printed = doubts.for_paper(reasons)
+        contents["justifications"] = [[each.code, without_other_names(seat, lab.name, each.reason)] for each in printed]
     sealed = trail.canonical(contents)
     event = seat.record(
         "notice-issued",
@@ -172,6 +203,7 @@ def issue_notice(seat: Seat, member_id: str, issue: Issue) -> AuditNotice:
         notice_number=contents["number"],
         verdict_only=verdict_only,
         reason=issue.reason,
+        doubts=doubts.for_trail(reasons),
         sha256=trail.digest(sealed),
     )
     notice = seat.add(

@@ -40,6 +40,7 @@ class SealedNotice(TypedDict):
     replaces: str
     reason: str
     correction: str
+    justifications: NotRequired[list[list[str]]]  # Each doubt's code, and why it was issued nevertheless.
     salt: str
 
 

@@ -10,6 +10,7 @@ from comparison.language import translator
 from comparison.protocol import Protocol
 from reports.content.parts import front
 from reports.content.parts.allowances import floor_of_steps
+from reports.content.parts.cautions import issued_in_doubt
 from reports.content.parts.figures import Rounding, amount, brief
 from reports.content.parts.points import VERDICT
 from reports.content.parts.reading import score_cell, titled
@@ -114,6 +115,7 @@ def _amendments(dossier: AuditDossier) -> Iterator[Paragraph]:
             reason=dossier.correction,
         )
         yield Paragraph(corrected, "notice")
+    yield from issued_in_doubt(dossier.justifications)
 
 
 def _conclusion(dossier: AuditDossier) -> Iterator[Words]:

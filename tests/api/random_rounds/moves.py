@@ -35,7 +35,7 @@ def move(roles, phases, shows="", after=None):
 
 
 def _decision(r):
-    return {"outcome": r.pick(["accepted", "accepted", "returned"]), "reasons": "As discussed"}
+    return {"outcome": r.pick(["accepted", "accepted", "returned"]), "reasons": r.why()["reason"]}
 
 
 def _message(r, by):
@@ -108,10 +108,10 @@ def type_in(r, by):
     r.send(by, "POST", r.member(lab) + "/submissions", r.any_results(lab), keep="submission_id")
 
 
-@move("pilot", "open closed", "/change-requests", after="type_in")
+@move("pilot", "open closed final", "/change-requests", after="type_in")
 def correct_typing(r, by):
     lab = r.pick(each["lab"] for each in r.items("/submissions") if each["current"] and each["entered_by_pilot"])
-    r.send(by, "POST", r.member(lab) + "/changes", {"reason": "Mistyped", "submission": r.any_results(lab)})
+    r.send(by, "POST", r.member(lab) + "/changes", r.why() | {"submission": r.any_results(lab)})
 
 
 def _request(r, by, body):
@@ -169,6 +169,7 @@ def revise_protocol(r, by):
 @move("pilot", "open", "/submissions")
 def close(r, by):
     r.send(by, "POST", "/close", phase="closed")
+    r.note_closing()
     # With nothing to see, a pilot that reopens may still lodge its own result.
     if r.ids["submission_id"]:
         r.known.pilot_blind = False
@@ -185,7 +186,8 @@ def write_narrative(r, by):
 
 
 def _issue(r, by, path, phase):
-    r.send(by, "POST", path, None if path == "/publish" else r.why(), phase=phase)
+    body = r.why() | ({"justification": r.why()["reason"]} if r.phase == "final" else {})
+    r.send(by, "POST", path, None if path == "/publish" else body, phase=phase)
     r.ever_drafted = True
     r.note_printed()
 
@@ -195,6 +197,19 @@ def draft(r, by):
     _issue(r, by, "/draft", "draft")
 
 
+@move("pilot", "closed draft", "/editions", after="evaluate")
+def draft_without_reason(r, by):
+    """It is refused exactly when the check says so."""
+    step = "draft" if r.phase == "closed" else "redraft"
+    check = r.send(by, "GET", "/readiness")["items"]
+    ready = not any(each["needs_reason"] or step in each["stops"] for each in check)
+    if r.phase not in ("closed", "draft") or (ready and r.phase == "closed"):
+        raise Refused("Another move ends this phase.")
+    assert by.request("POST", f"{r.home}/{step}").status_code == (200 if ready else 409), check
+    if ready:
+        r.note_printed()
+
+
 @move("participant reviewer", "planning open draft final", "/comments")
 def comment(r, by):
     r.send(by, "POST", "/comments", _message(r, by))
@@ -202,7 +217,7 @@ def comment(r, by):
 
 @move("pilot", "planning open closed draft final", "/comments", after="comment")
 def answer_comment(r, by):
-    r.send(by, "POST", f"/comments/{_waiting(r, '/comments', 'answer', None)}/answer", {"text": "Noted"})
+    r.send(by, "POST", f"/comments/{_waiting(r, '/comments', 'answer', None)}/answer", {"text": r.why()["reason"]})
 
 
 @move("reviewer", "draft final", "/reviews", after="name_reviewer")
@@ -223,7 +238,7 @@ def publish(r, by):
 # After a failure.
 
 
-@move("pilot", "final", "/outcome")
+@move("pilot", "final", "/outcome", after="draft_amendment")
 def amend(r, by):
     _issue(r, by, "/amendments", "final")
 
@@ -233,9 +248,17 @@ def draft_amendment(r, by):
     _issue(r, by, "/draft-amendment", "final")
 
 
-@move("pilot", "final", "/editions", after="draft_amendment")
+@move("pilot", "final", "/announcements", after="draft_amendment")
 def withdraw_amendment(r, by):
     r.send(by, "POST", "/withdraw-amendment", r.why())
+
+
+@move("reviewer", "final", "/reviews", after="draft_amendment")
+def return_amendment(r, by):
+    newest = r.pick(each for each in r.items("/editions", by)[-1:] if each["amends"] and not each["withdrawn"])
+    review = r.send(by, "POST", "/reviews", {"outcome": "returned", "reasons": r.why()["reason"]})
+    assert review["edition_id"] == newest["id"]
+    r.pilot.post(r.home + "/amendments", r.why() | {"justification": "As before"}, 409)
 
 
 @move("participant", "final", "/corrective-actions")
@@ -257,7 +280,7 @@ def appeal(r, by):
 
 @move("reviewer pilot", "final", "/appeals", after="appeal")
 def answer_appeal(r, by):
-    r.send(by, "POST", f"/appeals/{_waiting(r, '/appeals', 'answer', None)}/answer", {"text": "Upheld"})
+    r.send(by, "POST", f"/appeals/{_waiting(r, '/appeals', 'answer', None)}/answer", {"text": r.why()["reason"]})
 
 
 @move("pilot", "final", "/retests")
@@ -317,13 +340,13 @@ def reopen(r, by):
     r.send(by, "POST", "/reopen", r.why(), phase="open")
 
 
-@move("pilot", "draft", "/outcome")
+@move("pilot", "draft", "/announcements")
 def withdraw_draft(r, by):
     r.send(by, "POST", "/withdraw-draft", r.why(), phase="closed")
     r.known.printed.clear()
 
 
-@move("pilot", "closed", "/submissions")
+@move("pilot", "closed", "/announcements")
 def set_aside(r, by):
     r.send(by, "POST", r.member(r.some_lab()) + "/set-aside", r.why())
 

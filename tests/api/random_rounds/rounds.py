@@ -46,6 +46,7 @@ class Round:
         self.artifacts = []
         self.ever_drafted = False
         self.asked_while_open = set()  # Requests.
+        self.at_first_closing = None  # Each lab's revision.
         self.log = []
         self.dice = None
 
@@ -126,15 +127,24 @@ class Round:
         sent = self.results(lab, agreeing=self.pick([False, False, True]), dated=self.pick([True] * 4 + [False]))
         return sent | ({"artifact": self.pick(self.artifacts)} if self.artifacts else {})
 
+    def note_closing(self):
+        if self.at_first_closing is None:
+            self.at_first_closing = {
+                each["lab"]: each["revision"] for each in self.items("/submissions") if each["current"]
+            }
+
     def note_printed(self):
-        """A report prints the values that count, and those changed by request unless their lab left in time."""
+        """A report prints each value since the first closing, and those changed by request, unless its lab left in time."""
         current = [each for each in self.items("/submissions") if each["current"]]
         accepted = [each for each in self.items("/change-requests") if each["status"] == "accepted"]
         sealed = {each["lab"] for each in current if each["set_aside"]}
         sealed |= {
             each["lab"] for each in accepted if each["kind"] == "withdrawal" and each["id"] in self.asked_while_open
         }
-        figures = [result for each in current if each["lab"] not in sealed for result in each["results"]]
+        since = [
+            each for each in self.items("/submissions") if each["revision"] >= self.at_first_closing.get(each["lab"], 0)
+        ]
+        figures = [result for each in since if each["lab"] not in sealed for result in each["results"]]
         for request in accepted:
             if request["lab"] not in sealed:
                 figures += [

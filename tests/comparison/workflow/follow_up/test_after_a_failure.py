@@ -63,7 +63,7 @@ def test_an_amendment_that_changes_a_verdict_goes_through_a_draft(site, verified
     site.alder.post(home + "/comments", {"text": "Too late"}, 409)
     site.pilot.post(home + "/evaluations", TURNED)
     assert "changes a verdict" in pilot.post(home + "/report/amend", WHY).text
-    assert "Publish an amended report" not in pilot.text(home + "/report")
+    assert pilot.read(home + "/report").xpath("//button[.='Publish an amended report']/@disabled")
     pilot.send(home + "/report/draft-amendment", WHY)
 
     assert failing(site.alder, home) == 1

@@ -16,7 +16,7 @@ def test_each_comment_is_answered_before_publishing(site):
 def test_a_new_evaluation_or_a_returned_review_calls_for_a_new_draft(site):
     home = site.comparison("draft")
     seen = site.alder.get(home + "/outcome")
-    site.pilot.post(home + "/evaluations", {"method": "mean", "reason": "A comment"})
+    site.pilot.post(home + "/evaluations", {"method": "median", "reason": "A comment"})
     assert site.alder.get(home + "/outcome")["points"] == seen["points"]
     site.pilot.post(home + "/publish", status=409)
     site.pilot.post(home + "/redraft")
@@ -104,7 +104,7 @@ def test_under_drift_only_a_lab_and_those_who_see_names_read_the_figures_of_its_
     request = site.third.post(home + "/change-requests", change)
     site.pilot.post(f"{home}/change-requests/{request['id']}/decision", {"outcome": "accepted"})
     for step in ("/evaluations", "/draft"):
-        site.pilot.post(home + step)
+        site.pilot.post(home + step, {"reason": "As planned"})
     for reader, query, figures in (
         (site.third, "", True),
         (site.reviewer, "", True),
@@ -150,7 +150,8 @@ def test_an_unsatisfactory_result_opens_a_corrective_action_that_the_reviewer_de
 def test_an_amendment_that_changes_verdicts_cancels_and_opens_corrective_actions(site):
     home = site.comparison("final")
     site.pilot.post(home + "/evaluations", {"reference_lab": "丙计量所", "reason": "It holds the primary standard"})
-    site.pilot.post(home + "/amendments", {"reason": "The wrong reference value"})
+    for step in ("/draft-amendment", "/amendments"):
+        site.pilot.post(home + step, {"reason": "The wrong reference value"})
     statuses = {row["lab"]: row["status"] for row in site.pilot.items(home + "/corrective-actions")}
     assert statuses == {"丙计量所": "cancelled", "Lab Alder": "open", "Lab Birch": "open"}
 
@@ -164,7 +165,8 @@ def test_a_point_that_fails_only_in_an_amendment_reopens_the_action_and_is_logge
     (action,) = site.third.items(home + "/corrective-actions")
     site.third.put(f"{home}/corrective-actions/{action['id']}", {"cause": "At P", "measures": "Mended"})
     site.pilot.post(home + "/evaluations", {"instability": None, "reason": "The scale was steady"})
-    site.pilot.post(home + "/amendments", {"reason": "The wrong u_e"})
+    for step in ("/draft-amendment", "/amendments"):
+        site.pilot.post(home + step, {"reason": "The wrong u_e"})
     (action,) = site.third.items(home + "/corrective-actions")
     assert (action["status"], action["points"]) == ("open", ["P", "Q"])
     assert site.pilot.items(home + "/audit")[-1]["detail"]["points"] == ["P", "Q"]
