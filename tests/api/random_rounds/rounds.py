@@ -134,7 +134,7 @@ class Round:
             }
 
     def note_printed(self):
-        """A report prints each value since the first closing, and those changed by request, unless its lab left in time."""
+        """A report prints each value since the first closing, or changed by request, unless its lab left in time."""
         current = [each for each in self.items("/submissions") if each["current"]]
         accepted = [each for each in self.items("/change-requests") if each["status"] == "accepted"]
         sealed = {each["lab"] for each in current if each["set_aside"]}
