@@ -245,9 +245,11 @@ def _check_plausibility(requirements: Requirements, point: Point, checked: Check
     budget, mpe = checked.budget, requirements.mpe(point)
     if not mpe and budget and "mpe" in budget.computed.details:
         mpe = convert(Decimal(repr(budget.computed.details["mpe"])), budget.budget.unit, point.unit)
-    if not mpe:
+    codes = {finding.code for finding in budget.findings} if budget else set()
+    # A scale's reading that cannot be right is marked at its own cell, and not again in all that follows from it.
+    if not mpe or (checked.computed and "reading-inconsistent" in codes):
         return
-    misnamed = budget and any(finding.code == MISNAMED_FINDING for finding in budget.findings)
+    misnamed = MISNAMED_FINDING in codes
     origin = point.load if requirements.protocol.sign == "value" and not misnamed else Decimal(0)
     yield from plausibility.check_result(point, checked.value, origin, checked.U, mpe)
     if budget:

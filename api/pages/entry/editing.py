@@ -16,6 +16,7 @@ from comparison.errors import Conflict
 from comparison.language import translator
 from comparison.protocol import Protocol
 from comparison.protocol.records.cells import Fields
+from comparison.workflow.artifact import standards
 from comparison.workflow.definition import protocols
 from comparison.workflow.follow_up.retests.entry import RetestSeat
 from comparison.workflow.results import attachments, drafts, progress, submissions
@@ -57,6 +58,8 @@ def _start(seat: Seat, lab_id: str, form_name: str, wanted: str) -> Start:
             return replace(start, source="revision", fields=fields)
         start.keep_circumstances(fields)
     start.fields["form"] = form_name
+    if standard := standards.standard_of(seat, seat.member.name if own else seat.find_lab(lab_id).name):
+        start.fields["artifact"] = standard
     return start
 
 

@@ -116,7 +116,9 @@ def _brought_up_to_date(
     elif budget and budget.kind == "sheet" and sent_under.sheet and protocol.sheet:
         pilots = {each.symbol for each in sent_under.sheet.definition.inputs if each.by == "pilot"}
         values = {symbol: value for symbol, value in budget.values.items() if symbol not in pilots}
-        update = {"sheet": None, "unit": "", "values": values}
+        # The lab's own components are in the unit of that day, so a sheet in another refuses them.
+        unit = sent_under.sheet.unit_at(sent_under.point(result.point).for_sheet) if budget.components else ""
+        update = {"sheet": None, "unit": unit, "values": values}
     if not (budget and update):
         return sent
     result = result.model_copy(update={"budget": budget.model_copy(update=update)})

@@ -123,20 +123,22 @@ def test_a_sheet_meets_required_components_in_either_language(site):
     assert [x["component"] for x in findings if x["code"] == "component-missing"] == ["Head"]
 
 
-def test_a_revised_sheet_leaves_the_figures_and_says_what_would_differ(site):
+def test_a_revised_sheet_gives_new_figures_and_says_what_differs(site):
     home = site.comparison("open", **gauge())
     site.alder.post(home + "/submissions", sent())
     wider = [*GAUGE_SHEET["inputs"], {"symbol": "t", "name": "t", "each": "point"}]
-    for changes, said in [
-        ({"runs": 5}, None),
-        ({"div": "4"}, "U was computed as 0.12"),
-        ({"model": "e = p - p0 + 0.5"}, "today its sheet gives 0.53"),
-        ({"inputs": wider}, "would be refused"),
+    for changes, scored, said in [
+        ({"runs": 5}, ("0.03", "0.12"), None),
+        ({"div": "4"}, ("0.03", "0.804984"), "U was computed as 0.12"),
+        ({"model": "e = p - p0 + 0.5"}, ("0.53", "0.12"), "today its budget gives 0.53"),
+        ({"inputs": wider}, ("0.03", "0.12"), "would be refused"),
     ]:
         revise(site, home, **gauge(**changes))
         result = stored(site, home)
-        assert (result["value"], result["U"]) == ("0.03", "0.12")
-        found = [x["message"] for x in result["findings"] if x["code"] == "uncertainty-outdated"]
+        assert (result["value"], result["U"]) == scored
+        found = [
+            x["message"] for x in result["findings"] if x["code"] in ("figures-recomputed", "uncertainty-outdated")
+        ]
         assert said in found[0] if said else not found
     form = OpenForm(site, home)
     assert "Check each against its heading" in form.page.text_content()
@@ -147,7 +149,8 @@ def test_a_form_that_was_open_while_a_unit_changed_is_not_misread(site):
     home = site.comparison("open", **gauge())
     form = OpenForm(site, home)
     inputs = [x | {"unit": "kPa"} if x["symbol"] == "Us" else x for x in GAUGE_SHEET["inputs"]]
-    revise(site, home, **gauge(inputs=inputs))
+    standard, reading = GAUGE_SHEET["components"]
+    revise(site, home, **gauge(inputs=inputs, components=[standard | {"unit": "kPa"}, reading]))
     form.send("submit", TYPED, status=409)
     form.send("draft", TYPED)
     assert "Check each against its heading" in OpenForm(site, home).page.text_content()

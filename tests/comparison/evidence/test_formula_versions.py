@@ -101,14 +101,14 @@ def test_a_record_is_held_to_the_version_that_it_names(under, key, version, word
     assert words in bundle.differences()
 
 
-def test_a_released_submission_keeps_its_figures_and_the_pilot_is_told(released):
+def test_a_released_submission_is_computed_again_where_it_can_be(released):
     pilot, home = released.pilot, released.running
     alder, *others = pilot.items(home + "/submissions")
-    assert (alder["formula_version"], [result["U"] for result in alder["results"]]) == (1, ["0.00122928"] * 2)
-    assert "today its budget gives 0.00590 MPa" in outdated(alder)["10 MPa"]
+    assert (alder["formula_version"], [result["U"] for result in alder["results"]]) == (1, ["0.00590292", "0.00122928"])
+    assert list(outdated(alder)) == ["unloaded"]
     assert "would be refused" in outdated(alder)["unloaded"]
     assert [outdated(view) for view in others] == [{}, {}]
-    assert list(outdated(pilot.get(home + "/budgets")["labs"]["items"][0])) == ["10 MPa"]
+    assert pilot.get(home + "/budgets")["labs"]["items"][0]["findings"][0]["code"] == "figures-recomputed"
     page = f"{home}/submissions/{alder['id']}"
     assert "today its budget gives 0.00590 MPa" in Reader(released, pilot).text(page)
     lab = Reader(released, released.lab)

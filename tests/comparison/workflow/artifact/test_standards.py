@@ -45,6 +45,7 @@ def test_a_lab_cannot_name_the_other_standard(site):
     site.pilot.post(home + "/schedule/fill", PLAN)
     assert site.pilot.get(home + "/protocol")["protocol"]["artifacts"] == ["A-17", "2#"]
     assert "1 · A-17" in Reader(site, site.pilot).text(home + "/circulation/schedule")
+    assert Reader(site, site.alder).fields(home + "/entry")["artifact"] == ["A-17"]
     assert "A-17" in str(site.alder.post(home + "/submissions", submission("0.1", "1.0", artifact="2#"), 422))
 
 
