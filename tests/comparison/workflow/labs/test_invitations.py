@@ -53,7 +53,7 @@ def test_an_invited_account_learns_nothing_of_another_pilots_round(site, rival, 
     home = site.comparison("submitted", **{role: [*DEFINITION[role], ELM]})
     real = open_account(site, link(site.pilot, home))
     if role == "participants":
-        real.post(home + "/submissions", submission("1", "1"))
+        real.post(home + "/submissions", submission("-1", "1"))
     for step in ("/close", "/evaluations", "/draft"):
         site.pilot.post(home + step)
     assert real.items("/history") and real.tasks() and reach(real) == {home}
