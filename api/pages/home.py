@@ -49,8 +49,8 @@ def history_chart(browser: Browse, organisation_id: str) -> Response:
     with browser.reading() as (session, actor):
         past = every(partial(history.read_history, session, actor, organisation_id))
     scores = [
-        reports.PastScore(score.title, score.issued_at.astimezone(browser.zone).date(), score.point, score.En)
+        reports.PastScore(score.title, score.issued_at.astimezone(browser.zone).date(), score.point, En)
         for score in sorted(past, key=lambda score: score.issued_at)
-        if score.En is not None
+        if (En := score.retest["En"] if score.retest else score.En) is not None
     ]
     return charts.picture(worker.run(reports.render_history_chart, scores, browser.language))

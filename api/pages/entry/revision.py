@@ -83,6 +83,8 @@ def receipt(visit: Visit, submission_id: str) -> Response:
 def sealed(visit: Visit, submission_id: str) -> Response:
     with visit.reading() as seat:
         retest = retests.find_submitted(seat, submission_id)
+        if retest and not seat.sees_results:
+            raise NotFound(ABSENT)  # A retest's seal covers its reference values, which an audit may withhold.
         content = (retest.sealed or "").encode() if retest else submissions.sealed_submission(seat, submission_id)
     return responses.record(f"sealed-{submission_id}", content)
 

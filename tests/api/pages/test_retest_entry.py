@@ -2,12 +2,14 @@
 
 import io
 import json
+import re
 
 import openpyxl
 import pytest
 
 from comparison.workflow.results.revisions import Receipt
-from tests.comparison.workflow.follow_up.test_standings import a_round, bundle, opened, paper, standing
+from tests.comparison.workflow.follow_up.test_standings import a_round, bundle, opened, paper, retested, standing
+from tests.support.audits import REFERENCE, open_audit, submitted
 from tests.support.browsing import Reader
 from tests.support.site import submission
 
@@ -82,3 +84,19 @@ def test_the_pilot_types_in_a_retest(site):
     pilot.send(form, typed | {"action": "submit"})
     (retest,) = site.third.items(home + "/retests")
     assert (retest["entered_by_pilot"], retest["status"]) == (True, "satisfactory")
+
+
+def test_a_retests_page_and_papers_tell_no_withheld_value(site):
+    home = open_audit(site, references=[REFERENCE | {"value": "-3.71"}])
+    site.pilot.post(submitted(site, home, site.alder, "1.5") + "/issue")
+    page = f"{home}/submissions/{retested(site, home, site.alder, '1.5')['id']}"
+
+    def seen(caller):
+        pages = [Reader(site, caller).get(page + part).text for part in ("", "/sealed.json", "/receipt.json")]
+        answers = [caller.items(home + "/standings"), paper(caller, page + "/document")]
+        return re.sub(r"T\d\d:[\d:.]+|<style.*?</style>", "", json.dumps([pages, answers]))
+
+    # The reference value, and En = 5.21/1.25 in full or rounded.
+    telling = ("3.71", "4.168", "= 4.17")
+    assert [figure for figure in telling if figure in seen(site.pilot)] == list(telling)
+    assert [figure for figure in telling if figure in seen(site.alder)] == []
