@@ -81,7 +81,8 @@ def give_reference(page):
     page.locator("[name^='reference.']").fill("0.5")
     page.keyboard.press("Tab")
     expect(page.get_by_text("Give both the outside reference value")).to_be_visible()
-    page.keyboard.type("0.6\t")
+    page.locator("[name^='reference_U.']").fill("0.6")
+    page.keyboard.press("Tab")
     # (1.5 − 0.5) / √(0.8² + 0.6²)
     expect(page.locator(".matrix .score").last).to_contain_text("1.00")
 
