@@ -99,7 +99,7 @@ def _worksheets(source: Source, protocol: Protocol, options: ReadOptions, readin
 
 def _details(worksheet: FormWorksheet, options: ReadOptions) -> tuple[dict[str, str], Grid]:
     """The entries above the table, and the worksheet without them."""
-    details, grid, unknown = dict[str, str](), worksheet.grid, []
+    details, grid, unknown = dict[str, str](), worksheet.grid, list[int]()
     for number, row in worksheet.rows():
         if headings_in(row) > 2:
             worksheet.pass_over(unknown, label_lost=not details.keys() >= labels.IN_EVERY_FORM)
