@@ -16,6 +16,7 @@ from comparison.quantities.validation import validate
 from comparison.store.tables import Member, Revision
 from comparison.workflow import trail
 from comparison.workflow.accounts import administration
+from comparison.workflow.artifact import standards
 from comparison.workflow.definition import protocols
 from comparison.workflow.labs import members
 from comparison.workflow.results import attachments, revisions, submissions
@@ -132,7 +133,7 @@ def _read(seat: Seat, upload: Upload) -> _Reading:
                 _admit(seat, upload, name, labs)
             elif record["format"] == "form":
                 _require_own_form(seat, named)
-            reading.lodgements[name] = validate(Lodgement, data)
+            reading.lodgements[name] = standards.labelled(seat, name, validate(Lodgement, data))
             checked = revisions.checked_results(protocol, reading.lodgements[name])
         except (InputError, Conflict) as refusal:
             reading.problems += [_placed(problem, name, data) for problem in refusal.problems]

@@ -97,6 +97,15 @@ def test_a_mechanical_scale_is_read_directly(site):
     assert figures(form.check(typed), "results.0", "E", "budget.U") == ["20", "33"]
 
 
+@pytest.mark.parametrize("left_over", [{}, {"resolution_step": "0.1"}])
+def test_a_digital_scale_that_is_read_directly_has_a_step_of_d(site, left_over):
+    form = OpenForm(site, site.comparison("open", **SCALE))
+    typed = {"read_by": "direct", "results.0.indication": "2500"} | left_over
+    assert figures(form.check(typed), "results.0", "budget.U") == ["2.9"]  # 2 × 5 g / (2√3)
+    by_changeover = {"read_by": "changeover", "results.0.indication": "", "results.0.stated": "2500.0"}
+    assert figures(form.check(typed | by_changeover), "results.0", "budget.U") == ["0.32"]
+
+
 def test_a_totalizing_scale_takes_runs_and_a_probability(site):
     home = site.comparison("open", **CRANE)
     runs = [(run["control"], run["indication"]) for run in example("crane-scale")["runs"]]
