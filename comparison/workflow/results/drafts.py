@@ -93,7 +93,7 @@ def _renames(before: Sequence[Point], after: Sequence[Point]) -> dict[str, str]:
     """
     kept = {point.name for point in before} & {point.name for point in after}
     gone, new = ([point for point in points if point.name not in kept] for points in (before, after))
-    renames = {}
+    renames: dict[str, str] = {}
     for measurand in (_stated_measurand, _named_measurand):
         olds, news = _grouped(gone, measurand), _grouped(new, measurand)
         for key, old in olds.items():
