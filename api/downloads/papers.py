@@ -81,6 +81,13 @@ def lab_report(visitor: Visitor, submission_id: str, format: Format, language: L
     return unstored(stem, format, partial(reports.render_lab_report, lodged, format, language))
 
 
+def entry_form(visitor: Visitor) -> Response:
+    with visitor.reading() as seat:
+        lab = seat.member.name if seat.is_measured else ""
+        stem = file_names.stem(seat.protocol, seat.actor.language, _("results form"), lab)
+        return named(stem, uploads.entry_form(seat), "xlsx")
+
+
 def retest_form(seat: RetestSeat) -> Response:
     parts = (_("results form"), seat.member.name, _("retest {number}", number=seat.retest.number))
     return named(file_names.stem(seat.protocol, seat.actor.language, *parts), uploads.entry_form(seat), "xlsx")

@@ -10,12 +10,6 @@ from fastapi import Response
 from fastapi.responses import StreamingResponse
 
 import reports
-from api.callers import Visitor
-from api.downloads import file_names
-from comparison.language import translator
-from comparison.workflow.results import uploads
-
-_ = translator("papers")
 
 Format = Literal["html", "pdf", "docx", "xlsx"]
 BINARY = "application/octet-stream"
@@ -71,10 +65,3 @@ def _chunks(file: IO[bytes]) -> Iterator[bytes]:
 
 def archive(stem: str, file: IO[bytes]) -> Response:
     return StreamingResponse(_chunks(file), media_type="application/zip", headers=_headers(f"{stem}.zip"))
-
-
-def entry_form(visitor: Visitor) -> Response:
-    with visitor.reading() as seat:
-        lab = seat.member.name if seat.is_measured else ""
-        stem = file_names.stem(seat.protocol, seat.actor.language, _("results form"), lab)
-        return named(stem, uploads.entry_form(seat), "xlsx")

@@ -55,7 +55,7 @@ def remove_attachment(visit: Visit, attachment_id: str) -> None:
     "/entry-form", **about(_("Download the Excel form for results"), "prepare", files=(reports.FORMATS["xlsx"],))
 )
 def download_entry_form(visit: Visit) -> Response:
-    return responses.entry_form(visit)
+    return papers.entry_form(visit)
 
 
 def _upload(

@@ -92,54 +92,62 @@ TRANSITIONS: dict[Step, tuple[Phase, Phase]] = {
     "withdraw-draft": ("draft", "closed"),
 }
 
-BEFORE_DRAFT, SINCE_CLOSING, SINCE_DRAFT = PHASES[:3], PHASES[2:5], PHASES[3:5]
+Phases = tuple[Phase, ...]
+BEFORE_DRAFT: Phases = ("planning", "open", "closed")
+UNFINISHED: Phases = ("planning", "open", "closed", "draft")
+UNLESS_CANCELLED: Phases = ("planning", "open", "closed", "draft", "final")
+SINCE_OPENING: Phases = ("open", "closed", "draft", "final")
+SINCE_CLOSING: Phases = ("closed", "draft", "final")
+SINCE_DRAFT: Phases = ("draft", "final")
+# A cancelled comparison's artifact must still come home.
+AFTER_PLANNING: Phases = (*SINCE_OPENING, "cancelled")
 # A withdrawn draft leaves the comparison closed, but the labs have seen each other's results.
 _NEVER_AFTER_A_DRAFT: tuple[Act, ...] = ("reopen", "request-change", "ask-recheck")
 # With no reviewer named, these fall to the pilot.
 _PILOT_STANDS_IN: tuple[Act, ...] = ("decide-correction", "answer-appeal")
 # While the draft of an amendment is out, these are allowed as for any draft.
 _AS_FOR_A_DRAFT: tuple[Act, ...] = ("comment", "answer")
-_EVERYONE: dict[Role, tuple[Phase, ...]] = {"pilot": PHASES, "participant": PHASES, "reviewer": PHASES}
+_EVERYONE: dict[Role, Phases] = {"pilot": PHASES, "participant": PHASES, "reviewer": PHASES}
 
 # Act -> role -> the phases in which it may. A pilot that is itself measured is a participant as well.
-PERMISSIONS: dict[Act, dict[Role, tuple[Phase, ...]]] = {
+PERMISSIONS: dict[Act, dict[Role, Phases]] = {
     **{step: {"pilot": (before,)} for step, (before, _after) in TRANSITIONS.items()},
     "view": _EVERYONE,
     "copy": {"pilot": PHASES},
-    "cancel": {"pilot": PHASES[:4]},
+    "cancel": {"pilot": UNFINISHED},
     "delete": {"pilot": PHASES},
     "replace-artifact": {"pilot": ("open", "closed")},
     "set-aside": {"pilot": ("closed",)},
     "revise-protocol": {"pilot": BEFORE_DRAFT},
     "accept-protocol": {"participant": ("planning", "open")},
     "comment": {"participant": ("planning", "open", "draft"), "reviewer": ("draft",)},
-    "answer": {"pilot": PHASES[:4]},
+    "answer": {"pilot": UNFINISHED},
     "enrol": {"pilot": ("planning", "open")},
     "name-reviewer": {"pilot": PHASES},
     "remove-member": {"pilot": BEFORE_DRAFT},
     "invite": {"pilot": PHASES},
     "schedule": {"pilot": ("planning", "open")},
-    "hand-over": {"pilot": PHASES[1:], "participant": PHASES[1:]},
-    "resolve-damage": {"pilot": PHASES[1:]},
+    "hand-over": {"pilot": AFTER_PLANNING, "participant": AFTER_PLANNING},
+    "resolve-damage": {"pilot": AFTER_PLANNING},
     "follow": {"pilot": PHASES, "reviewer": SINCE_DRAFT},
-    "remind": {"pilot": PHASES[1:]},
+    "remind": {"pilot": AFTER_PLANNING},
     "check-stability": {"pilot": BEFORE_DRAFT},
     # After the final report the pilot may still mend its own typing, for an amendment.
     "prepare": {"pilot": (*BEFORE_DRAFT, "final"), "participant": BEFORE_DRAFT},
     "submit": {"participant": ("open",)},
     "enter-results": {"pilot": ("open",)},
     "attach": {"participant": ("open", "closed", "final")},
-    "enclose": {"pilot": PHASES[1:5], "participant": PHASES[1:5]},
+    "enclose": {"pilot": SINCE_OPENING, "participant": SINCE_OPENING},
     "ask-recheck": {"pilot": ("open", "closed")},
     "request-change": {"participant": ("open", "closed")},
     "decide-change": {"pilot": ("open", "closed", "final")},
-    "compare-budgets": {"pilot": PHASES[1:], "reviewer": SINCE_DRAFT},
+    "compare-budgets": {"pilot": AFTER_PLANNING, "reviewer": SINCE_DRAFT},
     "evaluate": {"pilot": SINCE_CLOSING},
     "check-readiness": {"pilot": PHASES},
     "read-outcome": {"pilot": SINCE_CLOSING, "participant": SINCE_DRAFT, "reviewer": SINCE_DRAFT},
     "read-notice": {"participant": SINCE_DRAFT},
     "print-notices": {"pilot": SINCE_DRAFT},
-    "shape-report": {"pilot": PHASES[:5]},
+    "shape-report": {"pilot": UNLESS_CANCELLED},
     "read-evidence": {"pilot": (*SINCE_CLOSING, "cancelled"), "reviewer": SINCE_DRAFT},
     "review": {"reviewer": SINCE_DRAFT},
     # Reporting a corrective action, and deciding on it.
@@ -156,29 +164,30 @@ PERMISSIONS: dict[Act, dict[Role, tuple[Phase, ...]]] = {
 }
 
 # A measurement audit has no report, so it is never more than closed. Each lab's own notice takes the report's place.
-AUDIT_PHASES, _SINCE_OPENING = PHASES[:3], PHASES[1:3]
-_ONLY_IN_AN_AUDIT: dict[Act, dict[Role, tuple[Phase, ...]]] = {
+AUDIT_PHASES: Phases = ("planning", "open", "closed")
+_OPEN_OR_CLOSED: Phases = ("open", "closed")
+_ONLY_IN_AN_AUDIT: dict[Act, dict[Role, Phases]] = {
     "lodge-references": {"pilot": AUDIT_PHASES},
     "read-references": {"pilot": AUDIT_PHASES},
-    "issue": {"pilot": _SINCE_OPENING},
-    "review-notice": {"reviewer": _SINCE_OPENING},
+    "issue": {"pilot": _OPEN_OR_CLOSED},
+    "review-notice": {"reviewer": _OPEN_OR_CLOSED},
     "read-register": dict.fromkeys(_EVERYONE, AUDIT_PHASES),
-    "read-lab-evidence": {"pilot": _SINCE_OPENING, "reviewer": _SINCE_OPENING},
+    "read-lab-evidence": {"pilot": _OPEN_OR_CLOSED, "reviewer": _OPEN_OR_CLOSED},
 }
 PERMISSIONS |= _ONLY_IN_AN_AUDIT
-_OTHERWISE_IN_AN_AUDIT: dict[Act, dict[Role, tuple[Phase, ...]]] = {
+_OTHERWISE_IN_AN_AUDIT: dict[Act, dict[Role, Phases]] = {
     "comment": {"participant": ("planning", "open")},
     "follow": {"pilot": AUDIT_PHASES},
-    "compare-budgets": {"pilot": _SINCE_OPENING},
-    "read-notice": {"participant": _SINCE_OPENING},
-    "read-evidence": {"pilot": _SINCE_OPENING},
-    "correct": {"participant": _SINCE_OPENING},
-    "decide-correction": {"reviewer": _SINCE_OPENING},
-    "appeal": {"participant": _SINCE_OPENING},
-    "answer-appeal": {"reviewer": _SINCE_OPENING},
-    "open-retest": {"pilot": _SINCE_OPENING},
-    "retest": {"participant": _SINCE_OPENING},
-    "enter-follow-up": {"pilot": _SINCE_OPENING},
+    "compare-budgets": {"pilot": _OPEN_OR_CLOSED},
+    "read-notice": {"participant": _OPEN_OR_CLOSED},
+    "read-evidence": {"pilot": _OPEN_OR_CLOSED},
+    "correct": {"participant": _OPEN_OR_CLOSED},
+    "decide-correction": {"reviewer": _OPEN_OR_CLOSED},
+    "appeal": {"participant": _OPEN_OR_CLOSED},
+    "answer-appeal": {"reviewer": _OPEN_OR_CLOSED},
+    "open-retest": {"pilot": _OPEN_OR_CLOSED},
+    "retest": {"participant": _OPEN_OR_CLOSED},
+    "enter-follow-up": {"pilot": _OPEN_OR_CLOSED},
 }
 _NEVER_IN_AN_AUDIT: tuple[Act, ...] = (
     *("evaluate", "read-outcome", "review", "read-supplement", "check-stability", "set-aside", "replace-artifact"),

@@ -6,7 +6,7 @@ from typing import cast
 
 from fastapi import APIRouter, Response
 
-from api.downloads import responses
+from api.downloads import papers
 from api.pages.entry import lab_work, posted
 from api.pages.entry.forms.layout import forms_for
 from api.pages.entry.lodging import received
@@ -88,7 +88,7 @@ def _page(visit: Visit, seat: Seat, *, for_labs: bool) -> Response:
 
 @router.get("/workbook")
 def workbook(visit: Visit) -> Response:
-    return responses.entry_form(visit)
+    return papers.entry_form(visit)
 
 
 @router.get("/upload")
