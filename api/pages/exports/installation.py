@@ -9,7 +9,7 @@ from api.pages.exports import cells
 from api.pages.exports.cells import LAB, POINT, score, word, yes_or_no
 from api.pages.shell import every
 from comparison.dossier.standing import OUTCOME_TITLES
-from comparison.language import translator
+from comparison.language import Message, translator
 from comparison.workflow.access import PHASE_TITLES, ROLE_TITLES
 from comparison.workflow.accounts import administration
 from comparison.workflow.actors import Actor
@@ -39,7 +39,7 @@ def _history(session: Session, actor: Actor) -> list[Listing]:
         for lab in every(partial(history.list_scored_labs, session, actor))
         for each in every(partial(history.read_history, session, actor, lab.id))
     )
-    scores = [POINT, "En", _("Verdict"), _("En of the retest"), _("Outcome")]
+    scores: list[Message | str] = [POINT, "En", _("Verdict"), _("En of the retest"), _("Outcome")]
     return [Listing(_("History"), [LAB, _("Comparison"), _("Report"), _("Issued"), *scores], rows)]
 
 

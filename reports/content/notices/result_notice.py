@@ -133,10 +133,12 @@ def _corrective_action(dossier: Dossier, lab: str, own: Sequence[conclusions.Sco
 
 
 def _remarks(dossier: Dossier, lab: str, own: Sequence[conclusions.Scored]) -> list[Part]:
+    failed = any(result["verdict"] == "unsatisfactory" for _point, result in own)
     said = [
         *(_exclusion(point, result["exclusion"], result["reason"]) for point, result in own if result["exclusion"]),
         cautions.weak_tests(dossier, lab),
         conclusions.without_consensus([point for point, _result in own]),
+        cautions.chance(dossier) if failed else None,
     ]
     pilots = [each for each in (dossier.presentation.remarks if dossier.presentation else ()) if each.lab == lab]
     return [
