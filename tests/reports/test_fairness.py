@@ -11,7 +11,7 @@ from reports.content.summary.report import summary
 from tests.reports.dossiers import CHECKS, FIVE, LOOPS, case, frame, from_table, scale_comparison
 from tests.reports.reading import lines
 from tests.reports.test_content import said, with_protocol
-from tests.reports.test_departures import Report, issue
+from tests.reports.test_departures import Report
 from tests.support.site import submission
 
 BLUNDER = "point,lab,value,u\nP,A,1.0,0.1\nP,B,1.1,0.1\nP,C,0.9,0.1\nP,D,1.0,0.1\nP,E,9.0,0.1"
@@ -101,7 +101,9 @@ def with_blunder(site, **fields):
     home = site.comparison("open", **{"method": "weighted-mean"} | fields)
     for lab, value in zip(site.labs, ("1.0", "1.1", "90"), strict=True):
         lab.post(home + "/submissions", submission(value, "1.0"))
-    issue(site, home)
+    site.pilot.post(home + "/close")
+    site.pilot.post(home + "/evaluations")
+    site.pilot.post(home + "/draft", None if "method" in fields else {"reason": "To be discussed"})
     return home
 
 
