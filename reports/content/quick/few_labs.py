@@ -117,6 +117,8 @@ def _pairing(outcome: QuickEvaluation) -> Iterator[Part]:
     if not outcome.pairs:
         return
     unsteady = any(pair.u_e for pair in outcome.pairs)
+    explained = steps_used(outcome.scored["points"]) if outcome.scored else []
+    steps = [step for step in steps_used(outcome.paired["points"] if outcome.paired else ()) if step not in explained]
     yield Paragraph(
         sentences(
             _(
@@ -124,7 +126,7 @@ def _pairing(outcome: QuickEvaluation) -> Iterator[Part]:
                 "$u$ is a standard uncertainty, $U/k$. They are in agreement if $|En|≤1$."
             ),
             _("$u_'e'$ is the standard uncertainty that the artifact adds.") if unsteady else None,
-            floor_of_steps(steps_used(outcome.paired["points"] if outcome.paired else ())),
+            floor_of_steps(steps),
         )
     )
     variance = "u_1^2+u_2^2" + ('+u_"e"^2' if unsteady else "")

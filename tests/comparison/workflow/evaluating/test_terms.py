@@ -1,6 +1,7 @@
-"""A protocol's step, MPE and limit on U reach the scores of rounds and of their retests."""
+"""A protocol's step, MPE and limit on U reach the scores of rounds, retests and audits."""
 
 from math import sqrt
+from types import SimpleNamespace
 
 import pytest
 from pytest import approx
@@ -8,6 +9,9 @@ from pytest import approx
 from comparison.protocol import Protocol
 from comparison.protocol.terms import terms_of
 from comparison.sheets.plan import proposed_plan
+from comparison.store.tables import ProtocolVersion
+from comparison.workflow.seats import stored_protocol
+from tests.support.audits import open_audit
 from tests.support.site import submission
 
 SCALE = {
@@ -68,3 +72,25 @@ def test_a_u_beyond_the_mpe_is_inconclusive_though_all_labs_claim_much(site):
     _home, point = evaluated(site, [("0", "5"), ("1", "5"), ("-50", "80")])
     causes = {each["lab"]: each["cause"] for each in point["results"]}
     assert causes == {site.alder.name: None, site.labs[1].name: None, site.third.name: "uncertainty-implausible"}
+
+
+@pytest.mark.parametrize(
+    ("reference", "result", "words"),
+    [
+        ({"value": "0"}, ("0.5", "0.3"), "Satisfactory results: 1 of 1"),
+        ({"value": "0"}, ("0.5", "0.3"), "read in steps of"),
+        ({"value": "0", "u_e": "0.01"}, ("0.5", "0.3"), "Satisfactory results: 0 of 1"),
+        ({"value": "0"}, ("-500", "800"), "too large for a pass to show anything"),
+    ],
+)
+def test_an_audit_is_held_to_the_same_terms(site, reference, result, words):
+    home = open_audit(site, **SCALE, references=[{"point": "15 kg", "U": "0.2", **reference}])
+    site.alder.post(home + "/submissions", submission(*result))
+    site.pilot.post(site.member(home, site.alder) + "/issue", {"verdict_only": False})
+    assert words in site.alder.request("GET", home + "/notice?format=html&lang=en").text
+
+
+def test_a_stored_protocol_that_names_no_method_keeps_the_weighted_mean():
+    stored = ProtocolVersion(content=SCALE | {"title": "Scale"})
+    session = SimpleNamespace(get_one=lambda _table, _id: stored)
+    assert stored_protocol(session, "stored with no method").method == "weighted-mean"
