@@ -171,7 +171,8 @@ def test_an_eventful_honest_history_verifies(site, tmp_path):
     for step in ("/evaluations", "/draft", "/publish"):
         pilot.post(home + step)
     pilot.post(home + "/evaluations", {"method": "mean", "reason": "An appeal"})
-    pilot.post(home + "/amendments", {"reason": "An appeal"})
+    for step in ("/draft-amendment", "/amendments"):
+        pilot.post(home + step, {"reason": "An appeal", "justification": "As the appeal asks"})
     assert Bundle(pilot.get(home + "/evidence"), tmp_path / "evidence.zip").differences() == ""
 
 
