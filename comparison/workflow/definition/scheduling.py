@@ -95,29 +95,11 @@ def _shares(items: Sequence[T], count: int) -> list[Sequence[T]]:
     return [items[start:end] for start, end in pairwise(cuts) if end > start]
 
 
-def _require_one_place_at_a_time(stays: Sequence[Stay]) -> None:
-    """Refuse a journey that has its one standard at two labs at once. It may change hands within a day."""
-    last: dict[int, Stay] = {}
-    for index, stay in sorted(enumerate(stays), key=lambda each: (each[1].arrives, each[1].leaves)):
-        before = last.get(stay.journey)
-        if before and before.lab != stay.lab and stay.arrives < before.leaves:
-            message = _(
-                "“{name}” has the transfer standard until {day}; if several travel at once, give each a group of its "
-                "own, or name them in the protocol",
-                name=before.lab,
-                day=before.leaves,
-            )
-            raise InputError(message, "stays", index, "arrives")
-        last[stay.journey] = stay
-
-
 def _name_standards(seat: Seat, stays: Sequence[Stay]) -> None:
     """Have the protocol name each standard that travels, so that their results are never evaluated as one scale."""
     protocol, planned = seat.protocol, [stay.model_dump() for stay in stays]
     if seat.is_audit or protocol.circulation == "fixed-site":
         return
-    if not (protocol.artifacts or protocol.loops or protocol.homogeneity):
-        _require_one_place_at_a_time(stays)
     if standards.by_lab(protocol, planned) != standards.by_lab(protocol, standards.scheduled_stays(seat)):
         seat.comparison.evaluation_id = None
     names = standards.names_for(protocol, planned)

@@ -53,9 +53,3 @@ def test_visitors_at_a_fixed_site_share_one_standard(site):
     home = site.comparison("open")
     site.pilot.post(home + "/schedule/fill", PLAN)
     assert site.pilot.get(home + "/protocol")["protocol"]["artifacts"] == []
-
-
-def test_one_standard_cannot_be_at_two_labs(site):
-    home = site.comparison("open", circulation="star")
-    stays = [{"lab": lab.name, "arrives": "2026-03-02", "leaves": "2026-03-06"} for lab in site.labs]
-    assert "group of its own" in str(site.pilot.put(home + "/schedule", {"stays": stays}, 422))
