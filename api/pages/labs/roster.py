@@ -72,7 +72,10 @@ def preview_roster(visit: Visit, form: Posted) -> Response:
 @router.post("/roster")
 def store_roster(visit: Visit, form: Posted) -> Response:
     with visit.writing("enrol") as seat:
-        labs = roster.store_roster(seat, validate(roster.Roster, load_json(form.text("_roster").encode())))
+        shown, dropped = validate(roster.Roster, load_json(form.text("_roster").encode())), set(form.texts("drop"))
+        if not (kept := [lab for index, lab in enumerate(shown.labs) if str(index) not in dropped]):
+            raise InputError(_("Every row is left out, so there is nothing to store."))
+        labs = roster.store_roster(seat, roster.Roster(labs=kept))
         return _links(visit, seat, labs, stored=True)
 
 

@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from comparison.errors import InputError, Problem, within
 from comparison.intake.log import Log
-from comparison.intake.roster import read_roster
+from comparison.intake.roster import RowRole, read_roster
 from comparison.language import Message, translator
 from comparison.language.names import folded
 from comparison.quantities.validation import MAX_PROBLEMS, Model, Name, validate
@@ -53,6 +53,7 @@ class ShownEntry(View):
 
     row: int
     entry: RosterEntry
+    role: RowRole = Field(description="Whether the row looks like a lab. An `other` one is left out unless wanted.")
     standing: Standing
     resembles: str | None = Field(description="A known organisation of nearly this name, or that once had it.")
 
@@ -133,9 +134,10 @@ def preview_roster(seat: Seat, content: bytes | str) -> RosterPreview:
             continue
         standing = directory.standing(entry.name)
         resembles = directory.similar.get(folded(entry.name)) if standing == "new" else None
-        entries.append(ShownEntry(row=row.number, entry=entry, standing=standing, resembles=resembles))
-    for index, message in directory.problems([each.entry for each in entries]):
-        log.refuse(message, entries[index].row)
+        entries.append(ShownEntry(row=row.number, entry=entry, role=row.role, standing=standing, resembles=resembles))
+    kept = [each for each in entries if each.role != "other"]
+    for index, message in directory.problems([each.entry for each in kept]):
+        log.refuse(message, kept[index].row)
     log.check()
     return RosterPreview(entries, table.notes)
 

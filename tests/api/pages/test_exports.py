@@ -76,12 +76,20 @@ def test_the_list_of_labs_keeps_text_as_text_and_is_a_roster_for_the_next_round(
     assert ([lab["name"] for lab in stored], stored[0].items() >= labs[0].items()) == (["=1+1", *RESULTS], True)
 
 
+def test_the_preview_lets_the_pilot_drop_a_row(site):
+    home, pilot = site.comparison(), Reader(site, site.pilot)
+    shown = pilot.send(home + "/members/roster/preview", {"text": "1\t甲所\n\t华东片区\n2\t乙所\n3\t丙所"})
+    fields = dict(html.fromstring(shown.text).xpath("//form")[0].form_values())
+    assert fields["drop"] == "1"
+    pilot.send(home + "/members/roster", fields | {"drop": ["0", "1", "2", "3"]}, 422)
+    pilot.send(home + "/members/roster", fields | {"drop": ["1", "2"]})
+    assert {lab["name"] for lab in site.pilot.items(home + "/roster")} - set(RESULTS) == {"甲所", "丙所"}
+
+
 def test_a_roster_is_refused_by_its_rows_and_a_near_name_is_pointed_out(site):
     path, pilot = site.comparison() + "/members/roster/preview", Reader(site, site.pilot)
-    refusal = pilot.send(path, {"text": "单位\t邮箱\n甲所\n乙所\tnone\n\tb@c.example\n甲所"}, 422).text
-    assert all(
-        place in refusal for place in ("row 3, E-mail", "row 4, Laboratory", "row 5: “甲所” is on the roster twice")
-    )
+    refusal = pilot.send(path, {"text": "单位\t邮箱\n甲所\n\n\tb@c.example\n甲所"}, 422).text
+    assert all(place in refusal for place in ("row 4, Laboratory", "row 5: “甲所” is on the roster twice"))
     assert "Resembles Lab Alder" in pilot.send(path, {"text": "LAB  ALDER"}).text
 
 

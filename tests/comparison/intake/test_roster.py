@@ -1,6 +1,7 @@
 """Rosters as pilots keep them. All names and numbers are illustrative."""
 
 import io
+import random
 
 import openpyxl
 import pytest
@@ -73,7 +74,7 @@ def test_a_workbook_says_what_it_leaves_out():
     ("content", "cause"),
     [
         ("单位名称\t电话\n", "names no laboratory"),
-        ("单位\t实验室\n甲所\t力学室", "several columns"),
+        ("单位\t实验室\n甲所\t力学实验室", "several columns"),
         ("单位,地址\n甲所,示例路,1号", "row 2 has more cells"),
         ("甲所\t\n13800000000\t乙所", "row 2 must begin"),
         ("甲所 乙所 13800000000", "row 1 seems to name several"),
@@ -83,3 +84,62 @@ def test_a_workbook_says_what_it_leaves_out():
 def test_what_cannot_be_read_is_refused_with_its_place(content, cause):
     with pytest.raises(InputError, match=cause):
         read_roster(content)
+
+
+WHOLE = {"name": "甲市计量院", "contact": "张伟", "phone": "13800000000", "email": "a@b.example"}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "序号\t参加比对单位\t联系人\t电话\t邮箱\n1\t甲市计量院\t张 伟\t13800000000\t邮箱：a@b.example",
+        "地区,承担方,联络员,联系方式\n杭州,甲市计量院,张伟,13800000000；a@b.example\n合计,1家,,",
+        "单位,联系人,电邮\n甲市计量院,张伟（13800000000）,a＠b.example、c@d.example",
+        "2026年度砝码比对参加实验室\n杭州 甲市计量院 张 伟 13800000000 a@b.example\n注：排名不分先后",
+        "杭州\t甲市计量院\t张伟\t13800000000\t<a@b.example>\t无",
+        "单位：甲市计量院\n联系人： 张伟\n电话：13800000000\nE-mail: a@b.example",
+        "实验室名称 Laboratory\t联系人 Contact\t手机\t座机\t邮箱\n"
+        "甲市计量院\t张伟\t13800000000\t/\t\n\t\t\t\ta@b.example",
+    ],
+)
+def test_what_is_no_lab_and_no_contact_is_left_out(content):
+    assert labs(content) == [WHOLE]
+
+
+def test_what_is_no_address_stops_nothing_and_is_told():
+    table = read_roster("单位\t邮箱\n甲所\t无\n乙所\t见附件\n丙所\ta@b.example; c@d.example")
+    assert [row.cells.get("email") for row in table.rows] == [None, None, "a@b.example"]
+    assert [word in str(note) for word, note in zip(("见附件", "c@d.example"), table.notes, strict=True)] == [True] * 2
+
+
+def test_a_list_that_is_folded_side_by_side():
+    assert [lab["name"] for lab in labs("序号,单位,序号,单位\n1,甲所,3,丙所\n2,乙所,,")] == ["甲所", "乙所", "丙所"]
+
+
+def test_a_random_roster_is_read_exactly_or_its_odd_rows_are_pointed_out():
+    draw = random.Random(27)
+    for _roster in range(300):
+        names = [city + draw.choice(["市计量院", "检测有限公司", "县检验中心（乙所）"]) for city in "甲乙丙丁戊"]
+        wanted = [{"name": name, "contact": "李明", "phone": f"1380000000{n}"} for n, name in enumerate(names)]
+        before = draw.choice([[], ["序号"], ["城市"], ["序号", "所在地"]])
+        lead = {"序号": "1", "城市": "杭州", "所在地": "宁波市"}
+        rows = [
+            [
+                *map(lead.get, before),
+                lab["name"],
+                draw.choice(["李明", "李 明"]),
+                lab["phone"],
+                draw.choice(["无", "/", ""]),
+            ]
+            for lab in wanted
+        ]
+        for odd in draw.sample(
+            ["合计", "共5家", "注：按地区排列", "华东片区", "Second loop", "制表：王"], draw.randint(0, 2)
+        ):
+            rows.insert(draw.randint(1, len(rows)), [odd])
+        if draw.random() < 0.7:
+            rows.insert(0, [*before, draw.choice(["参加比对单位", "Laboratory", "承担方"]), "联系人", "电话", "邮箱"])
+        if draw.random() < 0.5:
+            rows.insert(0, [draw.choice(["参比实验室名单", "砝码比对", "Mass comparison 2026"])])
+        text = "\n".join(map(draw.choice(["\t", ",", "，"]).join, rows))
+        assert [row.cells for row in read_roster(text).rows if row.role != "other"] == wanted, text
