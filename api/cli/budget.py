@@ -8,22 +8,24 @@ import click
 
 from api.cli.console import format_table, help_text, language_option, read_file, write_file
 from api.cli.output import output_option
-from api.cli.reading import encoding_option
-from comparison.intake import read_budget
-from comparison.intake.limits import MAX_BUDGET_BYTES
+from api.cli.reading import encoding_option, row_option, stated_roles, with_hints
+from comparison.findings import Finding
+from comparison.intake.budgets.file import is_budget_file, read_budget
+from comparison.intake.limits import MAX_FILE_BYTES
+from comparison.intake.questions import Question
 from comparison.language import Language, Message, localized, say, translator
 from comparison.quantities.decimals import plain
 from comparison.quantities.rounding import round_result, significant, to_places
 from comparison.uncertainty.relative import describe_share
 from comparison.uncertainty.shapes import BudgetRecord, MonteCarloRecord, SheetRecord
-from comparison.weighing.budgets import DEFAULT_SEED, compute_budget, parse_budget
+from comparison.weighing.budgets import DEFAULT_SEED, Budget, compute_budget, parse_budget
 from comparison.weighing.limits import tidy
 from comparison.weighing.terms import CONFORMITY, DISTRIBUTIONS
 
 _ = translator("budgets")
 
 
-@click.command(help=help_text(_("Compute and check an uncertainty budget, from JSON or TOML.")))
+@click.command(help=help_text(_("Compute and check an uncertainty budget, from JSON, TOML or a table.")))
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--json", "as_json", is_flag=True, help=help_text(_("Print the unrounded figures as JSON.")))
 @click.option("--monte-carlo", type=int, metavar="TRIALS", help=help_text(_("Also propagate by Monte Carlo.")))
@@ -35,6 +37,18 @@ _ = translator("budgets")
     metavar="FILE",
     help=help_text(_("Write an uncertainty evaluation report: .html, .pdf, .docx or .xlsx.")),
 )
+@click.option(
+    "--unit", default="", metavar="UNIT", help=help_text(_("The unit of the result, if a table does not say."))
+)
+@click.option("--sheet", metavar="NAME", help=help_text(_("The worksheet to read: its name, or its number from 1.")))
+@click.option(
+    "--column",
+    "columns",
+    metavar="COLUMN=ROLE",
+    multiple=True,
+    help=help_text(_("What a table's column holds, by its header or letter: D=sensitivity. May be repeated.")),
+)
+@row_option
 @encoding_option
 @output_option
 @language_option
@@ -45,11 +59,21 @@ def command(
     seed: int,
     round_up: bool,
     report: Path | None,
+    unit: str,
+    sheet: str | None,
+    columns: tuple[str, ...],
+    rows: tuple[str, ...],
     encoding: str | None,
     language: Language,
 ) -> None:
-    budget = parse_budget(read_budget(read_file(file, MAX_BUDGET_BYTES), file.name, encoding))
+    content, findings = read_file(file, MAX_FILE_BYTES), list[Finding]()
+    if is_budget_file(content, file.name, encoding):
+        budget = parse_budget(read_budget(content, file.name, encoding))
+    else:
+        roles = stated_roles("--column", columns), stated_roles("--row", rows)
+        budget, findings = _from_table(content, unit, *roles, encoding, sheet)
     stored = compute_budget(budget, monte_carlo=monte_carlo, seed=seed).record(upward=round_up)
+    stored["findings"] = [*(finding.record() for finding in findings), *stored["findings"]]
     record = localized(stored, language)
     if report:
         import reports  # Charts and writers are slow to load.
@@ -59,6 +83,23 @@ def command(
         click.echo(json.dumps(record, ensure_ascii=False, indent=2, allow_nan=False))
     else:
         click.echo("\n\n".join(_paragraphs(record, language)))
+
+
+def _from_table(
+    content: bytes, unit: str, columns: dict[str, str], rows: dict[str, str], encoding: str | None, sheet: str | None
+) -> tuple[Budget, list[Finding]]:
+    # A budget file need not wait for the table reader to load.
+    from comparison.intake.budgets.columns import BUDGET_COLUMN_TITLES
+    from comparison.intake.budgets.roles import BUDGET_ROW_TITLES
+    from comparison.intake.budgets.table import read_budget_table
+
+    table = read_budget_table(content, unit, columns, rows, encoding, sheet)
+    try:
+        table.log.check()
+    except Question as question:
+        raise with_hints(question, BUDGET_COLUMN_TITLES, BUDGET_ROW_TITLES) from None
+    assert table.budget
+    return table.budget, table.log.findings
 
 
 def _paragraphs(record: BudgetRecord, language: str) -> Iterator[str]:

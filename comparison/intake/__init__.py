@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING
 
-from comparison.intake.budget import read_budget
+from comparison.intake.budgets.file import read_budget
 from comparison.intake.limits import MAX_FILE_BYTES
 from comparison.intake.options import COLUMN_TITLES, ReadOptions
 

@@ -80,8 +80,9 @@ _OTHERS = [
 
 
 def spelling(unit: str) -> str:
-    """One spelling for look-alikes: ℃ and °C, µ and μ, full-width and ASCII."""
-    return "".join(unicodedata.normalize("NFKC", unit).split()).replace("⋅", "·").replace("*", "·")
+    """One spelling for look-alikes: ℃ and °C, µ and μ, dB(A) and dBA, full-width and ASCII."""
+    name = "".join(unicodedata.normalize("NFKC", unit).split()).replace("⋅", "·").replace("*", "·")
+    return re.sub(r"\((\w+)\)", r"\1", name) if name.startswith("dB(") else name
 
 
 def _table() -> dict[str, Unit]:

@@ -1,6 +1,5 @@
 """The second tab: one uncertainty budget or record sheet, pasted, dropped or typed."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,7 +10,7 @@ import reports
 from api.pages.entry.forms.components import WAYS
 from api.pages.entry.forms.layout import rows_in_order
 from api.pages.entry.posted import typed_fields
-from api.pages.entry.roles import chosen_columns, roles_of
+from api.pages.entry.roles import chosen_columns, chosen_rows, roles_of
 from api.pages.entry.showing import SHOWING, budget_figures, cell_figures
 from api.pages.quick import typed
 from api.pages.quick.frame import HOME, AtDesk, Sent, columns_hold, layout_of, required, sent_in
@@ -19,7 +18,10 @@ from api.pages.shell import Form, Posted, charts
 from comparison.errors import InputError, NotFound, Problem
 from comparison.findings import Finding
 from comparison.intake import read_budget
-from comparison.intake.budget_table import BUDGET_COLUMN_TITLES, read_budget_table
+from comparison.intake.budgets.columns import BUDGET_COLUMN_TITLES
+from comparison.intake.budgets.file import is_budget_file
+from comparison.intake.budgets.roles import BUDGET_ROW_TITLES
+from comparison.intake.budgets.table import read_budget_table
 from comparison.intake.preview import Preview
 from comparison.language import translator
 from comparison.sheets.library import template, template_names
@@ -31,9 +33,6 @@ from reports.quick import render_budgets_report
 
 _ = translator("pages")
 router = APIRouter(prefix=HOME + "/budget")
-
-# A budget file, JSON or TOML, states its kind.
-_KIND = re.compile(rb"""^(?:\xef\xbb\xbf)?[ \t]*kind[ \t]*=|"kind"\s*:""", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -47,21 +46,20 @@ class _Read:
 
 
 def _read(form: Form, sent: Sent) -> _Read:
-    if sent.name.lower().endswith((".json", ".toml")) or _KIND.search(sent.content):
+    if is_budget_file(sent.content, sent.name):
         try:
             return _Read(Preview(), compute_budget(parse_budget(read_budget(sent.content, sent.name))).record())
         except InputError as error:
             return _Read(Preview(), problems=error.problems)
     unit = form.text("unit").strip()
-    table = read_budget_table(sent.content, unit, chosen_columns(form))
+    # Rows are known by their numbers, which another text may give to others.
+    rows = chosen_rows(form) if form.text("seen") == sent.digest else {}
+    table = read_budget_table(sent.content, unit, chosen_columns(form), rows)
     if not columns_hold(form, sent, table.preview):
-        table = read_budget_table(sent.content, unit, {})
-    if table.log.failed:
+        table = read_budget_table(sent.content, unit)
+    if table.budget is None:
         return _Read(table.preview, problems=[problem for _row, problem in table.log.problems])
-    try:
-        return _Read(table.preview, compute_budget(parse_budget(table.budget)).record(), findings=table.log.findings)
-    except InputError as error:
-        return _Read(table.preview, problems=[table.placed(problem) for problem in error.problems])
+    return _Read(table.preview, compute_budget(table.budget).record(), findings=table.log.findings)
 
 
 def _templates(language: str) -> dict[str, str]:
@@ -83,7 +81,7 @@ def compute_sent(desk: AtDesk, form: Posted) -> Response:
         "computed",
         sent=sent,
         layout=layout_of(read.preview),
-        roles=roles_of(read.preview, problems, language, BUDGET_COLUMN_TITLES),
+        roles=roles_of(read.preview, problems, language, BUDGET_COLUMN_TITLES, BUDGET_ROW_TITLES),
         budgets={"": read.budget} if read.budget else {},
         remarks=[finding.record(language) for finding in read.findings],
         **SHOWING,

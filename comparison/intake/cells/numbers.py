@@ -23,7 +23,7 @@ _RAISED_POWER = re.compile("(?<=10)[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _DIGITS = r"(?:[0-9]|[.,](?=[0-9]))(?:[0-9.,]|[ '](?=[0-9]))*"
 # With no caret and no sign, ×103 could as well be a product.
 _POWER = r"[eE][+-]?[0-9]{1,3}(?![0-9])|\s?[×xX*·]\s?10\s?(?:\^\s?[+-]?|[+-])[0-9]{1,3}(?![0-9])"
-_UNIT = r"dB\([A-Z]\)|(?:[^\W\d_]|[%‰°℃℉′″㎀-㏟])[^\s±(),;=<>+]*"
+_UNIT = r"(?:[^\W\d_]|[%‰°℃℉′″㎀-㏟])[^\s±(),;=<>+]*"
 _AMOUNT = re.compile(
     rf"(?P<sign>[+±-]?)\s?(?P<digits>{_DIGITS})(?:\s?\((?P<last>[0-9]+(?:[.,][0-9]+)?)\))?"
     rf"(?P<power>{_POWER})?\s?(?P<unit>{_UNIT})?"
@@ -95,8 +95,10 @@ class Amount:
 
 
 def narrow(text: str) -> str:
-    """ASCII for full-width forms and dashes, and 10^-3 for 10⁻³."""
+    """ASCII for full-width forms and dashes, 10^-3 for 10⁻³, and dBA for dB(A), whose brackets hold no other unit."""
     text = tidy(text).translate(_NARROW).replace("+/-", "±")
+    if "dB" in text:
+        text = re.sub(r"dB ?\(([ABCZ]|[mμµ]?[VW])\)", r"dB\1", text)
     return _RAISED_POWER.sub(lambda found: "^" + found[0].translate(_RAISED), text)
 
 
@@ -232,7 +234,7 @@ def _pair(text: str, notation: Notation) -> Amount | None:
     parts = _BESIDE.split(outer["inner"].strip() if outer else text)
     if len(parts) != 2:
         return None
-    value, beside = _figure(parts[0], notation), _figure(re.sub(r"(?<!\([A-Z])\)$", "", parts[1]), notation)
+    value, beside = _figure(parts[0], notation), _figure(parts[1].removesuffix(")"), notation)
     if not value or not beside or not value.is_single or beside.beside:
         return None
     if outer:

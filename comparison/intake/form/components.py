@@ -4,20 +4,16 @@ from collections.abc import Callable
 from decimal import Decimal
 
 from comparison.errors import InputError, Problem
-from comparison.intake.cells.words import brief, is_infinite, squeezed
+from comparison.intake.budgets.component import SIZES, read_component
 from comparison.intake.form import labels
 from comparison.intake.form.worksheet import FormWorksheet, Line
 from comparison.language import translator
 from comparison.protocol import Point
-from comparison.protocol.records.cells import Data, given
+from comparison.protocol.records.cells import Data
 from comparison.uncertainty.components import MAX_COMPONENTS
-from comparison.uncertainty.relative import is_share
 from comparison.weighing.budgets import parse_budget
 
 _ = translator("intake")
-
-_SIZES = ("u", "half_width", "U")
-_OTHER_NAMES = {"uniform": "rectangular", "矩形": "rectangular", "均匀": "rectangular", "gaussian": "normal"}
 
 
 def read_components(worksheet: FormWorksheet, match: Callable[[str], Point]) -> dict[str | None, list[Line]]:
@@ -83,21 +79,9 @@ def _is_for_every_point(line: Line) -> bool:
 
 
 def _component(line: Line, point_unit: str, budget_unit: str) -> Data:
-    component: Data = {key: line.name(key) for key in ("name", "unit", "larger_of")}
-    unit = str(component["unit"] or point_unit)
+    cells = {key: cell for key, cell in line.cells.items() if key not in ("point", "reading")}
+    component = read_component(cells, point_unit, line.catching, line.worksheet.decimal)
     # Raw readings may be in another unit than the point.
-    suffix = f" {unit}" if not component["unit"] and unit != budget_unit else ""
-    for key in _SIZES:
-        if is_share(line.cells.get(key, ""), unit):
-            component |= {key: line.number(key, "1", uncertainty=True), "relative": True}
-        else:
-            size = line.number(key, unit, uncertainty=True)
-            component[key] = size and size + suffix
-    component |= {key: line.number(key) for key in ("k", "sensitivity")}
-    component["dof"] = None if is_infinite(line.cells.get("dof", "")) else line.number("dof")
-    component["type"] = squeezed(line.cells.get("type", "")).upper().removesuffix("类")
-    if typed := line.cells.get("distribution"):
-        word = squeezed(typed).lower().removesuffix("分布")
-        spelt = (labels.key_of(spelling, labels.SHAPES) for spelling in (word, word + "分布"))
-        component["distribution"] = next(filter(None, spelt), None) or _OTHER_NAMES.get(word) or brief(typed)
-    return given(component)
+    if point_unit != budget_unit and not component.keys() & {"unit", "relative"}:
+        component |= {key: f"{component[key]} {point_unit}" for key in SIZES if key in component}
+    return component

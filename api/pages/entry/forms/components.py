@@ -1,19 +1,16 @@
 """What every kind of form has: a stated result, a coverage, and a table of sources of uncertainty."""
 
-import re
-from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple
 
 from api.pages.entry.forms.typed import TypedForm
-from comparison import intake
-from comparison.errors import InputError, Path
+from comparison.errors import Path
+from comparison.intake.budgets.component import read_component
 from comparison.intake.cells.words import is_infinite
 from comparison.language import Message, translator
 from comparison.protocol.records.cells import Data, Entry, Fields, given, places_of, spell, table_of
 from comparison.quantities.decimals import plain
-from comparison.uncertainty.components import Component, as_typed, is_size_formula
-from comparison.uncertainty.relative import is_share
+from comparison.uncertainty.components import Component, as_typed
 from comparison.weighing.budgets import Budget
 from comparison.weighing.terms import DISTRIBUTIONS
 
@@ -48,8 +45,6 @@ FIGURES = ("size", "k", "value", "sensitivity", "dof")
 # A row counts once any of these is filled. `awaits` names the fields that a copy left for this point's own figures.
 USED = (*FIGURES, "awaits")
 _LABELS = ("name", "symbol", "unit", "larger_of")
-# A comma between digits may be a decimal comma, so it separates nothing.
-_BETWEEN_READINGS = re.compile(r"(?:[\s;；、，]|,(?=\s|$))+")
 
 
 def read_dof(typed: TypedForm, name: str) -> str | None:
@@ -80,46 +75,32 @@ def read_components(typed: TypedForm, table: str, unit: str, places: dict[Path, 
     for index, row in enumerate(rows):
         places |= places_of(row, ("components", index), *FIGURES, *_LABELS)
         places["components", index, "of"] = f"{row}.k"
-    return [_read_component(typed, row, typed[f"{row}.unit"] or unit) for row in rows]
+    return [_read_row(typed, row, unit) for row in rows]
 
 
-def _read_component(typed: TypedForm, row: str, unit: str) -> Data:
-    component: Data = {key: typed[f"{row}.{key}"] for key in _LABELS}
-    component["value"] = typed.number(f"{row}.value", unit, required="value" in typed[f"{row}.awaits"].split())
-    component["dof"] = read_dof(typed, f"{row}.dof")
-    component["sensitivity"] = typed.number(f"{row}.sensitivity")
-    if not component["name"]:
+def _read_row(typed: TypedForm, row: str, unit: str) -> Data:
+    if not typed[f"{row}.name"]:
         typed.refuse(f"{row}.name", _("Name this source of uncertainty."))
-    way = WAYS.get(typed[f"{row}.way"])
-    if way is None:
+    if (way := WAYS.get(typed[f"{row}.way"])) is None:
         typed.refuse(f"{row}.way", _("Choose how it was evaluated."))
-        return component
-    component["of" if way.takes_m else "k"] = typed.number(f"{row}.k", required=way.key == "U" or way.takes_m)
-    if component.get("k") and way.key != "U":
-        typed.refuse(f"{row}.k", _("Only an expanded uncertainty takes a k."))
-    return given(component | way.implied | _read_size(typed, f"{row}.size", way.key, unit))
-
-
-def _read_size(typed: TypedForm, name: str, key: str, unit: str) -> Data:
-    if key == "readings":
-        with typed.reading(name):
-            texts = [text for text in _BETWEEN_READINGS.split(typed[name]) if text]
-            if len(texts) < 2:
-                typed.refuse(name, _("Give at least two readings, with spaces between them."))
-            return {key: [plain(intake.parse_number(text, unit)) for text in texts]}
         return {}
-    if _is_formula(typed[name], unit):
-        return {key: typed[name]}
-    relative = is_share(typed[name], unit)
-    return {key: typed.number(name, "1" if relative else unit, required=True, uncertainty=True), "relative": relative}
-
-
-def _is_formula(text: str, unit: str) -> bool:
-    """Whether a size is a formula. A quantity goes first: 5/min is one where the unit is /min."""
-    with suppress(InputError):
-        intake.parse_number(text, unit, uncertainty=True)
-        return False
-    return is_size_formula(text)
+    names = {key: f"{row}.{key}" for key in (*_LABELS, "value", "dof", "sensitivity")}
+    names |= {way.key: f"{row}.size", "of" if way.takes_m else "k": f"{row}.k"}
+    needed = {
+        "size": True,
+        "k": way.key == "U" or way.takes_m,
+        "value": "value" in typed[f"{row}.awaits"].split(),
+    }
+    cells = {key: typed[name] for key, name in names.items() if typed[name]}
+    if way.key == "readings":
+        cells.setdefault("readings", "")
+    component = read_component(cells, unit, lambda key: typed.reading(names[key]), formulas=True)
+    for key, is_needed in needed.items():
+        if is_needed and not typed[f"{row}.{key}"]:
+            typed.refuse(f"{row}.{key}", typed.missing)
+    if "k" in component and way.key != "U":
+        typed.refuse(f"{row}.k", _("Only an expanded uncertainty takes a k."))
+    return component | way.implied
 
 
 def spell_further(budget: Budget) -> Fields:

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from contextlib import suppress
 from decimal import Decimal
 
 from comparison.errors import InputError
@@ -12,8 +13,18 @@ from comparison.quantities.decimals import MAX_LENGTH, NUMBER, load_json, nests_
 
 _ = translator("intake")
 
+_KEYS = re.compile(r'\A\s*\{\s*["}]|^[ \t]*kind[ \t]*=|"kind"\s*:', re.MULTILINE)
 # tomllib's time grows with the square of a dotted key's length.
 _LONG_KEY = re.compile(rf"^[ \t\[]*+(?:[^.=\n#,]++\.){{{MAX_NESTING}}}", re.MULTILINE)
+
+
+def is_budget_file(content: bytes, name: str, encoding: str | None = None) -> bool:
+    """Whether it is JSON or TOML, and not a table."""
+    if name.lower().endswith((".json", ".toml")):
+        return True
+    with suppress(InputError):
+        return len(content) <= MAX_BUDGET_BYTES and bool(_KEYS.search(decode(content, encoding)[0]))
+    return False
 
 
 def read_budget(content: bytes, name: str, encoding: str | None = None) -> dict[str, object]:

@@ -1,0 +1,386 @@
+"""What each row of a budget's table is: a source, a subtotal, a total, a note, or one that is left out.
+
+A row's outline and arithmetic decide, and its words only where they say nothing else. What stays in doubt is settled by
+the table's own total, or is asked about.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+from math import hypot
+
+from comparison.intake.budgets.columns import AMOUNTS
+from comparison.intake.budgets.rows import Row, figure_of
+from comparison.intake.budgets.totals import Totals, figure_stated, kind_of
+from comparison.intake.cells.numbers import coverage_factors
+from comparison.intake.cells.words import answer_in, brief
+from comparison.intake.log import Log
+from comparison.intake.tables.arithmetic import Figure, is_root_sum
+from comparison.intake.tables.vocabulary import NOTE
+from comparison.language import Message, translator
+
+_ = translator("intake")
+
+BUDGET_ROW_TITLES = {
+    "source": _("Source of the uncertainty"),
+    "subtotal": _("Subtotal of other rows"),
+    "total": _("Combined standard uncertainty"),
+    "expanded": _("Expanded uncertainty of the result"),
+    "summary": _("Summary"),
+    "note": _("Title or note"),
+    "ignore": _("Not read"),
+}
+_LEFT_OUT = re.compile(
+    r"(?<!不)(?<!不[可能得])(?:舍[去弃]|忽略|略去|剔除)|[不未](?:予|再)?(?:计入?|考虑|参[与加]|纳入|合成|采用)(?![算量])"
+    r"|(?<!not )(?<!non-)(?:negligible|neglected|ignored|omitted|excluded|dropped|discarded)"
+    r"|not (?:counted|included|used|considered|combined)",
+    re.IGNORECASE,
+)
+_LARGER = re.compile(r"取.{0,6}大|较?大者|larger|greater|whichever", re.IGNORECASE)
+_NEGATION = re.compile(r"不(?!确定|相关)|[未免略弃舍]|已(?:包?含|计)|\bno[t]?\b|already|covered|skip", re.IGNORECASE)
+_CORRELATED = re.compile(r"(?<![不无互])相关(?!性?可?忽略)|(?<!un)(?<!not )correlated", re.IGNORECASE)
+_NAMED_TOTAL = re.compile(
+    r"(?:合成|扩展|总)(?:相对)?(?:标准)?不确定度|(?:combined|expanded|total).*uncertainty", re.IGNORECASE
+)
+_HEADING = re.compile("[AB] ?类|type [AB]", re.IGNORECASE)
+_PART = re.compile(r"其中|of which|[-·•└├]|\(?[a-z0-9]\)|[①-⑳]", re.IGNORECASE)
+_FILLER = re.compile(r"引[入起]的?|不确定度|标准|分量|测量|示值|被[检校测]\w?|仪器|的|\(.*\)")
+
+
+@dataclass(frozen=True)
+class _Doubt:
+    """A row that counts as it stands, but may have the `other` role."""
+
+    row: Row
+    other: str
+    cause: Message
+
+
+class RowRoles:
+    """Gives `rows` their roles, for a result in `unit`. `chosen` are a person's answers, by row number."""
+
+    def __init__(self, rows: Sequence[Row], unit: str, chosen: Mapping[str, str], log: Log) -> None:
+        self.rows, self.unit, self.log = rows, unit, log
+        self.chosen = {row: role for row in rows if (role := chosen.get(str(row.number)) or chosen.get(row.label))}
+        self.doubts: list[_Doubt] = []
+        self.totals = Totals()
+
+    def settle(self) -> None:
+        for row in self.rows:
+            row.role = self.chosen.get(row) or _by_words(row)
+        for row in reversed(self.rows):
+            self._outline(row)
+        for row in self.rows:
+            if row not in self.chosen:
+                self._remarks(row)
+        for row in self.rows:
+            if row not in self.chosen and row.role in ("source", "total"):
+                self._arithmetic(row)
+            elif self.chosen.get(row) == "subtotal" and not any(part.parent is row for part in self.rows):
+                self._nest(row, self._parts_summed(row))
+        for row in self.rows:
+            if row.role in ("total", "expanded", "summary"):
+                self.totals.take(row, self.unit)
+        self.totals.take_columns(self.rows, self.unit)
+        self._notes()
+        self._resolve()
+
+    def _counted(self, rows: Sequence[Row]) -> list[Row]:
+        """The sources among these rows that count: of those that vie, only the larger."""
+        kept: dict[object, Row] = {}
+        for row in sorted(rows, key=lambda row: row.weight(self.unit) or Figure(0, 0)):
+            if row.role == "source" and row.has_size:
+                kept[row.larger_of or row] = row
+        return list(kept.values())
+
+    def _is_sum(self, stated: Figure | None, parts: Sequence[Row]) -> bool:
+        weights = [weight for row in parts if (weight := row.weight(self.unit))]
+        return bool(stated and weights and is_root_sum(stated, weights))
+
+    def _sums(self, row: Row, parts: Sequence[Row]) -> bool:
+        """Whether a row is the root sum of squares of these, as a contribution or before its sensitivity."""
+        own, sizes = row.standard(self.unit), [size for part in parts if (size := part.standard(self.unit))]
+        is_plain_sum = bool(own and len(sizes) == len(parts) and is_root_sum(own, sizes))
+        return is_plain_sum or self._is_sum(row.weight(self.unit), parts)
+
+    def _sides(self, row: Row) -> list[list[Row]]:
+        """The rows below and above a row, nearest first, less those that are parts of another already."""
+        place = self.rows.index(row)
+        sides = (self.rows[place + 1 :], self.rows[:place][::-1])
+        free = ([each for each in side if not each.parent] for side in sides)
+        return [list(takewhile(lambda each: each.role in ("source", "subtotal", "ignore"), side)) for side in free]
+
+    def _outline(self, row: Row) -> None:
+        """Find the parts that a row's number, symbol or indentation puts under it."""
+        if row.role not in ("source", "subtotal", "total", "note"):
+            return
+        below, above = self._sides(row)
+        parts = list(takewhile(lambda each: _is_under(each, row), below))
+        parts = parts or list(takewhile(lambda each: _extends(each, row), above))
+        if parts and (row.role != "total" or _extends(parts[0], row)):
+            self._count_once(row, parts)
+
+    def _count_once(self, row: Row, parts: Sequence[Row]) -> None:
+        """Count either a row or the parts under it."""
+        sized = [part for part in parts if part.has_size and part.role != "ignore"]
+        if self.chosen.get(row) == "source" or (row.has_size and not sized):
+            self._leave_out([part for part in parts if part not in self.chosen])
+        elif row not in self.chosen and (larger := self._larger(row, sized)):
+            self._nest(row, parts)
+            self._leave_out([part for part in sized if part is not larger and part not in self.chosen])
+        elif not row.has_size or row in self.chosen or self._sums(row, sized):
+            self._nest(row, parts)
+        elif len(parts) > 1:
+            cause = _("it stands over other rows, but is not their root sum of squares: say whether it or they count")
+            self._ask(row, cause, "subtotal", "source")
+
+    def _larger(self, row: Row, parts: Sequence[Row]) -> Row | None:
+        """The one part that a row repeats, where it does not add the others: labs keep the larger of two."""
+        own, sizes = row.standard(self.unit), [part.standard(self.unit) or Figure(0, 0) for part in parts]
+        if not own or _is_exact_sum(own, sizes) or own.number != max(sizes).number:
+            return None
+        return parts[sizes.index(max(sizes))]
+
+    def _nest(self, row: Row, parts: Sequence[Row]) -> None:
+        row.role = "subtotal" if row.has_size else "note"
+        for part in parts:
+            part.parent = row
+
+    def _leave_out(self, rows: Sequence[Row]) -> None:
+        for row in rows:
+            row.role = "ignore"
+            self._leave_out([part for part in self.rows if part.parent is row])
+
+    def _ask(self, row: Row, cause: Message, *roles: str) -> None:
+        row.role = None
+        self.log.ask(cause, [row.number], roles)
+
+    def _mentioned(self, text: str) -> list[Row]:
+        """The sources that a remark names, by the telling part of their names."""
+        found = []
+        for row in self.rows:
+            core = _FILLER.sub("", row.label).strip().lower()
+            words = (core, core[-3:]) if not core.isascii() else (core, *core.split()[-1:])
+            if row.role in ("source", "ignore") and any(len(word) > 1 and word in text.lower() for word in words):
+                found.append(row)
+        return found
+
+    def _remarks(self, row: Row) -> None:
+        """Obey what a source's row says of leaving it out, or doubt it."""
+        if row.role != "source":
+            return
+        remark = row.cells.get("remark", "")
+        typed = " ".join([remark, *re.findall(r"\(.*\)", row.label), *(row.cells.get(role, "") for role in AMOUNTS)])
+        if _LEFT_OUT.search(typed) or answer_in(row.cells.get("included", "")) is False:
+            self._leave_out([row])
+        elif _LARGER.search(typed):
+            alike = [each for each in self.rows if each.cells.get("remark") == remark and remark]
+            self._vie(row, list(dict.fromkeys([row, *alike, *self._mentioned(typed)])))
+        elif not row.has_size:
+            self.doubts.append(_Doubt(row, "ignore", _("it has no uncertainty: give one, or say that it is not read")))
+        elif _NEGATION.search(remark) or ("contribution" in row.columns and "contribution" not in row.cells):
+            self.doubts.append(
+                _Doubt(row, "ignore", _("it may have been left out of the total: say whether it counts"))
+            )
+
+    def _vie(self, row: Row, rivals: Sequence[Row]) -> None:
+        """Let only the larger of two rows count, as `row` says."""
+        if len(rivals) == 2:
+            for rival in rivals:
+                rival.larger_of = rivals[0].larger_of or brief(rivals[0].label)
+        elif not any(each.role == "ignore" or each.larger_of for each in self.rows):
+            cause = _("it says that only the larger counts: say which row is not read")
+            self._ask(row, cause, *(("source", "ignore") if row.role == "source" else ("ignore",)))
+
+    def _arithmetic(self, row: Row) -> None:
+        """Find a total or a subtotal that no outline shows."""
+        others = [each for each in self.rows if each is not row]
+        later = [each for each in self.rows[self.rows.index(row) + 1 :] if each.role in ("source", "total")]
+        is_last = not any(each.has_size for each in later)
+        stated = figure_of(amount, self.unit) if (amount := figure_stated(row)) else None
+        sums_all = self._is_sum(stated, self._counted(others))
+        if row.role == "total":
+            if not sums_all and (not is_last or any(each.role == "subtotal" for each in others)):
+                self._named_subtotal(row, is_last=is_last)
+        elif not self._closes(row, stated) and not row.cells.keys() & {"half_width", "U"}:
+            self._unnamed_subtotal(row)
+
+    def _closes(self, row: Row, stated: Figure | None) -> bool:
+        """Whether a row below the sources is, or may be, a total under a name that we do not know."""
+        place = self.rows.index(row)
+        above = self._counted(self.rows[:place])
+        if not stated or not above:
+            return False
+        if total := next((figure_stated(each) for each in self.rows[:place] if each.role == "total"), None):
+            self._below_total(row, stated, figure_of(total, self.unit))
+            return True
+        if not self._ends_the_sources(row, stated):
+            return False
+        kind, is_sum = kind_of(row.label)[0], len(above) > 1 and self._is_sum(stated, above)
+        # Three digits that agree are no accident.
+        if is_sum and (
+            _NAMED_TOTAL.search(row.label) or _is_set_apart(row, above) or stated.step < stated.number / 300
+        ):
+            row.role = "total"
+        elif is_sum and (kind or self._is_striking(row, above)):
+            self.doubts.append(_Doubt(row, "total", _("it is the root sum of squares of other rows: say what it is")))
+        elif kind and _NAMED_TOTAL.search(row.label) and not row.cells.keys() & {"half_width", "U", "type"}:
+            self.doubts.append(_Doubt(row, kind, _("it is named like a total: say what it is")))
+        else:
+            return False
+        return True
+
+    def _below_total(self, row: Row, stated: Figure, total: Figure) -> None:
+        factors = (*coverage_factors(row.text), 2)
+        if any(stated.equals(float(k) * total.number, total.step + stated.step / 2) for k in factors):
+            row.role = "expanded"
+        else:
+            self._ask(row, _("it stands below the total: say what it is"), "source", "expanded", "ignore")
+
+    def _is_striking(self, row: Row, parts: Sequence[Row]) -> bool:
+        """Whether a row is so exactly the root sum of squares of these that this alone raises a doubt."""
+        for size in (Row.standard, Row.weight):
+            own, sizes = size(row, self.unit), [size(part, self.unit) or Figure(0, 0) for part in parts]
+            if own and _is_exact_sum(own, sizes):
+                return True
+        return False
+
+    def _ends_the_sources(self, row: Row, stated: Figure) -> bool:
+        """Whether nothing follows but what could be its expanded uncertainty."""
+        below = self.rows[self.rows.index(row) + 1 :]
+        if any(each.role == "total" for each in below):
+            return False
+        later = [each.weight(self.unit) for each in self._counted(below)]
+        return len(later) < 2 and all(
+            each and 1.9 < each.number / stated.number < 3.2 for each in later if stated.number
+        )
+
+    def _runs(self, row: Row, longest: int) -> Iterator[list[Row]]:
+        """Each run of two or more neighbours that could be a row's parts, the longest first."""
+        for side in self._sides(row):
+            sized = [each for each in side if each.has_size and each.role != "ignore"]
+            yield from (sized[:count] for count in range(min(len(sized), longest), 1, -1))
+
+    def _parts_summed(self, row: Row) -> list[Row]:
+        return next((parts for parts in self._runs(row, 20) if self._sums(row, parts)), [])
+
+    def _named_subtotal(self, row: Row, *, is_last: bool) -> None:
+        parts = self._parts_summed(row)
+        if parts and not (is_last and all(each.parent or each in parts for each in self._counted(self.rows))):
+            self._nest(row, parts)
+        elif not is_last:
+            cause = _("it is named like a total, but is not the root sum of squares of its neighbours: say what it is")
+            self._ask(row, cause, "source", "subtotal", "total")
+
+    def _unnamed_subtotal(self, row: Row) -> None:
+        if row.parent:
+            return
+        runs = [parts for parts in self._runs(row, 8) if self._sums(row, parts)]
+        marked = [parts for parts in runs if _is_set_apart(row, parts) or parts[0].label.startswith("其中")]
+        if parts := next((parts for parts in marked if self._is_striking(row, parts)), None):
+            self._nest(row, parts)
+        elif marked or any(self._is_striking(row, parts) for parts in runs if len(parts) < 5):
+            cause = _("it is the root sum of squares of other rows: say what it is")
+            self.doubts.append(_Doubt(row, "subtotal", cause))
+
+    def _notes(self) -> None:
+        """Obey a note that speaks of coverage or of leaving a source out, or else ask about it."""
+        for row in self.rows:
+            if row.role != "note" or row in self.chosen:
+                continue
+            named = self._mentioned(row.text)
+            is_obeyed = any(each.role == "ignore" for each in named)
+            if _LARGER.search(row.text) and not is_obeyed:
+                self._vie(row, named)
+            elif _LEFT_OUT.search(row.text) and named and not is_obeyed:
+                cause = _("row {row} may say that it is left out: say whether it counts", row=row.number)
+                self.doubts += [_Doubt(each, "ignore", cause) for each in named if each not in self.chosen]
+            if _CORRELATED.search(row.text):
+                cause = _("it speaks of correlation, which a table cannot hold: use a budget file, or have it ignored")
+                self._ask(row, cause, "ignore")
+            elif set(coverage_factors(row.text)) - {self.totals.k or 2} and not self.totals.k:
+                self._ask(row, _("it gives a k: say whether that is the result's"), "expanded", "ignore")
+
+    def _adds_up(self, without: Row | None = None) -> bool:
+        """Whether the sources give the table's own total."""
+        total = self.totals.u_c and figure_of(self.totals.u_c, self.unit)
+        return self._is_sum(total, self._counted([row for row in self.rows if row is not without]))
+
+    def _doubt_what_the_total_lacks(self) -> None:
+        """A remark or a subtotal in words that we do not know shows by its effect on the total."""
+        for row in self._counted(self.rows):
+            if row in self.chosen or not self._adds_up(without=row):
+                continue
+            cause = _("the total adds up without it: say whether it counts")
+            if self._parts_summed(row):
+                self.doubts.append(_Doubt(row, "subtotal", cause))
+            elif "remark" in row.cells:
+                self.doubts.append(_Doubt(row, "ignore", cause))
+
+    def _resolve(self) -> None:
+        """Let the table's own total settle the doubts, and ask about those that it leaves."""
+        if not (adds_up := self._adds_up()):
+            self._doubt_what_the_total_lacks()
+        doubts = {doubt.row: doubt for doubt in reversed(self.doubts) if doubt.row.role == "source"}
+        telling = [row for row in doubts if row.has_size and self._adds_up(without=row)]
+        for row, doubt in doubts.items():
+            if not row.has_size and adds_up:
+                row.role = "ignore"
+            elif not adds_up and telling == list(doubts) == [row]:
+                if doubt.other == "subtotal":
+                    self._nest(row, self._parts_summed(row))
+                row.role = doubt.other
+            elif not adds_up or row in telling:
+                self._ask(row, doubt.cause, *(("source", doubt.other) if row.has_size else ("ignore",)))
+
+
+def _is_exact_sum(stated: Figure, parts: Sequence[Figure]) -> bool:
+    """Whether a figure is the root sum of squares of these as printed. With one digit, too many nearly are."""
+    exact = hypot(*(part.number for part in parts))
+    return Figure(stated.number, stated.step if stated.number > 9.5 * stated.step else stated.step / 10).equals(exact)
+
+
+def _by_words(row: Row) -> str:
+    """A row's role as far as its own words and emptiness tell."""
+    kind, is_plain = kind_of(row.label)
+    filled = [cell for cell in row.line if cell.strip()]
+    if is_plain or (kind and len(filled) == 1 and not NOTE.match(row.label)):
+        return kind if kind in ("total", "expanded") else "summary"
+    if "name" not in row.cells and not row.has_size:
+        return "note"
+    if not row.has_size and (
+        NOTE.match(row.label) or _HEADING.match(row.label) or re.search("[:,;]|^[一二三四五]、", row.label)
+    ):
+        return "note"
+    is_dashed = any(row.line[row.columns[role].index].strip() for role in AMOUNTS if role in row.columns)
+    return "ignore" if is_dashed and not row.has_size else "source"
+
+
+def _extends(part: Row, whole: Row) -> bool:
+    """Whether a number or a symbol is another's with an index added: 1.1 under 1, u1(I) or u(I1) under u(I)."""
+    return any(
+        longer[: found.start()] + longer[end:] == shorter
+        for longer in part.symbols
+        for shorter in whole.symbols
+        for found in re.finditer(r"(?=([._-]?[0-9]))", longer)
+        if (end := found.start() + len(found[1])) and not (shorter.isdigit() and longer.isdigit())
+    )
+
+
+def _is_under(part: Row, whole: Row) -> bool:
+    def indent(row: Row) -> tuple[int, bool]:
+        cell = row.line[row.columns["name"].index]
+        return len(cell) - len(cell.lstrip()), bool(_PART.match(row.label))
+
+    if not whole.has_size and _HEADING.match(whole.label):
+        return part.has_size
+    return _extends(part, whole) or ("name" in whole.cells and indent(part) > indent(whole))
+
+
+def _is_set_apart(row: Row, parts: Sequence[Row]) -> bool:
+    """Whether a row is filled in otherwise than each of these, in a column that sources fill alike."""
+    return any(
+        all((role in part.cells) != (role in row.cells) for part in parts)
+        for role in ("symbol", "sensitivity", "contribution", "type")
+    )
