@@ -23,9 +23,9 @@ _SERIAL = re.compile(r"[(（]?[0-9]{1,4}[.、．)）]?")
 _LEADING_SERIAL = re.compile(r"^\s*[(（]?[0-9]{1,4}(?:[、．)）]|\.(?![0-9]))\s*")
 # What no lab is called: a total, a note, a title, or the heading of a group.
 _NO_NAME = re.compile(
-    r"^(?:[合总小共] ?计|共 ?[0-9]|注|备注|说明|附[件表]|表 ?[0-9]|以[上下]|[*※#]"
-    r"|[一二三四五六七八九十]、|第.{1,2}[组批]|[0-9]{4} ?年)"
-    r"|[:：。]|名[单册录]|一览|汇总|通讯录|表$|参加|参比|^(?:total|notes?|annex|table)\b|\blist\b|participa|roster",
+    r"^(?:[合总小共] ?计|注|备注|说明|附[件表]|表|total|notes?|annex|table)(?= ?[\W\d_]|$)(?! [a-z])"
+    r"|^(?:共 ?[0-9]|以[上下]|[*※#]|[一二三四五六七八九十]、|第.{1,2}[组批](?!.*[所院心司])|[0-9]{4} ?年)"
+    r"|^[^(（]*(?:[:：。]|名[单册录]|一览|汇总|通讯录|参加|参比|比对|能力验证|\blist\b|participa|roster)",
     re.IGNORECASE,
 )
 # Spaces that only spread a name or group a telephone number: 张 伟, 138 0000 0000.
@@ -180,7 +180,13 @@ def _place_of_name(cells: list[str], first: str, own: int | None, usual: int | N
         return cells.index(first)
     if own is not None and (usual is None or own <= usual or not is_reachable(" ".join(cells[:own]))):
         return own
-    return usual if usual is not None and usual < len(cells) and cells[usual] else cells.index(first)
+    if usual is not None and usual < len(cells) and cells[usual]:
+        return usual
+    place = cells.index(first)
+    following = "".join(cells[place + 1 : place + 2])
+    # A country's code, or a city that the name repeats.
+    is_place = following.startswith(first) or (re.fullmatch("[A-Z]{2}", first) and following.isupper())
+    return place + 1 if is_place else place
 
 
 def _by_looks(line: _Line, cells: Sequence[str]) -> _Line:

@@ -164,8 +164,8 @@ def _by_cells(column: Column, suggested: str | None) -> str | None:
     for role, test in (("distribution", shape_in), ("symbol", lambda cell: _SYMBOL.fullmatch(squeezed(cell)))):
         if _most(list(map(test, cells))):
             return role
-    if suggested in ("name", "sensitivity"):
-        return suggested
+    if suggested in ("name", "part", "sensitivity"):
+        return "name" if suggested == "part" else suggested
     if _most(list(map(type_in, cells))):
         return "type"
     return None if all(answer_in(cell) is not None for cell in cells) else "remark"
@@ -210,18 +210,28 @@ def _settle_sizes(columns: list[Column]) -> None:
     for column in _having(columns, "part"):
         is_scaled = any(abs(c) != 1 for c in factors)
         column.role = "contribution" if _having(columns, "u") else None if is_scaled else "u"
-    # Beside a u in each input's own unit and no sensitivities, the relative ones are combined.
+    _choose_u(columns)
+    for column in _having(columns, None, "contribution"):
+        if not column.chosen and _is_share_of_variance(column, columns):
+            column.role = "ignore"
+
+
+def _choose_u(columns: list[Column]) -> None:
+    """Of a u and a relative u, keep the one that adds up: the relative one, if each input has its own unit."""
     standard = [column for column in _having(columns, "u") if not column.chosen]
     relative = [column for column in standard if RELATIVE.search(column.header)]
     if len(standard) == 2 and len(relative) == 1:
         (absolute,) = (column for column in standard if column is not relative[0])
-        if _having(columns, "sensitivity", "contribution"):
+        if _having(columns, "sensitivity", "contribution") or _in_proportion(absolute, relative[0]):
             relative[0].role = "ignore"
         elif not absolute.unit:
             absolute.role = "ignore"
-    for column in _having(columns, None, "contribution"):
-        if not column.chosen and _is_share_of_variance(column, columns):
-            column.role = "ignore"
+
+
+def _in_proportion(first: Column, second: Column) -> bool:
+    others = second.figures
+    ratios = [others[row].number / own.number for row, own in first.figures.items() if row in others and own.number]
+    return bool(first.unit and ratios) and max(ratios) < 1.15 * min(ratios)
 
 
 def _is_share_of_variance(column: Column, columns: list[Column]) -> bool:

@@ -10,14 +10,14 @@ from dataclasses import dataclass
 from itertools import takewhile
 from math import hypot
 
+from comparison.intake.budgets import clues
 from comparison.intake.budgets.columns import AMOUNTS
 from comparison.intake.budgets.rows import Row, figure_of
 from comparison.intake.budgets.totals import Totals, figure_stated, kind_of
-from comparison.intake.cells.numbers import coverage_factors
+from comparison.intake.cells.numbers import coverage_factors, narrow
 from comparison.intake.cells.words import answer_in, brief
 from comparison.intake.log import Log
 from comparison.intake.tables.arithmetic import Figure, is_root_sum
-from comparison.intake.tables.vocabulary import NOTE
 from comparison.language import Message, translator
 
 _ = translator("intake")
@@ -31,21 +31,6 @@ BUDGET_ROW_TITLES = {
     "note": _("Title or note"),
     "ignore": _("Not read"),
 }
-_LEFT_OUT = re.compile(
-    r"(?<!不)(?<!不[可能得])(?:舍[去弃]|忽略|略去|剔除)|[不未](?:予|再)?(?:计入?|考虑|参[与加]|纳入|合成|采用)(?![算量])"
-    r"|(?<!not )(?<!non-)(?:negligible|neglected|ignored|omitted|excluded|dropped|discarded)"
-    r"|not (?:counted|included|used|considered|combined)",
-    re.IGNORECASE,
-)
-_LARGER = re.compile(r"取.{0,6}大|较?大者|larger|greater|whichever", re.IGNORECASE)
-_NEGATION = re.compile(r"不(?!确定|相关)|[未免略弃舍]|已(?:包?含|计)|\bno[t]?\b|already|covered|skip", re.IGNORECASE)
-_CORRELATED = re.compile(r"(?<![不无互])相关(?!性?可?忽略)|(?<!un)(?<!not )correlated", re.IGNORECASE)
-_NAMED_TOTAL = re.compile(
-    r"(?:合成|扩展|总)(?:相对)?(?:标准)?不确定度|(?:combined|expanded|total).*uncertainty", re.IGNORECASE
-)
-_HEADING = re.compile("[AB] ?类|type [AB]", re.IGNORECASE)
-_PART = re.compile(r"其中|of which|[-·•└├]|\(?[a-z0-9]\)|[①-⑳]", re.IGNORECASE)
-_FILLER = re.compile(r"引[入起]的?|不确定度|标准|分量|测量|示值|被[检校测]\w?|仪器|的|\(.*\)")
 
 
 @dataclass(frozen=True)
@@ -68,7 +53,9 @@ class RowRoles:
 
     def settle(self) -> None:
         for row in self.rows:
-            row.role = self.chosen.get(row) or _by_words(row)
+            row.role = self.chosen.get(row) or clues.by_words(row)
+            if row.label in ("U", "k") and row not in self.chosen and self._is_input(row):
+                row.role = "source"
         for row in reversed(self.rows):
             self._outline(row)
         for row in self.rows:
@@ -85,6 +72,14 @@ class RowRoles:
         self.totals.take_columns(self.rows, self.unit)
         self._notes()
         self._resolve()
+
+    def _is_input(self, row: Row) -> bool:
+        """Whether a row called U or k is an input of that symbol, such as a voltage, and not the result's."""
+        above, size = self.rows[: self.rows.index(row)], row.weight(self.unit)
+        if not size or any(each.role == "total" for each in above):
+            return False
+        u_c = hypot(*(weight.number for each in self._counted(above) if (weight := each.weight(self.unit))))
+        return not 1.6 * (u_c if row.label == "U" else 1) < size.number < 3.3 * (u_c if row.label == "U" else 1)
 
     def _counted(self, rows: Sequence[Row]) -> list[Row]:
         """The sources among these rows that count: of those that vie, only the larger."""
@@ -116,9 +111,9 @@ class RowRoles:
         if row.role not in ("source", "subtotal", "total", "note"):
             return
         below, above = self._sides(row)
-        parts = list(takewhile(lambda each: _is_under(each, row), below))
-        parts = parts or list(takewhile(lambda each: _extends(each, row), above))
-        if parts and (row.role != "total" or _extends(parts[0], row)):
+        parts = list(takewhile(lambda each: clues.is_under(each, row), below))
+        parts = parts or list(takewhile(lambda each: clues.extends(each, row), above))
+        if parts and (row.role != "total" or clues.extends(parts[0], row)):
             self._count_once(row, parts)
 
     def _count_once(self, row: Row, parts: Sequence[Row]) -> None:
@@ -138,7 +133,7 @@ class RowRoles:
     def _larger(self, row: Row, parts: Sequence[Row]) -> Row | None:
         """The one part that a row repeats, where it does not add the others: labs keep the larger of two."""
         own, sizes = row.standard(self.unit), [part.standard(self.unit) or Figure(0, 0) for part in parts]
-        if not own or _is_exact_sum(own, sizes) or own.number != max(sizes).number:
+        if not own or clues.is_exact_sum(own, sizes) or own.number != max(sizes).number:
             return None
         return parts[sizes.index(max(sizes))]
 
@@ -160,7 +155,7 @@ class RowRoles:
         """The sources that a remark names, by the telling part of their names."""
         found = []
         for row in self.rows:
-            core = _FILLER.sub("", row.label).strip().lower()
+            core = clues.FILLER.sub("", row.label).strip().lower()
             words = (core, core[-3:]) if not core.isascii() else (core, *core.split()[-1:])
             if row.role in ("source", "ignore") and any(len(word) > 1 and word in text.lower() for word in words):
                 found.append(row)
@@ -171,15 +166,20 @@ class RowRoles:
         if row.role != "source":
             return
         remark = row.cells.get("remark", "")
-        typed = " ".join([remark, *re.findall(r"\(.*\)", row.label), *(row.cells.get(role, "") for role in AMOUNTS)])
-        if _LEFT_OUT.search(typed) or answer_in(row.cells.get("included", "")) is False:
+        sizes = (row.cells.get(role, "") for role in AMOUNTS)
+        typed = narrow(",".join([remark, *re.findall(r"\(.*\)", row.label), *sizes])[:1000])
+        others = [each for each in self._mentioned(typed) if each is not row]
+        if clues.leaves_itself_out(typed) or answer_in(row.cells.get("included", "")) is False:
             self._leave_out([row])
-        elif _LARGER.search(typed):
+        elif clues.LEFT_OUT.search(typed) and not clues.LARGER.search(typed):
+            cause = _("row {row} may say that it is left out: say whether it counts", row=row.number)
+            self.doubts += [_Doubt(each, "ignore", cause) for each in others or [row] if each not in self.chosen]
+        elif clues.LARGER.search(typed):
             alike = [each for each in self.rows if each.cells.get("remark") == remark and remark]
-            self._vie(row, list(dict.fromkeys([row, *alike, *self._mentioned(typed)])))
+            self._vie(row, list(dict.fromkeys([row, *alike, *others])))
         elif not row.has_size:
             self.doubts.append(_Doubt(row, "ignore", _("it has no uncertainty: give one, or say that it is not read")))
-        elif _NEGATION.search(remark) or ("contribution" in row.columns and "contribution" not in row.cells):
+        elif clues.NEGATION.search(remark) or ("contribution" in row.columns and "contribution" not in row.cells):
             self.doubts.append(
                 _Doubt(row, "ignore", _("it may have been left out of the total: say whether it counts"))
             )
@@ -201,7 +201,11 @@ class RowRoles:
         stated = figure_of(amount, self.unit) if (amount := figure_stated(row)) else None
         sums_all = self._is_sum(stated, self._counted(others))
         if row.role == "total":
-            if not sums_all and (not is_last or any(each.role == "subtotal" for each in others)):
+            # Rows may follow the total of all above it, and each is then asked about.
+            is_final = not clues.SUBTOTAL.search(row.label) and not any(each.role == "total" for each in later)
+            if not sums_all and not (
+                is_final and self._is_sum(stated, self._counted(self.rows[: self.rows.index(row)]))
+            ):
                 self._named_subtotal(row, is_last=is_last)
         elif not self._closes(row, stated) and not row.cells.keys() & {"half_width", "U"}:
             self._unnamed_subtotal(row)
@@ -220,12 +224,12 @@ class RowRoles:
         kind, is_sum = kind_of(row.label)[0], len(above) > 1 and self._is_sum(stated, above)
         # Three digits that agree are no accident.
         if is_sum and (
-            _NAMED_TOTAL.search(row.label) or _is_set_apart(row, above) or stated.step < stated.number / 300
+            clues.NAMED_TOTAL.search(row.label) or clues.is_set_apart(row, above) or stated.step < stated.number / 300
         ):
             row.role = "total"
         elif is_sum and (kind or self._is_striking(row, above)):
             self.doubts.append(_Doubt(row, "total", _("it is the root sum of squares of other rows: say what it is")))
-        elif kind and _NAMED_TOTAL.search(row.label) and not row.cells.keys() & {"half_width", "U", "type"}:
+        elif kind and clues.NAMED_TOTAL.search(row.label) and not row.cells.keys() & {"half_width", "U", "type"}:
             self.doubts.append(_Doubt(row, kind, _("it is named like a total: say what it is")))
         else:
             return False
@@ -242,7 +246,7 @@ class RowRoles:
         """Whether a row is so exactly the root sum of squares of these that this alone raises a doubt."""
         for size in (Row.standard, Row.weight):
             own, sizes = size(row, self.unit), [size(part, self.unit) or Figure(0, 0) for part in parts]
-            if own and _is_exact_sum(own, sizes):
+            if own and clues.is_exact_sum(own, sizes):
                 return True
         return False
 
@@ -266,21 +270,32 @@ class RowRoles:
         return next((parts for parts in self._runs(row, 20) if self._sums(row, parts)), [])
 
     def _named_subtotal(self, row: Row, *, is_last: bool) -> None:
-        parts = self._parts_summed(row)
-        if parts and not (is_last and all(each.parent or each in parts for each in self._counted(self.rows))):
+        above = self._sides(row)[1][:1]
+        parts = self._parts_summed(row) or (
+            above if clues.SUBTOTAL.search(row.label) and self._sums(row, above) else []
+        )
+        has_others = any(each.role == "subtotal" and kind_of(each.label)[1] for each in self.rows)
+        if parts and is_last and has_others and not clues.SUBTOTAL.search(row.label):
+            cause = _("it is the total of some rows only: give each budget a table, or say that it is a subtotal")
+            self._ask(row, cause, "subtotal")
+        elif parts and (not is_last or clues.SUBTOTAL.search(row.label)):
             self._nest(row, parts)
         elif not is_last:
             cause = _("it is named like a total, but is not the root sum of squares of its neighbours: say what it is")
             self._ask(row, cause, "source", "subtotal", "total")
 
+    def _repeats(self, row: Row, parts: Sequence[Row]) -> bool:
+        """Whether a row equals one of these. Two sources often do, and a small third makes either look like a sum."""
+        return row.weight(self.unit) in [part.weight(self.unit) for part in parts]
+
     def _unnamed_subtotal(self, row: Row) -> None:
         if row.parent:
             return
         runs = [parts for parts in self._runs(row, 8) if self._sums(row, parts)]
-        marked = [parts for parts in runs if _is_set_apart(row, parts) or parts[0].label.startswith("其中")]
+        marked = [parts for parts in runs if clues.is_set_apart(row, parts) or parts[0].label.startswith("其中")]
         if parts := next((parts for parts in marked if self._is_striking(row, parts)), None):
             self._nest(row, parts)
-        elif marked or any(self._is_striking(row, parts) for parts in runs if len(parts) < 5):
+        elif marked or any(self._is_striking(row, parts) and not self._repeats(row, parts) for parts in runs):
             cause = _("it is the root sum of squares of other rows: say what it is")
             self.doubts.append(_Doubt(row, "subtotal", cause))
 
@@ -291,12 +306,12 @@ class RowRoles:
                 continue
             named = self._mentioned(row.text)
             is_obeyed = any(each.role == "ignore" for each in named)
-            if _LARGER.search(row.text) and not is_obeyed:
+            if clues.LARGER.search(row.text) and not is_obeyed:
                 self._vie(row, named)
-            elif _LEFT_OUT.search(row.text) and named and not is_obeyed:
+            elif clues.LEFT_OUT.search(row.text) and named and not is_obeyed:
                 cause = _("row {row} may say that it is left out: say whether it counts", row=row.number)
                 self.doubts += [_Doubt(each, "ignore", cause) for each in named if each not in self.chosen]
-            if _CORRELATED.search(row.text):
+            if clues.CORRELATED.search(row.text):
                 cause = _("it speaks of correlation, which a table cannot hold: use a budget file, or have it ignored")
                 self._ask(row, cause, "ignore")
             elif set(coverage_factors(row.text)) - {self.totals.k or 2} and not self.totals.k:
@@ -333,54 +348,3 @@ class RowRoles:
                 row.role = doubt.other
             elif not adds_up or row in telling:
                 self._ask(row, doubt.cause, *(("source", doubt.other) if row.has_size else ("ignore",)))
-
-
-def _is_exact_sum(stated: Figure, parts: Sequence[Figure]) -> bool:
-    """Whether a figure is the root sum of squares of these as printed. With one digit, too many nearly are."""
-    exact = hypot(*(part.number for part in parts))
-    return Figure(stated.number, stated.step if stated.number > 9.5 * stated.step else stated.step / 10).equals(exact)
-
-
-def _by_words(row: Row) -> str:
-    """A row's role as far as its own words and emptiness tell."""
-    kind, is_plain = kind_of(row.label)
-    filled = [cell for cell in row.line if cell.strip()]
-    if is_plain or (kind and len(filled) == 1 and not NOTE.match(row.label)):
-        return kind if kind in ("total", "expanded") else "summary"
-    if "name" not in row.cells and not row.has_size:
-        return "note"
-    if not row.has_size and (
-        NOTE.match(row.label) or _HEADING.match(row.label) or re.search("[:,;]|^[一二三四五]、", row.label)
-    ):
-        return "note"
-    is_dashed = any(row.line[row.columns[role].index].strip() for role in AMOUNTS if role in row.columns)
-    return "ignore" if is_dashed and not row.has_size else "source"
-
-
-def _extends(part: Row, whole: Row) -> bool:
-    """Whether a number or a symbol is another's with an index added: 1.1 under 1, u1(I) or u(I1) under u(I)."""
-    return any(
-        longer[: found.start()] + longer[end:] == shorter
-        for longer in part.symbols
-        for shorter in whole.symbols
-        for found in re.finditer(r"(?=([._-]?[0-9]))", longer)
-        if (end := found.start() + len(found[1])) and not (shorter.isdigit() and longer.isdigit())
-    )
-
-
-def _is_under(part: Row, whole: Row) -> bool:
-    def indent(row: Row) -> tuple[int, bool]:
-        cell = row.line[row.columns["name"].index]
-        return len(cell) - len(cell.lstrip()), bool(_PART.match(row.label))
-
-    if not whole.has_size and _HEADING.match(whole.label):
-        return part.has_size
-    return _extends(part, whole) or ("name" in whole.cells and indent(part) > indent(whole))
-
-
-def _is_set_apart(row: Row, parts: Sequence[Row]) -> bool:
-    """Whether a row is filled in otherwise than each of these, in a column that sources fill alike."""
-    return any(
-        all((role in part.cells) != (role in row.cells) for part in parts)
-        for role in ("symbol", "sensitivity", "contribution", "type")
-    )

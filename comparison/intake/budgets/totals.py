@@ -11,6 +11,7 @@ from comparison.intake.budgets.columns import RELATIVE
 from comparison.intake.budgets.rows import Row
 from comparison.intake.cells.numbers import Amount, Notation, coverage_factors, is_ratio, read_amount, without_coverage
 from comparison.intake.cells.words import squeezed
+from comparison.intake.tables.vocabulary import NOTE
 from comparison.protocol.records.cells import Data, given
 from comparison.quantities.decimals import plain
 from comparison.quantities.units import convert_in_budget, convertible, known_unit
@@ -26,7 +27,7 @@ _KINDS = {
 }
 # The words that a total's label is made of. A label with any other, such as 合成信号发生器, may be a source's.
 _TRADE = re.compile(
-    r"相对|标准|不确定度|测量结果|的|有效|包含概率|置信\w{2}|[取则为注]|(?i:relative|standard|std|uncertainty|effective|note)"
+    r"相对|标准|不确定度|测量结果|的|有效|包含概率|置信\w{2}|[取则为]|(?i:relative|standard|std|uncertainty|effective)"
     r"|\([^()]*\)|[=≈:].*|/.*|(?<![A-Za-z])(?:[uUp]|rel)(?![A-Za-z])|[\W\d_]"
 )
 _PROBABILITY = re.compile(r"(?:(?<![A-Za-z])[pP] ?[=≈] ?(?:0\.)?|U_?|概率\D{0,3})(9[059](?:\.?[0-9]{1,2})?)")
@@ -39,7 +40,7 @@ def kind_of(label: str) -> tuple[str | None, bool]:
     """The kind of total that a label speaks of, and whether it says nothing else."""
     head = re.split("[=≈]", label)[0]
     kind = next((kind for kind, pattern in _KINDS.items() if pattern.search(head)), None)
-    rest = without_coverage(label)
+    rest = without_coverage(NOTE.sub("", label, count=1))
     for pattern in (*_KINDS.values(), _TRADE):
         rest = pattern.sub(" ", rest)
     return kind, bool(kind) and not rest.strip()

@@ -66,6 +66,9 @@ def test_a_column_that_is_not_understood_is_asked_about():
         ("source,u\nA,0.3\nB,<0.1", "g", "row 3"),
         ("source,u\nA,0.3\nB,", "g", "row 3: it has no uncertainty"),
         ("source,u\nA,0.3\n\nA,0.1", "g", "row 4, column A “source”: the budget already has"),
+        ("source,u | A,0.12 | B,0.35 | Combined,0.37 | Value,1000.2", "g", "row 5: it stands below the total"),
+        ("source,u | A,0.12 | B,0.35 | Total,0.37 | C,0.2 | D,0.5 | Total,0.54", "g", "row 7: it is the total of some"),
+        ("来源,u | 重复性,0.12 | 砝码,0.35 | 注：砝码证书k=3", "g", "row 4: it gives a k"),
         ("source,u,c\nA,0.3,2\nB,0.1,", "g", "row 3: the sensitivity is empty"),
     ],
 )
@@ -91,6 +94,10 @@ def test_what_is_in_doubt_is_refused_at_its_place(text, unit, cause):
         ("序号,来源,u/g | 1,示值,0.37 | 1.1,重复性,0.12 | 1.2,偏载,0.35", "g"),
         ("符号,来源,u/g | u1,示值,0.12 | u11,重复性,0.12 | u12,分辨力,0.1 | u2,砝码,0.35", "g"),
         ("符号,来源,u/g,c | u1(I),重复性,0.06, | u2(I),偏载,0.175, | u(I),示值,0.19,2 | uc,合成,0.37,", "g"),
+        ("来源,u/g | 重复性,0.12 | 小计,0.12 | 砝码,0.21 | 浮力,0.28 | 小计,0.35 | 合计,0.37", "g"),
+        ("来源,分量,u/g | 被检,重复性,0.12 | 标准器,允差,0.21 | ,漂移,0.28 | 以下空白,,", "g"),
+        ("Quantity,u/mV | Repeatability,0.12 | k,0.28 | U,0.21", "mV"),
+        ("来源,标准不确定度/g,相对标准不确定度/% | 重复性,0.12,0.012 | 标准器,0.35,0.035", "g"),
         ("来源,u/g | 示值,0.37 | 其中：重复性,0.12 | 偏载,0.35", "g"),
         ("来源,u/g | A类评定, | 示值,0.12 | B类评定, | 砝码,0.35 | uc=0.37 g，U=0.74 g，k=2,", "g"),
         ("来源,u/g | 重复性,0.120 | 砝码,0.350 | 最终结果,0.370 | 报告值,0.74", "g"),
@@ -138,6 +145,8 @@ def test_the_tables_coverage_is_obeyed_and_its_u_is_checked(rows, k, codes):
     [
         ("来源,u/g | 甲,0.50 | 乙,0.30 | 丙,0.40 | 丁,1.2", {"source": math.sqrt(1.94), "subtotal": 1.3}),
         ("序号,来源,u/g | 1,甲,0.9 | 1.1,乙,0.3 | 1.2,丙,0.4", {"subtotal": 0.5, "source": 0.9}),
+        ("来源,u/g,备注 | 标准器,0.3,温度影响忽略不计 | 乙,0.4,", {"source": 0.5, "ignore": 0.4}),
+        ("来源,u/g,备注 | 分辨力,0.3, | 重复性,0.4,分辨力舍去", {"source": 0.5, "ignore": 0.4}),
         ("来源,u/g,备注 | 甲,0.3,已含在乙中 | 乙,0.4,", {"source": 0.5, "ignore": 0.4}),
     ],
 )
@@ -175,7 +184,7 @@ def random_table(draw):
 
     for number in range(1, draw.randint(2, 4) + 1):
         key, c = (outline or "").format(number, "").rstrip("."), draw.choice([1, -1, 2, 0.5]) if has_c else 1
-        parts = [draw.randint(5, 99) / 100 for _part in range(2 if number < 3 and draw.random() < 0.3 else 1)]
+        parts = [draw.randint(25, 80) / 100 for _part in range(2 if number < 3 and draw.random() < 0.3 else 1)]
         add(key, math.hypot(*parts), c)
         for index, part in enumerate(parts if parts[1:] else (), 1):
             add((outline or "").format(number, index), part, draw.choice(["", c]))

@@ -112,6 +112,13 @@ def test_what_is_no_address_stops_nothing_and_is_told():
     assert [word in str(note) for word, note in zip(("见附件", "c@d.example"), table.notes, strict=True)] == [True] * 2
 
 
+@pytest.mark.parametrize(
+    "name", ["注册计量中心", "甲市水表", "Total Calibration Ltd", "甲所（比对组）", "共青城计量所"]
+)
+def test_a_name_that_begins_or_ends_like_a_note_is_a_lab(name):
+    assert labs(f"电子秤比对实验室\n{name}\n乙所") == [{"name": name}, {"name": "乙所"}]
+
+
 def test_a_list_that_is_folded_side_by_side():
     assert [lab["name"] for lab in labs("序号,单位,序号,单位\n1,甲所,3,丙所\n2,乙所,,")] == ["甲所", "乙所", "丙所"]
 
