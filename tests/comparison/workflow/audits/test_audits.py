@@ -338,8 +338,8 @@ def test_an_audit_from_a_template_scores_raw_readings(site):
     top = next(each["name"] for each in points if float(each["load"]) == 15000)
     site.alder.post(home + "/submissions", {"results": [raw | {"point": top}]})
     # The error is -1.0 g. The weights and eccentricity give 0.433 g each, and the range 0.5/1.69 g, so U² = 1.850
-    # and En = -2/√2.850.
-    assert en(site.pilot.post(site.member(home, site.alder) + "/issue")) == pytest.approx(-1.185, abs=0.001)
+    # and, with u_e² = 0.5²/6 for the step, En = -2/√3.017.
+    assert en(site.pilot.post(site.member(home, site.alder) + "/issue")) == pytest.approx(-1.1515, abs=0.001)
 
 
 def test_a_record_sheet_is_scored_and_a_point_left_out_is_named(site, tmp_path):
