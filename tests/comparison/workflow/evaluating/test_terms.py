@@ -86,7 +86,8 @@ def test_a_u_beyond_the_mpe_is_inconclusive_though_all_labs_claim_much(site):
 def test_an_audit_is_held_to_the_same_terms(site, reference, result, words):
     home = open_audit(site, **SCALE, references=[{"point": "15 kg", "U": "0.2", **reference}])
     site.alder.post(home + "/submissions", submission(*result))
-    site.pilot.post(site.member(home, site.alder) + "/issue", {"verdict_only": False})
+    issue = {"verdict_only": False, "justification": "The lab confirms its figures"}
+    site.pilot.post(site.member(home, site.alder) + "/issue", issue)
     assert words in site.alder.request("GET", home + "/notice?format=html&lang=en").text
 
 
