@@ -61,10 +61,20 @@ def fitness_parts(points: Sequence[PointFitness], *, means: bool = True) -> list
     ]
 
 
+def _even_enough(batch: HomogeneityCheck) -> bool:
+    return bool(batch["passed"] or batch["wider_passed"])
+
+
+def _strayed(change: StabilityCheck) -> bool:
+    """Whether the artifact came back to its value, but a check in between was beyond the limit."""
+    return bool(change["passed"] and change["excursion"])
+
+
 def _conclusion(points: Sequence[PointFitness]) -> Iterator[Words]:
-    batches = {point["point"]: batch for point in points if (batch := point["homogeneity"]) and point["sigma"]}
-    changes = {point["point"]: change for point in points if (change := point["stability"]) and point["sigma"]}
-    uneven = [name for name, batch in batches.items() if not (batch["passed"] or batch["wider_passed"])]
+    judged = [point for point in points if point["sigma"]]
+    batches = {point["point"]: batch for point in judged if (batch := point["homogeneity"])}
+    changes = {point["point"]: change for point in judged if (change := point["stability"])}
+    uneven = [name for name, batch in batches.items() if not _even_enough(batch)]
     unstable = [name for name, change in changes.items() if not change["passed"]]
     if uneven:
         yield _("The batch is not homogeneous enough at {points}.", points=at_points(uneven))
@@ -74,7 +84,7 @@ def _conclusion(points: Sequence[PointFitness]) -> Iterator[Words]:
         yield _("The artifact is not stable enough at {points}.", points=at_points(unstable))
     elif changes:
         yield _("The artifact is stable enough wherever that was judged.")
-    if strayed := [name for name, change in changes.items() if change["passed"] and change["excursion"]]:
+    if strayed := [name for name, change in changes.items() if _strayed(change)]:
         yield _("But at {points}, a check in between is beyond the limit.", points=at_points(strayed))
     if uneven or unstable:
         yield _("Such an artifact is to be replaced, or else its share allowed for in the scores.")
@@ -102,7 +112,7 @@ def _homogeneity_row(point: PointFitness, batch: HomogeneityCheck) -> Row:
 
 def _stability_row(point: PointFitness, change: StabilityCheck, *, means: bool) -> Row:
     verdict = None
-    if change["passed"] and change["excursion"]:
+    if _strayed(change):
         verdict = Cell(_("Stable, but off by {change} in between", change=brief(change["excursion"])), "doubtful")
     elif change["passed"]:
         verdict = Cell(_("Stable"))
