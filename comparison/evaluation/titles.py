@@ -1,7 +1,8 @@
 """What reports, pages and the command call the rules and the outcomes."""
 
+from comparison.evaluation.record.shapes import Cause
 from comparison.evaluation.rules import RULES
-from comparison.language import translator
+from comparison.language import Message, translator
 
 _ = translator("evaluation")
 
@@ -18,7 +19,7 @@ VERDICT_TITLES = {
 VERDICT_TONES = {"satisfactory": "good", "unsatisfactory": "bad", "inconclusive": "doubt", "questionable": "doubt"}
 
 # Each completes "The result is inconclusive: …".
-CAUSES = {
+CAUSES: dict[Cause, Message] = {
     "unsteady-artifact": _("the artifact was too unsteady to test the uncertainty claimed"),
     "no-consensus": _("no majority of the results agrees, so the reference value is in doubt"),
     "pair-disagrees": _("the two results disagree, and the data cannot tell which is wrong"),
