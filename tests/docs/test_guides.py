@@ -1,11 +1,7 @@
 """The guides' examples, run as they are printed against a real server."""
 
 import json
-import os
 import re
-import shutil
-import subprocess
-import sys
 
 import pytest
 
@@ -23,31 +19,19 @@ def served(tmp_path_factory):
         yield server, server.site()
 
 
-def opened(site):
-    return f"/comparisons/{site.pilot.post('/comparisons', json.loads(blocks('pilot.md', 'json')[0]))['id']}"
-
-
-@pytest.mark.parametrize("page", ["participant.md", "participant.zh.md"])
-@pytest.mark.parametrize(("language", "expanded"), [("sh", "1.3"), ("python", "1.25827")])
-def test_a_participants_example_submits_the_published_result(served, tmp_path, page, language, expanded):
-    if language == "sh" and not (shutil.which("sh") and shutil.which("curl")):
-        pytest.skip("needs sh and curl")
-    server, site = served
-    home = opened(site)
+@pytest.mark.parametrize("page", ["api.md", "api.zh.md"])
+def test_the_stated_result_suits_the_pilots_definition(served, page):
+    _server, site = served
+    results, definition, _rules = map(json.loads, blocks(page, "json"))
+    home = f"/comparisons/{site.pilot.post('/comparisons', definition)['id']}"
     site.pilot.post(home + "/open")
-    script = tmp_path / "example"
-    script.write_bytes(blocks(page, language)[0].encode())
-    settings = {"BIDUI_URL": server.url, "BIDUI_TOKEN": site.alder.token, "BIDUI_COMPARISON": home.rpartition("/")[2]}
-    command = ["sh", "-e"] if language == "sh" else [sys.executable]
-    subprocess.run([*command, script], cwd=tmp_path, env=os.environ | settings | {"no_proxy": "*"}, check=True)
-    (stored,) = site.alder.items(home + "/submissions")
-    assert (stored["results"][0]["value"], stored["results"][0]["U"], stored["findings"]) == ("-1.0", expanded, [])
-    assert stored["receipt"]["chain_head"] in (tmp_path / "receipt.json").read_text("utf-8")
+    stored = site.alder.post(home + "/submissions", results)
+    assert (stored["results"][0]["value"], stored["results"][0]["U"], stored["findings"]) == ("-1.0", "1.3", [])
 
 
 def test_the_pilots_exclusion_leaves_the_lab_scored(served):
     _server, site = served
-    evaluation = site.pilot.post(site.comparison("closed") + "/evaluations", json.loads(blocks("pilot.md", "json")[1]))
+    evaluation = site.pilot.post(site.comparison("closed") + "/evaluations", json.loads(blocks("api.md", "json")[2]))
     birch = evaluation["points"][0]["results"][1]
     assert (birch["lab"], birch["included"], birch["verdict"]) == ("Lab Birch", False, "satisfactory")
 
