@@ -217,13 +217,13 @@ def _bounded(x: Input, uniform: Array) -> Array:
     if x.shape.name == "rectangular":
         return half_width * uniform
     if x.shape.name == "arcsine":
-        return half_width * np.sin(np.pi / 2 * uniform)
+        return np.asarray(half_width * np.sin(np.pi / 2 * uniform))
     if x.shape.name == "two-point":
         return np.copysign(half_width, uniform)
     # A triangle is a trapezoid with no top.
     on_top = np.abs(uniform) * (1 + beta) / 2
     on_slope = 1 - np.sqrt((1 - np.abs(uniform)) * (1 - beta**2))
-    return np.copysign(half_width * np.where(on_top <= beta, on_top, on_slope), uniform)
+    return np.asarray(np.copysign(half_width * np.where(on_top <= beta, on_top, on_slope), uniform))
 
 
 def _findings(total: Combination, gap: float, tolerance: float, noise: float, unit: str) -> Iterator[Finding]:

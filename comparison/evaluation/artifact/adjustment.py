@@ -60,7 +60,7 @@ def _leading_rows(results: Results) -> Indices:
     owner = pd.factorize(results.point * len(results.labs) + results.lab)[0]
     keys = np.nan_to_num([results.dof, results.rough, results.k, results.u], nan=np.inf)
     order = np.lexsort((*keys, ~results.included, owner))
-    return order[np.unique(owner[order], return_index=True)[1]]
+    return np.asarray(order[np.unique(owner[order], return_index=True)[1]])
 
 
 def _adjust(

@@ -75,4 +75,4 @@ def _note_loops(data: Data, point: int, reference: Reference, notes: Notes) -> N
 
 
 def _deviations(linear: Floats, covariance: Floats) -> Floats:
-    return np.sqrt(np.maximum(np.diag(linear @ covariance @ linear.T), 0))
+    return np.asarray(np.sqrt(np.maximum(np.diag(linear @ covariance @ linear.T), 0)))

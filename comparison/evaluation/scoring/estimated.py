@@ -189,4 +189,4 @@ def difference_variance(sample: Sample, estimate: Estimate) -> Floats:
         own = ((contrasts @ sample.covariance) * contrasts).sum(axis=2)
         explained = np.einsum("pi,pij,pj->p", w, sample.covariance, w)[:, None]
     excess = variance - explained
-    return own + np.where(np.abs(excess) < 1e-14 * variance, 0, excess)
+    return np.asarray(own + np.where(np.abs(excess) < 1e-14 * variance, 0, excess))

@@ -36,7 +36,7 @@ class Scores:
 
 def root(variance: Floats) -> Floats:
     """The square root, or NaN where nothing is left to test a difference against."""
-    return np.sqrt(np.where(variance > 0, variance, np.nan))
+    return np.asarray(np.sqrt(np.where(variance > 0, variance, np.nan)))
 
 
 def score(data: Data, reference: Reference, rules: Rules) -> Scores:
