@@ -46,7 +46,9 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
         # ReDoc calls a CDN.
         redoc_url=None,
-        swagger_ui_parameters={"validatorUrl": None, "docExpansion": "list", "defaultModelsExpandDepth": 0},
+        # `routes.documentation` serves two pages in its place.
+        docs_url=None,
+        static_url=routes.documentation.ASSETS,
     )
     app.state.settings, app.state.database, app.state.backups = settings, database, backups
     routes.install(app)

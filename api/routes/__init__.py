@@ -6,15 +6,15 @@ from fastapi import FastAPI
 
 from api.routes import (
     accounts,
-    appeals,
     audits,
     circulation,
     comparisons,
     description,
+    documentation,
     files,
-    fitness,
-    health,
+    installation,
     members,
+    naming,
     oversight,
     papers,
     problems,
@@ -24,7 +24,6 @@ from api.routes import (
     retests,
     roster,
     sheets,
-    validation,
 )
 
 DESCRIPTION = """\
@@ -37,7 +36,7 @@ Numbers may be JSON numbers or strings, and keep the digits typed. Errors are RF
 
 
 def install(app: FastAPI) -> None:
-    app.include_router(health.router)
+    app.include_router(installation.router)
     # Routes are tried in turn, and submissions are what comes in a rush.
     modules = (
         results,
@@ -45,27 +44,25 @@ def install(app: FastAPI) -> None:
         members,
         roster,
         circulation,
-        fitness,
         files,
         reporting,
         papers,
         remedies,
-        appeals,
         retests,
         audits,
         oversight,
         accounts,
         sheets,
-        validation,
     )
     for module in modules:
-        app.include_router(module.router, prefix="/api/v1")
+        app.include_router(module.router, prefix=description.PREFIX)
+    app.include_router(documentation.router)
     problems.install(app)
     generate = app.openapi
 
     @cache
     def openapi() -> dict[str, object]:
         description.complete(document := generate())
-        return document
+        return naming.with_plain_names(document)
 
     app.openapi = openapi  # type: ignore[method-assign]

@@ -63,7 +63,8 @@ def _parsed(body: bytes) -> object:
     try:
         return load_json(body)
     except InputError as error:
-        raise RequestValidationError([{"type": "json", "loc": ("body",), "ctx": {"error": error}}]) from None
+        malformed = InputError(error.problems[0].message, code="malformed")
+        raise RequestValidationError([{"type": "json", "loc": ("body",), "ctx": {"error": malformed}}]) from None
 
 
 class ExactRoute(APIRoute):

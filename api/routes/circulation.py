@@ -1,14 +1,21 @@
-"""The artifact: its schedule, handovers and stability."""
+"""The artifact: its schedule, handovers, stability and fitness."""
 
-from fastapi import Response, UploadFile
+from typing import Annotated
+
+from fastapi import Form, Response, UploadFile
 
 import reports
 from api.downloads import papers, responses
 from api.routes import bodies
 from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
+from comparison.errors import within
+from comparison.evaluation.record.statistics import PointFitness
+from comparison.intake import ReadOptions
 from comparison.language import Language, translator
-from comparison.workflow.artifact import circulation, stability
+from comparison.quantities.decimals import load_json
+from comparison.quantities.validation import validate
+from comparison.workflow.artifact import check_uploads, circulation, stability
 from comparison.workflow.definition import scheduling
 from comparison.workflow.results import photographs
 from comparison.workflow.views import Page
@@ -117,3 +124,25 @@ def list_stability_checks(visit: Visit, paging: Paged) -> Page[stability.CheckVi
 def void_stability_check(visit: Visit, check_id: str, body: bodies.WithReason) -> stability.CheckView:
     with visit.writing() as seat:
         return stability.void_check(seat, check_id, body.reason)
+
+
+@router.get("/fitness", **about(_("Read the verdicts on homogeneity and stability"), "follow"))
+def read_fitness(visit: Visit) -> list[PointFitness]:
+    """They are judged by the protocol's `expected_u`, or else by its `sigma_pt`."""
+    with visit.reading() as seat:
+        return stability.read_fitness(seat)
+
+
+@router.post("/stability-checks/uploads", **about(_("Log a table of checks"), "check-stability"))
+def upload_stability_checks(
+    visit: Visit,
+    file: UploadFile,
+    preview: Annotated[bool, Form(description="Store nothing.")] = False,
+    options: Annotated[str, Form(description='JSON that settles an ambiguity, such as {"decimal": "comma"}.')] = "{}",
+) -> check_uploads.UploadedChecks:
+    """The columns are date and value, and as needed point, unit, u, artifact and stage."""
+    with visit.writing() as seat:
+        seat.require("check-stability")
+        with within("options"):
+            reading = validate(ReadOptions, load_json(options))
+        return check_uploads.upload_checks(seat, file.filename or "", file.file.read(), reading, preview=preview)

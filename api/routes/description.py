@@ -1,5 +1,6 @@
 """How routes present themselves in the OpenAPI description."""
 
+import re
 from typing import Any, Literal, TypedDict
 
 from fastapi import APIRouter, Response
@@ -12,6 +13,7 @@ from comparison.workflow.access import PERMISSIONS, Act
 
 _ = translator("api")
 
+PREFIX = "/api/v1"
 COMPARISON = "/comparisons/{comparison_id}"
 _REFUSALS = {
     401: _("No valid token"),
@@ -29,7 +31,13 @@ def _bilingual(message: Message) -> str:
     return " · ".join(message.translations().values())
 
 
-def router_for(tag: Message, prefix: str = "") -> APIRouter:
+# By tag. A client generator makes a module of each tag, so the title in both languages is its description.
+_TITLES: dict[str, str] = {}
+
+
+def router_for(title: Message, prefix: str = "") -> APIRouter:
+    tag = "-".join(re.findall("[a-z]+", title.text().lower()))
+    _TITLES[tag] = _bilingual(title)
     schema = {"$ref": f"#/components/schemas/{ProblemDocument.__name__}"}
     responses: dict[int | str, dict[str, object]] = {
         status: {"description": _bilingual(meaning), "content": {MEDIA_TYPE: {"schema": schema}}}
@@ -37,7 +45,7 @@ def router_for(tag: Message, prefix: str = "") -> APIRouter:
     }
     return APIRouter(
         prefix=prefix,
-        tags=[_bilingual(tag)],
+        tags=[tag],
         route_class=ExactRoute,
         responses=responses,
         generate_unique_id_function=lambda route: route.name,
@@ -69,9 +77,9 @@ def about(
     if act in PERMISSIONS:
         options["openapi_extra"]["x-phases"] = {role: list(phases) for role, phases in PERMISSIONS[act].items()}
     if files:
-        content = {
-            media_type.partition(";")[0]: {"schema": {"type": "string", "format": "binary"}} for media_type in files
-        }
+        # A generated client reads an answer as the first type that it knows, and must not take a PDF for HTML.
+        media_types = ["application/octet-stream", *(media_type.partition(";")[0] for media_type in files)]
+        content = {media_type: {"schema": {"type": "string", "format": "binary"}} for media_type in media_types}
         options |= {"response_class": Response, "responses": {200: {"content": content}}}
     return options
 
@@ -87,9 +95,12 @@ def complete(description: dict[str, Any]) -> None:
             if name in ("message", "label") and field.get("anyOf") == stored_text:
                 del field["anyOf"]
                 field["type"] = "string"
+    tags: dict[str, str] = {}
     for operations in description["paths"].values():
         for operation in operations.values():
+            tags |= {tag: _TITLES.get(tag, tag) for tag in operation.get("tags", ())}
             who = [f"**{role}**: {', '.join(phases)}" for role, phases in operation.get("x-phases", {}).items()]
             if operation.get("x-permission") in ("admin", "organizer"):
                 who = [f"**{operation['x-permission']}**"]
             operation["description"] = "\n\n".join([operation.get("description", ""), *who]).strip()
+    description["tags"] = [{"name": tag, "description": title} for tag, title in tags.items()]

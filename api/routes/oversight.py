@@ -1,13 +1,14 @@
-"""Reviews, corrective actions, evidence and history."""
+"""Reviews, appeals, corrective actions, evidence and history."""
 
 from fastapi import Response
 
 from api.downloads import papers
+from api.routes.bodies import Text
 from api.routes.calls import Call, Paged, Search, Visit
 from api.routes.description import COMPARISON, about, router_for
 from comparison.language import translator
 from comparison.workflow.accounts.administration import OrganisationView
-from comparison.workflow.follow_up import corrective_actions, standings
+from comparison.workflow.follow_up import appeals, corrective_actions, standings
 from comparison.workflow.oversight import events, history
 from comparison.workflow.reporting import reviews
 from comparison.workflow.results.changes import Decision
@@ -100,3 +101,23 @@ def read_history(call: Call, organisation_id: str, paging: Paged) -> Page[histor
     """Your own, or a lab's in the comparisons that you pilot or review. Newest first."""
     with call.reading() as (session, actor):
         return history.read_history(session, actor, organisation_id, paging)
+
+
+@router.post(COMPARISON + "/appeals", **about(_("Appeal against the final report"), "appeal", status=201))
+def lodge_appeal(visit: Visit, appeal: Text) -> appeals.AppealView:
+    with visit.writing() as seat:
+        return appeals.lodge_appeal(seat, appeal.text)
+
+
+@router.get(COMPARISON + "/appeals", **about(_("List appeals"), "view"))
+def list_appeals(visit: Visit, paging: Paged) -> Page[appeals.AppealView]:
+    """A participant sees its own alone."""
+    with visit.reading() as seat:
+        return appeals.list_appeals(seat, paging)
+
+
+@router.post(COMPARISON + "/appeals/{appeal_id}/answer", **about(_("Answer an appeal"), "answer-appeal"))
+def answer_appeal(visit: Visit, appeal_id: str, answer: Text) -> appeals.AppealView:
+    """Where no reviewer is named, the pilot answers."""
+    with visit.writing() as seat:
+        return appeals.answer_appeal(seat, appeal_id, answer.text)

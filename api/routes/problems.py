@@ -12,8 +12,8 @@ from starlette.exceptions import HTTPException
 
 from api.callers import Caller, Visitor, language_of
 from comparison import errors
-from comparison.errors import Problem, Refusal
-from comparison.language import translator
+from comparison.errors import Code, Problem, Refusal
+from comparison.language import Message, translator
 from comparison.quantities.validation import MAX_PROBLEMS, problems_of
 from comparison.workflow.actors import ABSENT
 
@@ -35,6 +35,7 @@ _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "60"}, 503
 
 class FieldProblem(BaseModel):
     path: str = Field(examples=["results[0].U"])
+    code: str = Field(examples=["out-of-range"])
     message: str = Field(examples=["must be greater than zero, not 0"])
 
 
@@ -42,6 +43,8 @@ class ProblemDocument(BaseModel):
     type: str = "about:blank"
     title: str
     status: int
+    # Text and no enumeration, so that a generated client still reads a code that is added later.
+    code: str = Field(description="Stable, unlike `detail`, which is translated.", examples=["wrong-phase"])
     detail: str
     errors: list[FieldProblem]
 
@@ -60,12 +63,20 @@ def problem_response(
 ) -> Response:
     language = language_of(request)
     fields = [
-        FieldProblem(path=_encodable(problem.place), message=_encodable(problem.message.text(language)))
+        FieldProblem(
+            path=_encodable(problem.place),
+            code=problem.code or "invalid-value",
+            message=_encodable(problem.message.text(language)),
+        )
         for problem in refusal.problems
         if problem.path
     ]
     document = ProblemDocument(
-        title=HTTPStatus(status).phrase, status=status, detail=_encodable(refusal.text(language)), errors=fields
+        title=HTTPStatus(status).phrase,
+        status=status,
+        code=refusal.code,
+        detail=_encodable(refusal.text(language)),
+        errors=fields,
     )
     return Response(document.model_dump_json(), status, headers or _HEADERS.get(status), MEDIA_TYPE)
 
@@ -100,7 +111,8 @@ def invalid(request: Request, error: Exception) -> Response:
     for fault in error.errors()[:MAX_PROBLEMS]:
         source, *steps = fault["loc"]
         if source == "body" and not steps and "error" not in fault.get("ctx", {}):
-            problems.append(Problem(_("The body must be a JSON object, sent with Content-Type: application/json.")))
+            message = _("The body must be a JSON object, sent with Content-Type: application/json.")
+            problems.append(Problem(message, code="malformed"))
         else:
             given = error.body if source == "body" else dict.fromkeys(steps[:1])
             placed: ErrorDetails = fault | {"loc": tuple(steps)}
@@ -110,12 +122,13 @@ def invalid(request: Request, error: Exception) -> Response:
 
 def refusal_of(error: HTTPException) -> Refusal:
     """What the framework itself refuses, in our words."""
-    messages = {
-        404: ABSENT,
-        405: _("This address does not take that method."),
-        413: _("The request is larger than the limit of {limit} MB.", limit=error.detail),
+    causes: dict[int, tuple[Message, Code]] = {
+        404: (ABSENT, "not-found"),
+        405: (_("This address does not take that method."), "wrong-method"),
+        413: (_("The request is larger than the limit of {limit} MB.", limit=error.detail), "too-large"),
     }
-    return Refusal(messages.get(error.status_code, _("The request is malformed.")))
+    message, code = causes.get(error.status_code, (_("The request is malformed."), "malformed"))
+    return Refusal(message, code=code)
 
 
 def fault_of(error: BaseException) -> tuple[Refusal, int]:

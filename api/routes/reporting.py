@@ -1,27 +1,54 @@
 """Evaluating, and issuing the report."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Body, Query, Response
-from pydantic import Field
+from pydantic import Field, RootModel, create_model
 
 import reports
 from api.downloads import notices, papers, responses
 from api.routes import bodies
 from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
-from api.routes.outcomes import EvaluationRequest, EvaluationView, RuleChanges, StoredEvaluationView
+from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.language import Language, translator
-from comparison.quantities.validation import Prose
+from comparison.protocol import Protocol
+from comparison.quantities.validation import Lenient, Prose
 from comparison.workflow.audits import cases
 from comparison.workflow.definition.comparisons import ComparisonView
 from comparison.workflow.editing import EditedVersion
 from comparison.workflow.evaluating import evaluations
+from comparison.workflow.evaluating.evaluations import CHANGEABLE, StoredEvaluation
 from comparison.workflow.reporting import editions, readiness
-from comparison.workflow.views import Page
+from comparison.workflow.views import AsStored, Page
 
 _ = translator("api")
 router = router_for(_("Evaluation and report"), COMPARISON)
+
+
+class RuleChanges(Lenient):
+    """Only the rules that are sent change, and they are checked together with the protocol's others."""
+
+    reason: Prose = Field("", description="Required where a rule that was fixed at opening changes.")
+    version: EditedVersion = None
+
+    def changes(self) -> dict[str, object]:
+        return self.model_dump(mode="json", exclude_unset=True, exclude={"reason", "version"})
+
+
+_RULES: dict[str, Any] = {
+    name: (Protocol.model_fields[name].annotation, Protocol.model_fields[name]) for name in CHANGEABLE
+}
+EvaluationRequest: Any = create_model("EvaluationRequest", __base__=RuleChanges, __doc__=RuleChanges.__doc__, **_RULES)
+
+
+class EvaluationView(RootModel[AsStored[EvaluationRecord]]):
+    """An evaluation: see docs/library.md."""
+
+
+class StoredEvaluationView(RootModel[AsStored[StoredEvaluation]]):
+    """An evaluation that is stored, with its number."""
+
 
 _EXAMPLES = bodies.examples(
     as_agreed={},

@@ -104,7 +104,8 @@ def check_submission(
         try:
             with within("results", index):
                 if (key := (result.point, result.loop, result.artifact)) in seen:
-                    raise InputError(_("the point “{name}” is given twice", name=result.point), "point")
+                    message = _("the point “{name}” is given twice", name=result.point)
+                    raise InputError(message, "point", code="duplicate-point")
                 seen.add(key)
                 checked.append(_check_result(requirements, result, formula_version, documented=documented))
         except InputError as error:
@@ -212,7 +213,7 @@ def _value(protocol: Protocol, point: Point, result: Result, measured: Decimal |
     if result.value is not None:
         return convert(result.value, result.unit or point.unit, point.unit, absolute=protocol.sign == "value")
     if measured is None:
-        raise InputError(_("is required unless the budget gives it"), "value")
+        raise InputError(_("is required unless the budget gives it"), "value", code="missing")
     return measured
 
 
@@ -220,7 +221,7 @@ def _uncertainty(point: Point, result: Result, budget: BudgetResult | None) -> t
     if result.U is not None:
         return convert(result.U, result.U_unit or result.unit or point.unit, point.unit), result.k or Decimal(2)
     if budget is None:
-        raise InputError(_("is required unless the budget gives it"), "U")
+        raise InputError(_("is required unless the budget gives it"), "U", code="missing")
     k = result.k or tidy(significant(budget.combination.k, COMPUTED_DIGITS))
     U = tidy(significant(float(k) * budget.combination.u_c, COMPUTED_DIGITS))
     return convert(U, budget.budget.unit, point.unit), k

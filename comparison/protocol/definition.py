@@ -287,7 +287,8 @@ class Protocol(Lenient, Rules):
             if point.name == name:
                 return point
         known = [point.name for point in self.points[:20]]
-        raise InputError(_("“{name}” is not a point of this comparison, which has {known}", name=name, known=known))
+        message = _("“{name}” is not a point of this comparison, which has {known}", name=name, known=known)
+        raise InputError(message, code="unknown-point")
 
     def in_utc(self, moment: datetime) -> datetime:
         return (moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(self.time_zone))).astimezone(UTC)

@@ -78,7 +78,11 @@ class Requirements:
             ("budget", "unit"): result.budget.unit if result.budget else None,
         }
         problems = [
-            Problem(_("“{unit}” does not convert to this point's unit, {target}", unit=unit, target=point.unit), path)
+            Problem(
+                _("“{unit}” does not convert to this point's unit, {target}", unit=unit, target=point.unit),
+                path,
+                "wrong-unit",
+            )
             for path, unit in units.items()
             if unit and not compatible(unit, point.unit)
         ]
@@ -86,10 +90,12 @@ class Requirements:
             message = _("this comparison requires an uncertainty budget for each result")
             if self.protocol.budget_attachable:
                 message = _("enter the uncertainty budget, or state U and attach the budget as a document")
-            problems.append(Problem(message, ("budget",)))
+            problems.append(Problem(message, ("budget",), "budget-required"))
         for field, known in self._labels.items():
             if known and getattr(result, field) is None:
-                problems.append(Problem(_("is required: this comparison has {known}", known=known), (field,)))
+                problems.append(
+                    Problem(_("is required: this comparison has {known}", known=known), (field,), "missing")
+                )
         problems += self._unknown_labels(result)
         if problems:
             raise InputError(problems)
@@ -105,7 +111,7 @@ class Requirements:
                 yield Problem(_("must be left out: the protocol lists none"), (field,))
             elif label and label not in known:
                 message = _("“{name}” is not in the protocol, which has {known}", name=label, known=known)
-                yield Problem(message, (field,))
+                yield Problem(message, (field,), "not-a-choice")
 
     def imposed_on(self, budget: Budget, point: Point) -> Budget:
         """The budget under the protocol's error limit, whatever the lab entered for it."""

@@ -23,7 +23,7 @@ _NUMERIC = (str, int, Decimal, numbers.Real)
 def to_decimal(number: object) -> Decimal:
     """A finite decimal from plain text or a number. A float counts as its shortest spelling."""
     if isinstance(number, bool) or not isinstance(number, _NUMERIC):
-        raise InputError(_("a number is needed"))
+        raise InputError(_("a number is needed"), code="wrong-type")
     return _from_text(str(number).strip())
 
 
@@ -33,10 +33,12 @@ def _from_text(text: str) -> Decimal:
     if len(text) > MAX_LENGTH:
         raise InputError(_("a number may have at most {limit} characters", limit=MAX_LENGTH))
     if not NUMBER.fullmatch(text):
-        raise InputError(_("“{text}” is not a finite number", text=text))
+        raise InputError(_("“{text}” is not a finite number", text=text), code="wrong-type")
     value = Decimal(text)
     if abs(value.adjusted()) > MAX_EXPONENT:
-        raise InputError(_("{text} is outside the range 1e-{limit} to 1e{limit}", text=text, limit=MAX_EXPONENT))
+        raise InputError(
+            _("{text} is outside the range 1e-{limit} to 1e{limit}", text=text, limit=MAX_EXPONENT), code="out-of-range"
+        )
     return value
 
 

@@ -22,7 +22,7 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails
 
-from comparison.errors import InputError, Problem
+from comparison.errors import Code, InputError, Problem
 from comparison.language import Message, translator
 from comparison.quantities.decimals import plain, to_decimal
 
@@ -59,14 +59,14 @@ class Lenient(Model):
 def _positive(number: object) -> Decimal:
     value = to_decimal(number)
     if value <= 0:
-        raise InputError(_("must be greater than zero, not {value}", value=plain(value)))
+        raise InputError(_("must be greater than zero, not {value}", value=plain(value)), code="out-of-range")
     return value
 
 
 def _not_negative(number: object) -> Decimal:
     value = to_decimal(number)
     if value < 0:
-        raise InputError(_("must not be negative, but is {value}", value=plain(value)))
+        raise InputError(_("must not be negative, but is {value}", value=plain(value)), code="out-of-range")
     return value
 
 
@@ -122,10 +122,25 @@ def problems_of(errors: Iterable[ErrorDetails], data: object) -> list[Problem]:
         if error["type"] == "union_tag_invalid":
             path += (error["ctx"]["discriminator"].strip("'"),)
         if isinstance(cause, InputError):
-            problems += [Problem(problem.message, path + problem.path) for problem in cause.problems]
+            problems += [problem.at(*path, *problem.path) for problem in cause.problems]
         else:
-            problems.append(Problem(_explain(error), path))
+            problems.append(Problem(_explain(error), path, _code_of(error["type"])))
     return problems
+
+
+def _code_of(kind: str) -> Code:
+    """Our code for one of pydantic's types of error."""
+    if kind in ("missing", "union_tag_not_found"):
+        return "missing"
+    if kind == "extra_forbidden":
+        return "unknown-field"
+    if kind in ("literal_error", "enum", "union_tag_invalid"):
+        return "not-a-choice"
+    if kind.endswith(("too_short", "too_long")):
+        return "wrong-length"
+    if kind.startswith(("greater_than", "less_than")):
+        return "out-of-range"
+    return "wrong-type" if kind.endswith(("_type", "_parsing", "_from_float")) else "invalid-value"
 
 
 def _path_in(data: Any, steps: tuple[str | int, ...], *, missing: bool) -> tuple[str | int, ...]:

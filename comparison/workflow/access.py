@@ -47,6 +47,7 @@ Act = Literal[
     "evaluate",
     "check-readiness",
     "read-outcome",
+    "read-own-result",
     "read-notice",
     "print-notices",
     "shape-report",
@@ -145,6 +146,7 @@ PERMISSIONS: dict[Act, dict[Role, Phases]] = {
     "evaluate": {"pilot": SINCE_CLOSING},
     "check-readiness": {"pilot": PHASES},
     "read-outcome": {"pilot": SINCE_CLOSING, "participant": SINCE_DRAFT, "reviewer": SINCE_DRAFT},
+    "read-own-result": {"participant": PHASES},
     "read-notice": {"participant": SINCE_DRAFT},
     "print-notices": {"pilot": SINCE_DRAFT},
     "shape-report": {"pilot": UNLESS_CANCELLED},
@@ -275,17 +277,23 @@ class Access:
                     "The comparison is in the phase “{phase}”; this is possible in: {phases}.",
                     phase=PHASE_TITLES[self.phase],
                     phases=[PHASE_TITLES[phase] for phase in phases],
-                )
+                ),
+                code="wrong-phase",
             )
         if not self._suits_own_notice(act):
             self.require_unscored(self.member)
             raise Conflict(_("No notice has been issued to “{name}” yet.", name=self.member.name))
         if not self.may(act):
-            raise Conflict(_("A draft has been out, so no laboratory can send or change a result any more."))
+            raise Conflict(
+                _("A draft has been out, so no laboratory can send or change a result any more."), code="wrong-phase"
+            )
 
     def require_unscored(self, lab: Member) -> None:
         if lab.notice_count:
-            raise Conflict(_("“{name}” has had its notice, so its results can no longer change.", name=lab.name))
+            raise Conflict(
+                _("“{name}” has had its notice, so its results can no longer change.", name=lab.name),
+                code="already-scored",
+            )
 
     def require_uninvolved(self, lab: Member) -> None:
         """No one decides its own case (ISO/IEC 17043:2023, 7.7)."""

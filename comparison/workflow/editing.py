@@ -22,5 +22,6 @@ def require_newest(what: Message, edited: int | None, newest: int) -> None:
                 "{what} has changed since you opened it, so nothing was saved. Open it afresh, in another tab to keep "
                 "what you typed here, and carry your changes over.",
                 what=what,
-            )
+            ),
+            code="stale-version",
         )

@@ -10,7 +10,7 @@ from api.pages.protocol import protocol_form
 from api.pages.protocol.versions import lab_names
 from api.pages.shell import Posted, Visit, charts, every
 from api.pages.shell.navigation import COMPARISON
-from api.routes.outcomes import RuleChanges
+from api.routes.reporting import RuleChanges
 from comparison.errors import Conflict, InputError
 from comparison.evaluation import REQUEST_FIELDS
 from comparison.evaluation.record.shapes import EvaluationRecord

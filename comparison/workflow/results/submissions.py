@@ -130,7 +130,7 @@ KEY_REUSED = _("was used already for a submission with other content")
 
 def _retried(seat: Seat, earlier: Revision, lodgement: Lodgement) -> Acknowledgement:
     if revisions.unsealed(earlier.sealed)["content"] != revisions.typed_content(lodgement):
-        raise InputError(KEY_REUSED, "Idempotency-Key")
+        raise InputError(KEY_REUSED, "Idempotency-Key", code="key-reused")
     return acknowledgement(seat, earlier)
 
 

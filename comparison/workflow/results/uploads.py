@@ -150,7 +150,7 @@ def _placed(problem: Problem, lab: str, data: Mapping[str, Any]) -> Problem:
     match problem.path:
         case ("results", int(index), *rest):
             rest = [] if rest == ["budget"] else rest
-            return Problem(problem.message, (" / ".join([lab, data["results"][index]["point"], *map(str, rest)]),))
+            return problem.at(" / ".join([lab, data["results"][index]["point"], *map(str, rest)]))
     return problem
 
 
@@ -164,7 +164,7 @@ def preview_upload(seat: Seat, upload: Upload) -> UploadView:
 def _retried(seat: Seat, earlier: list[Revision], confirmation: str) -> list[submissions.Acknowledgement]:
     contents = {revision.lab: revisions.unsealed(revision.sealed)["content"] for revision in earlier}
     if confirmation != _confirmation(contents):
-        raise InputError(submissions.KEY_REUSED, "Idempotency-Key")
+        raise InputError(submissions.KEY_REUSED, "Idempotency-Key", code="key-reused")
     return [submissions.acknowledgement(seat, revision) for revision in earlier]
 
 
@@ -191,7 +191,11 @@ def as_confirmed(seat: Seat, upload: Upload, confirmation: str) -> _Reading:
     if reading.problems:
         raise InputError(reading.problems)
     if confirmation != reading.confirmation:
-        raise InputError(_("does not match what this file now gives; look at it again first"), "confirmation")
+        raise InputError(
+            _("does not match what this file now gives; look at it again first"),
+            "confirmation",
+            code="stale-confirmation",
+        )
     return reading
 
 

@@ -121,7 +121,7 @@ def require_open(retest: Retest) -> None:
     if retest.status == "cancelled":
         raise Conflict(_("This retest was cancelled."))
     if retest.status != "open":
-        raise Conflict(_("This retest has been submitted and scored, and cannot change."))
+        raise Conflict(_("This retest has been submitted and scored, and cannot change."), code="already-scored")
 
 
 def cancel_retest(seat: Seat, retest_id: str, reason: str) -> RetestView:
