@@ -6,7 +6,7 @@ from fastapi import APIRouter, Response
 
 from api.pages import audits
 from api.pages.shell import Paged, Visit, every
-from api.pages.shell.navigation import COMPARISON
+from api.pages.shell.navigation import COMPARISON, tabs_of
 from api.routes.calls import Search
 from comparison.language import translator
 from comparison.workflow.artifact import circulation
@@ -21,8 +21,14 @@ router = APIRouter(prefix=COMPARISON)
 
 
 @router.get("")
-def overview_page(visit: Visit, paging: Paged, search: Search = "") -> Response:
+def overview_page(visit: Visit, paging: Paged, search: Search = "", tab: str = "") -> Response:
+    """With `tab`, what will come in a tab that is still empty."""
     with visit.reading() as seat:
+        for asked in tabs_of(seat):
+            if tab and tab in asked.paths:
+                if asked.sections(seat):
+                    return visit.browser.done(to=asked.address(seat))
+                return visit.page(seat, "coming.html", tab=tab, asked=asked)
         if seat.is_audit:
             return audits.overview(visit, seat, paging, search)
         reporting = [lab for lab in seat.labs() if lab.revision and not lab.withdrawn] if seat.may("set-aside") else []

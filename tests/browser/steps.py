@@ -25,9 +25,11 @@ def send(page, label, notice, *, confirm=False):
     expect(page.locator(".toast")).to_contain_text(notice)
 
 
-def tab(page, name):
-    with page.expect_navigation():
-        page.locator(".tabs").get_by_role("link", name=name, exact=True).click()
+def tab(page, name, section=None):
+    for bar, label in ((".tabs", name), (".sections", section)):
+        if label:
+            with page.expect_navigation():
+                page.locator(bar).get_by_role("link", name=label, exact=True).click()
 
 
 def follow(page, name):

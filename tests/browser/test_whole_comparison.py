@@ -43,7 +43,7 @@ def invite(pilot, newcomer):
 
 
 def schedule_and_open(pilot):
-    tab(pilot, "Circulation")
+    tab(pilot, "Transfer standard")
     follow(pilot, "Plan the schedule")
     pilot.get_by_text("Type or paste each stay").click()
     paste(
@@ -67,10 +67,10 @@ def take_part(lab, home):
 
 
 def evaluate(pilot):
-    tab(pilot, "Stability")
+    tab(pilot, "Transfer standard", "Stability")
     fill(pilot, {"15 kg loading: Value": "-0.5"})
     send(pilot, "Record the checks", "Saved", confirm=True)
-    tab(pilot, "Budgets")
+    tab(pilot, "Submissions", "Budgets")
     expect(pilot.get_by_role("row", name=NEWCOMER)).to_contain_text("2.0 g")
     tab(pilot, "Overview")
     expect(pilot.locator("main")).to_contain_text(f"The transfer standard is at {NEWCOMER}.")
@@ -100,7 +100,7 @@ def comment(lab, pilot):
     follow(lab, "All results")
     expect(lab.locator(".matrix tr.own")).to_contain_text("✕ 2.39")
     assert "Alder" not in lab.content()
-    tab(lab, "Comments")
+    tab(lab, "Results", "Comments")
     fill(lab, {"Your comment": "Was the scale level?"})
     send(lab, "Send the comment", "with the pilot", confirm=True)
     pilot.reload()
@@ -117,7 +117,7 @@ def review(reviewer, home):
     follow(reviewer, "2.39")
     assert reviewer.url.endswith("#point-0")
     expect(reviewer.locator("main")).to_contain_text(NEWCOMER)
-    tab(reviewer, "Audit trail")
+    tab(reviewer, "Overview", "Audit trail")
     expect(reviewer.locator("main")).to_contain_text("Closed the comparison")
     name, bundle = download(reviewer, "Evidence bundle")
     assert name.endswith("_confidential.zip") and zipfile.ZipFile(io.BytesIO(bundle)).testzip() is None

@@ -39,6 +39,11 @@ class Reader:
     def text(self, path):
         return " ".join(" ".join(self.read(path).find(".//main").itertext()).split())
 
+    def sections(self, home):
+        """The address of every page that a comparison's tabs lead to."""
+        tabs = self.read(home).xpath("//nav[@class='tabs']/a/@href")
+        return [path for tab in tabs for path in self.read(tab).xpath("//nav[@class='sections']/a/@href") or [tab]]
+
     def send(self, path, fields=None, status=None, **options):
         answer = self.post(path, fields, **options)
         assert answer.status_code == status if status else answer.is_success, (answer.status_code, answer.text)

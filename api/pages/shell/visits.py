@@ -140,11 +140,12 @@ class PageVisitor(Visitor):
         return self.browser.page(seat.actor, template, ZoneInfo(seat.comparison.time_zone), **shared | context)
 
     def page(self, seat: Seat, template: str, /, tab: str, **context: object) -> Response:
-        """A page that extends comparison.html."""
+        """A page that extends comparison.html. `tab` is the path of the section to which it belongs."""
         awaiting = tasks.list_tasks(seat.session, seat.actor, comparison_id=seat.comparison.id).items
         steps = [(task, navigation.task_address(task)) for task in sorted(awaiting, key=navigation.turn)]
-        tabs = [each for each in navigation.TABS if each.shown(seat)]
-        return self.part(seat, template, tab=tab, tabs=tabs, steps=steps, **context)
+        tabs = [(each, each.address(seat)) for each in navigation.tabs_of(seat)]
+        sections = [section for each, _address in tabs if tab in each.paths for section in each.sections(seat)]
+        return self.part(seat, template, tab=tab, tabs=tabs, sections=sections, steps=steps, **context)
 
     def done(self, flash: Message | None = None, to: str | None = None) -> Response:
         """`to` follows the comparison's own address."""

@@ -9,7 +9,7 @@ import pytest
 from lxml import html
 
 from api.pages.exports import LISTS
-from api.pages.shell.navigation import TABS
+from api.pages.shell.navigation import SECTIONS
 from tests.support import lifetime
 from tests.support.audits import open_audit
 from tests.support.browsing import Reader
@@ -29,9 +29,9 @@ def test_each_tab_with_a_list_offers_a_workbook_of_it(site):
     site.comparison("draft")
     offered = [
         link
-        for tab in TABS[1:]
-        if tab.path not in ("entry", "references")
-        for link in pilot.read(f"{home}/{tab.path}").xpath("//p[@class='export']/a/@href")
+        for path in SECTIONS
+        if path not in ("", "entry", "references")
+        for link in pilot.read(f"{home}/{path}").xpath("//p[@class='export']/a/@href")
     ]
     assert offered == [f"{home}/export?tab={tab}" for tab in LISTS]
     for link in [*offered, "/export?page=comparisons", "/export?page=history"]:
@@ -40,7 +40,7 @@ def test_each_tab_with_a_list_offers_a_workbook_of_it(site):
 
 def test_every_export_that_an_audit_offers_works(site):
     home, pilot = open_audit(site), Reader(site, site.pilot)
-    pages = [pilot.read(tab) for tab in pilot.read(home).xpath("//nav[@class='tabs']/a/@href")]
+    pages = [pilot.read(tab) for tab in pilot.sections(home)]
     offered = [link for page in pages for link in page.xpath("//p[@class='export']/a/@href")]
     assert len(offered) > 3 and all(book(pilot, link).worksheets for link in offered)
 

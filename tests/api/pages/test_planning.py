@@ -7,7 +7,7 @@ import pytest
 from lxml import html
 
 from api.pages.shell.event_titles import ACTIONS
-from api.pages.shell.navigation import TABS, TASK_TABS
+from api.pages.shell.navigation import SECTIONS, TASK_TABS
 from comparison import workflow
 from comparison.language import catalogue
 from comparison.protocol import Artifact, Point, Protocol
@@ -185,7 +185,7 @@ def test_users_text_stays_text_on_every_tab(site):
     for step in ("close", "evaluations", "draft", "publish"):
         site.pilot.post(f"{home}/{step}")
     for reader in (Reader(site, site.pilot), Reader(site, lab, "zh")):
-        for path in ["/", *reader.read(home).xpath("//nav[@class='tabs']/a/@href")]:
+        for path in ["/", *reader.sections(home)]:
             page = reader.read(path)
             assert markup in page.text_content() and not page.xpath("//img[@src='x']"), path
             assert not page.xpath("//script[not(@src)] | //style | //*[@style] | //@*[starts-with(name(), 'on')]"), path
@@ -198,7 +198,7 @@ def test_no_chinese_page_prints_an_english_message(site):
     pilot, planned = Reader(site, site.pilot, "zh"), site.comparison(**SCALE | {"organiser": "", "artifacts": []})
     paths = ["/comparisons/new", "/account", planned + "/protocol/edit"]
     for home in (site.comparison("submitted"), site.comparison("final")):
-        paths += pilot.read(home).xpath("//nav[@class='tabs']/a/@href")
+        paths += pilot.sections(home)
     for path in paths:
         shown = pilot.read(path).xpath("//text() | //@aria-label | //@data-confirm | //@placeholder")
         assert english & {text.strip() for text in shown} == set(), path
@@ -209,4 +209,4 @@ def test_every_audit_action_has_a_name_and_every_task_a_place():
     recorded = re.findall(r'(?:\.record\(\s*|record_account_event\([^"\n]*|_advance\(seat, "\w+", )"([a-z-]+)"', source)
     assert set(recorded) == set(ACTIONS)
     assert set(TASK_TITLES) - set(TASK_TABS) == {"open", "close"}
-    assert set(TASK_TABS.values()) - {tab.path for tab in TABS} == {"retests"}
+    assert set(TASK_TABS.values()) - set(SECTIONS) == {"retests"}
