@@ -259,11 +259,12 @@ def _role(line: _Line, usual: tuple[bool, bool, bool]) -> RowRole | None:
 
 
 def _table(lines: Sequence[_Line], notes: list[Message]) -> RosterTable:
-    table, half = RosterTable(notes=notes), len(lines) / 2
+    likely = [line for line in lines if not _NO_NAME.search(line.name)]
+    table, half = RosterTable(notes=notes), len(likely) / 2
     usual = (
-        sum(is_organisation(line.name) for line in lines) >= half,
-        sum(line.is_numbered for line in lines) >= half,
-        sum(line.has_contact for line in lines) >= half,
+        sum(is_organisation(line.name) for line in likely) >= half,
+        sum(line.is_numbered for line in likely) >= half,
+        sum(line.has_contact for line in likely) >= half,
     )
     for line in lines:
         if role := _role(line, usual):

@@ -236,8 +236,8 @@ class RowRoles:
         return True
 
     def _below_total(self, row: Row, stated: Figure, total: Figure) -> None:
-        factors = (*coverage_factors(row.text), 2)
-        if any(stated.equals(float(k) * total.number, total.step + stated.step / 2) for k in factors):
+        factors = [*map(float, coverage_factors(row.text)), 2.0]
+        if any(stated.equals(k * total.number, total.step + stated.step / 2) for k in factors):
             row.role = "expanded"
         else:
             self._ask(row, _("it stands below the total: say what it is"), "source", "expanded", "ignore")
@@ -319,7 +319,7 @@ class RowRoles:
 
     def _adds_up(self, without: Row | None = None) -> bool:
         """Whether the sources give the table's own total."""
-        total = self.totals.u_c and figure_of(self.totals.u_c, self.unit)
+        total = figure_of(self.totals.u_c, self.unit) if self.totals.u_c else None
         return self._is_sum(total, self._counted([row for row in self.rows if row is not without]))
 
     def _doubt_what_the_total_lacks(self) -> None:

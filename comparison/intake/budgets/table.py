@@ -150,8 +150,8 @@ def _unit_of_result(rows: Sequence[Row], title: str) -> str:
         return unit
     stated = [amount.unit for row in totals if (amount := figure_stated(row))]
     above = [c.unit.partition("/")[0] for c in factors if "/" in c.unit]
-    if unit := next(filter(None, [*stated, *above, *_UNIT_ABOVE.findall(title)]), None):
-        return unit
+    if units := [each for each in (*stated, *above, *_UNIT_ABOVE.findall(title)) if each]:
+        return str(units[0])
     raise InputError(_("give the unit of the result"))
 
 

@@ -6,6 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from api.cli.budget import command
+from comparison.errors import InputError
 from tests.comparison.uncertainty.published import RESISTANCE
 from tests.comparison.weighing.examples import FOLDER
 
@@ -56,3 +57,13 @@ def test_a_refusal_exits_with_2_and_names_the_field(tmp_path):
     done = subprocess.run(arguments, capture_output=True, encoding="utf-8")
     assert (done.returncode, done.stdout) == (2, "")
     assert done.stderr == "bidui: model: divides by zero at the components' values\n"
+
+
+def test_a_table_is_read_and_one_option_answers_its_question(tmp_path):
+    (path := tmp_path / "budget.csv").write_text(
+        "source,u\nIndication,0.50\nRepeatability,0.30\nStep,0.40\nWeights,1.2"
+    )
+    with pytest.raises(InputError, match="--row 2=ROLE"):
+        run(path, "--unit", "g")
+    budget = json.loads(run(path, "--unit", "g", "--row", "2=subtotal", "--json"))
+    assert (budget["u_c"], [each["code"] for each in budget["findings"]]) == (pytest.approx(1.3), ["subtotal"])

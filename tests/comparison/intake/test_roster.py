@@ -119,6 +119,11 @@ def test_a_name_that_begins_or_ends_like_a_note_is_a_lab(name):
     assert labs(f"电子秤比对实验室\n{name}\n乙所") == [{"name": name}, {"name": "乙所"}]
 
 
+def test_titles_and_totals_do_not_count_towards_what_a_lab_looks_like():
+    table = read_roster("参比实验室名单\n1\t甲所\n华东片区\n2\t乙所\n合计\t2家")
+    assert [row.role for row in table.rows] == ["lab", "other", "lab"]
+
+
 def test_a_list_that_is_folded_side_by_side():
     assert [lab["name"] for lab in labs("序号,单位,序号,单位\n1,甲所,3,丙所\n2,乙所,,")] == ["甲所", "乙所", "丙所"]
 
