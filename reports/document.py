@@ -18,7 +18,8 @@ Tone = Literal["", "bad", "doubtful"]
 @dataclass(frozen=True)
 class Paragraph:
     words: Words
-    role: Literal["body", "item", "note", "notice"] = "body"
+    role: Literal["body", "item", "step", "note", "notice"] = "body"
+    label: str = ""  # A step's number.
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,11 @@ class Table:
     rows: Sequence[Sequence[Words | Cell]]
     note: Words = ""
     number: int = 0
+    numbered: bool = True  # The pilot's own may have a number in its caption, or no caption.
 
     def label(self, number: str = "") -> Words:
+        if not self.numbered:
+            return self.caption
         return _("Table {number}. {caption}", number=number or self.number, caption=self.caption)
 
     def cells(self) -> list[list[Cell]]:
@@ -86,6 +90,18 @@ class Figure:
 
     def label(self, number: str = "") -> Words:
         return _("Figure {number}. {caption}", number=number or self.number, caption=self.caption)
+
+
+@dataclass(frozen=True)
+class Photo:
+    """A PNG or JPEG picture. With a caption, it is numbered among the figures."""
+
+    content: bytes
+    caption: Words = ""
+    number: int = 0
+
+    def label(self, number: str = "") -> Words:
+        return self.caption and _("Figure {number}. {caption}", number=number or self.number, caption=self.caption)
 
 
 @dataclass(frozen=True)
@@ -113,7 +129,7 @@ class Section:
     appendix: bool = False
 
 
-Block = Heading | Paragraph | Formula | Table | Facts | Figure | Signatures
+Block = Heading | Paragraph | Formula | Table | Facts | Figure | Photo | Signatures
 Part = Block | Section | None
 
 
@@ -164,14 +180,21 @@ class Document:
 
     def blocks(self) -> list[Block]:
         """The parts in reading order, with sections, tables, figures and formulas numbered."""
-        counts: Counter[type] = Counter()
+        counts: Counter[str] = Counter()
         blocks: list[Block] = []
         for block in _flattened(self.parts, (), appendix=False):
-            if isinstance(block, Table | Figure | Formula):
-                counts[type(block)] += 1
-                block = replace(block, number=counts[type(block)])
+            if isinstance(block, Table | Figure | Photo | Formula) and (name := series(block)):
+                counts[name] += 1
+                block = replace(block, number=counts[name])
             blocks.append(block)
         return blocks
+
+
+def series(block: Table | Figure | Photo | Formula) -> str:
+    """The series in which a block is numbered, if any."""
+    if isinstance(block, Photo):
+        return "Figure" if block.caption else ""
+    return "" if isinstance(block, Table) and not block.numbered else type(block).__name__
 
 
 def known(*rows: tuple[Words, Words | None]) -> list[tuple[Words, Words]]:
@@ -198,6 +221,11 @@ def is_empty(part: Part) -> bool:
     return part is None or (isinstance(part, Table | Facts) and not part.rows)
 
 
+def _letters(number: int) -> str:
+    """A to Z, then AA and BB, as Word counts."""
+    return chr(ord("A") + (number - 1) % 26) * ((number + 25) // 26)
+
+
 def _flattened(parts: Sequence[Part], above: tuple[str, ...], *, appendix: bool) -> Iterator[Block]:
     counts: Counter[bool] = Counter()
     for part in parts:
@@ -207,7 +235,7 @@ def _flattened(parts: Sequence[Part], above: tuple[str, ...], *, appendix: bool)
             yield part
             continue
         counts[part.appendix] += 1
-        path = (*above, chr(ord("A") + counts[True] - 1) if part.appendix else str(counts[False]))
+        path = (*above, _letters(counts[True]) if part.appendix else str(counts[False]))
         number = _("Appendix {letter}", letter=path[0]) if part.appendix else ".".join(path)
         yield Heading(number, part.title, len(path), appendix or part.appendix)
         yield from _flattened(part.parts, path, appendix=appendix or part.appendix)

@@ -23,6 +23,7 @@ FIELD_TITLES = evaluation.FIELD_TITLES | {
     "sign": _("Quantity reported"),
     "regulation": _("Governing regulation"),
     "procedure": _("Measurement method"),
+    "chapters": _("The pilot's chapters and annexes"),
     "points": _("Points of the comparison"),
     "preset": _("Kind of instrument"),
     "in_service": _("In-service error limits"),

@@ -8,7 +8,7 @@ from api.pages.artifact import circulation, fitness, scheduling
 from api.pages.entry import submissions
 from api.pages.follow_up import appeals, corrective_actions, remedies, retest_entry, retests
 from api.pages.labs import members, roster
-from api.pages.outcome import causes, evaluation, papers, report, results
+from api.pages.outcome import causes, chapters, evaluation, papers, report, results
 from api.pages.protocol import defining, sheets, versions
 from api.pages.shell import assets, refusals
 
@@ -39,6 +39,7 @@ _MODULES = (
     causes,
     report,
     papers,
+    chapters,
     corrective_actions,
     remedies,
     appeals,

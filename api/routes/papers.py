@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import Form, Response, UploadFile
+from fastapi import Form, Path, Response, UploadFile
 
 import reports
 from api.downloads import notices, papers, responses
@@ -10,9 +10,11 @@ from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
 from api.routes.reporting import EditionId
 from comparison.language import Language, translator
+from comparison.protocol.chapters import Paper
 from comparison.protocol.presentation import Presentation
+from comparison.quantities.validation import Line, Prose
 from comparison.workflow.editing import EditedVersion
-from comparison.workflow.reporting import presentations
+from comparison.workflow.reporting import chapters, presentations
 from comparison.workflow.results import enclosures
 from comparison.workflow.views import Page
 
@@ -110,3 +112,34 @@ def set_logo(visit: Visit, logo: UploadFile) -> None:
 def remove_logo(visit: Visit) -> None:
     with visit.writing() as seat:
         presentations.set_logo(seat, None)
+
+
+@router.get("/chapters/{paper}", **about(_("Read the pilot's chapters and annexes"), "shape-report"))
+def read_chapters(visit: Visit, paper: Paper) -> chapters.Chapters:
+    """The protocol's can be read and written while the protocol can be revised."""
+    with visit.reading() as seat:
+        return chapters.read_chapters(seat, paper)
+
+
+@router.put("/chapters/{paper}", **about(_("Write the pilot's chapters and annexes"), "shape-report"))
+def write_chapters(visit: Visit, paper: Paper, change: chapters.ChaptersChange) -> chapters.Chapters:
+    """The report's enter its next edition. The protocol's make a new version of it."""
+    with visit.writing() as seat:
+        return chapters.write_chapters(seat, paper, change)
+
+
+@router.post("/chapters/{paper}/{index}/pictures", **about(_("Add a picture to a chapter"), "shape-report", status=201))
+def add_picture(
+    visit: Visit,
+    paper: Paper,
+    index: Annotated[int, Path(ge=0, description="Of the chapter, from 0.")],
+    file: UploadFile,
+    caption: Annotated[Line, Form()] = "",
+    for_participants: Annotated[bool, Form(description="Only if it shows no laboratory's name.")] = False,
+    reason: Annotated[Prose, Form()] = "",
+) -> chapters.Chapters:
+    """A PNG or JPEG picture."""
+    new = chapters.NewPicture(index, file.file.read(), caption, for_participants)
+    with visit.writing() as seat:
+        change = chapters.ChaptersChange(chapters=chapters.read_chapters(seat, paper).chapters, reason=reason)
+        return chapters.write_chapters(seat, paper, change, [new])

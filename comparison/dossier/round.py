@@ -5,7 +5,7 @@ A table evaluated with no server gives a dossier with an evaluation alone.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
@@ -13,6 +13,7 @@ from comparison.dossier.retest import ScoredRetest
 from comparison.dossier.standing import Standing
 from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.findings import FindingRecord
+from comparison.protocol.chapters import Chapter
 from comparison.protocol.definition import Protocol
 from comparison.protocol.presentation import Presentation
 from comparison.protocol.submission import Submission
@@ -200,6 +201,8 @@ class Dossier:
     analysis: str = ""  # The pilot's own words, as are the next two.
     conclusions: str = ""
     advice: str = ""
+    chapters: Sequence[Chapter] = ()  # The pilot's own, for this paper.
+    pictures: Mapping[str, bytes] = field(default_factory=dict)  # Those of the chapters that the reader may see.
     evidence_hash: str = ""  # The head of the audit chain when the report was issued.
     conformity: Sequence[Conformity] = ()  # Empty where nothing was checked.
     justifications: Sequence[Justification] = ()

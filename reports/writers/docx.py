@@ -10,7 +10,19 @@ from docx.shared import Mm
 
 from comparison.language import translator
 from reports.charts import drawing
-from reports.document import Block, Document, Facts, Figure, Formula, Heading, Paragraph, Signatures, Table
+from reports.document import (
+    Block,
+    Document,
+    Facts,
+    Figure,
+    Formula,
+    Heading,
+    Paragraph,
+    Photo,
+    Signatures,
+    Table,
+    series,
+)
 from reports.text import Joined, Words, plain_text, spans
 from reports.writers import layout
 from reports.writers.equations import equation
@@ -172,6 +184,8 @@ class _Writer:
                 self.heading(block, index, fresh_page=fresh_page or (block.appendix and block.level == 1))
             case Paragraph(words, "notice"):
                 self.notice(words)
+            case Paragraph(words, "step", label):
+                self.add("Step", f"{self.runs(label)}<w:r><w:tab/></w:r>{self.runs(words)}")
             case Paragraph(words, role):
                 self.add(_ROLES[role], self.runs(words), "<w:keepNext/>" if leads_on else "")
             case Formula(source, number):
@@ -189,12 +203,17 @@ class _Writer:
             case Facts():
                 self.facts(block)
             case Figure():
-                picture = self.file.add_paragraph(style="Picture").add_run()
-                shape = picture.add_picture(io.BytesIO(next(self.pictures)), width=Mm(layout.TEXT_WIDTH_MM))
-                shape._inline.docPr.set("descr", plain_text(block.caption, self.language))
-                self.caption(block)
+                self.picture(block, next(self.pictures), layout.TEXT_WIDTH_MM)
+            case Photo():
+                self.picture(block, block.content, layout.photo_size(block)[0])
             case Signatures():
                 self.signatures(block)
+
+    def picture(self, block: Figure | Photo, content: bytes, width_mm: float) -> None:
+        run = self.file.add_paragraph(style="Picture").add_run()
+        shape = run.add_picture(io.BytesIO(content), width=Mm(width_mm))
+        shape._inline.docPr.set("descr", plain_text(block.caption, self.language))
+        self.caption(block)
 
     def signatures(self, block: Signatures) -> None:
         lines = [self.underlined(self.runs(role)) + self.underlined(self.runs(layout.DATE)) for role in block.roles]
@@ -215,9 +234,9 @@ class _Writer:
             properties += lettered
         self.add(f"Heading{heading.level}", f'{marked}<w:bookmarkEnd w:id="{index}"/>', properties)
 
-    def caption(self, block: Table | Figure, properties: str = "") -> None:
-        counter = _field(f"SEQ {type(block).__name__}", self.runs(str(block.number)))
-        self.add("Caption", self.with_fields(block.label(_SLOT), counter), properties)
+    def caption(self, block: Table | Figure | Photo, properties: str = "") -> None:
+        counters = [_field(f"SEQ {name}", self.runs(str(block.number)))] if (name := series(block)) else []
+        self.add("Caption", self.with_fields(block.label(_SLOT), *counters), properties)
 
     def facts(self, facts: Facts) -> None:
         rows = [

@@ -41,7 +41,6 @@ def write(document: Document, language: str) -> bytes:
         formulas={
             s: _data_url("image/svg+xml", svg) for s, svg in zip(sources, formula_drawings(sources), strict=True)
         },
-        logo=document.logo and _data_url("image/png", document.logo),
         linear=lambda source: _linear(Symbol(source), language),
     )
     displayed = [document.title, document.author, layout.CONTENTS, layout.marks(document)]

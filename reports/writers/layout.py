@@ -1,13 +1,28 @@
 """What the writers share: column widths, decimal alignment and the fixed wording of a page."""
 
+import io
 import re
+from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time
 from functools import cache
 
 from comparison.language import columns, translator
-from reports.document import Block, Cell, Document, Facts, Figure, Formula, Heading, Paragraph, Signatures, Table, Tone
+from reports.document import (
+    Block,
+    Cell,
+    Document,
+    Facts,
+    Figure,
+    Formula,
+    Heading,
+    Paragraph,
+    Photo,
+    Signatures,
+    Table,
+    Tone,
+)
 from reports.text import Joined, Number, Span, Words, plain_text, spans
 
 _ = translator("reports")
@@ -21,6 +36,8 @@ _DIGIT = 0.5
 # A column of each kind keeps its cells on one line up to this width.
 _UNWRAPPED = {"text": 8, "name": 16, "short": 20, "number": 20}
 LOGO_MM = (60, 16)  # The box that a logo is fitted into.
+_PHOTO_HEIGHT_MM = {"JPEG": 95, "PNG": 200}  # A PNG may be a whole page that was scanned.
+_PHOTO_DOTS_PER_MM = 150 / 25.4
 SEAL_MM = 42  # The diameter of an institute's seal.
 
 NAVY, SHADE, RED = "17365D", "E9EDF2", "9C1C1C"
@@ -75,7 +92,7 @@ def leads_on(blocks: Sequence[Block], index: int) -> bool:
     if not after or isinstance(after[0], Heading):
         return False
     if isinstance(block, Paragraph):
-        opens = isinstance(before, Heading) and isinstance(after[0], Table | Facts | Figure)
+        opens = isinstance(before, Heading) and isinstance(after[0], Table | Facts | Figure | Photo)
         return block.role == "body" and (opens or isinstance(after[0], Formula))
     return (isinstance(block, Signatures) and not block.seal) or isinstance(before, Signatures)
 
@@ -85,6 +102,21 @@ def logo_size(logo: bytes) -> tuple[float, float]:
     across, down = int.from_bytes(logo[16:20]), int.from_bytes(logo[20:24])
     scale = min(LOGO_MM[0] / across, LOGO_MM[1] / down)
     return round(across * scale, 2), round(down * scale, 2)
+
+
+def photo_size(photo: Photo) -> tuple[float, float]:
+    """A picture's width and height in millimetres. A small one is not blown up."""
+    from PIL import Image  # Few documents need it.
+
+    picture = Image.open(io.BytesIO(photo.content))
+    tallest = _PHOTO_HEIGHT_MM[picture.format or "PNG"]
+    scale = min(TEXT_WIDTH_MM / picture.width, tallest / picture.height, 1 / _PHOTO_DOTS_PER_MM)
+    return round(picture.width * scale, 2), round(picture.height * scale, 2)
+
+
+def data_url(picture: bytes) -> str:
+    kind = "png" if picture.startswith(b"\x89PNG") else "jpeg"
+    return f"data:image/{kind};base64,{b64encode(picture).decode()}"
 
 
 def marks(document: Document) -> Words:

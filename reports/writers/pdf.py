@@ -1,11 +1,10 @@
 """A4 PDF/A with its fonts embedded."""
 
 import re
-from base64 import b64encode
 
 from comparison.language import translator
 from reports.charts import drawing
-from reports.document import Block, Document, Facts, Figure, Formula, Heading, Paragraph, Signatures, Table
+from reports.document import Block, Document, Facts, Figure, Formula, Heading, Paragraph, Photo, Signatures, Table
 from reports.fonts import drawable
 from reports.text import Span, Words, plain_text, spans
 from reports.writers import layout
@@ -35,7 +34,7 @@ def write(document: Document, language: str) -> bytes:
         "notice": encoder.words(document.notice),
         "draft": plain_text(layout.DRAFT, language) if document.draft else "",
         "marks": encoder.words(layout.marks(document)),
-        "logo": _picture(document.logo),
+        "logo": _picture(document.logo, *layout.logo_size(document.logo)) if document.logo else "",
         "seal": encoder.words(document.seal),
         "seal_mm": layout.SEAL_MM,
         "ending": encoder.words(document.ending),
@@ -53,14 +52,10 @@ def write(document: Document, language: str) -> bytes:
     return typeset("document.typ", data, format="pdf", pdf_tags=False, pdf_standards="a-2b", timestamp=made)[0]
 
 
-def _picture(logo: bytes) -> str:
-    """A PNG inside an SVG, since the template takes nothing but text."""
-    if not logo:
-        return ""
-    across, down = layout.logo_size(logo)
+def _picture(picture: bytes, across: float, down: float) -> str:
+    """A picture inside an SVG, since the template takes nothing but text."""
     size = f'width="{across}mm" height="{down}mm"'
-    source = f"data:image/png;base64,{b64encode(logo).decode()}"
-    return f'<svg xmlns="http://www.w3.org/2000/svg" {size}><image {size} href="{source}"/></svg>'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" {size}><image {size} href="{layout.data_url(picture)}"/></svg>'
 
 
 class _Encoder:
@@ -110,8 +105,8 @@ class _Encoder:
             case Heading(number, title, level, appendix):
                 fresh_page = appendix and level == 1
                 return {"number": self.words(number), "title": self.words(title), "level": level, "fresh": fresh_page}
-            case Paragraph(words, role):
-                return {"words": self.words(words), "role": role}
+            case Paragraph(words, role, label):
+                return {"words": self.words(words), "role": role, "label": self.words(label)}
             case Formula(source, number):
                 return {"math": math(source), "number": number}
             case Table():
@@ -120,6 +115,8 @@ class _Encoder:
                 return {"rows": self.facts(block), "form": block.form}
             case Figure(chart):
                 return {"svg": drawing(chart, self.language), "caption": self.words(block.label())}
+            case Photo(content):
+                return {"svg": _picture(content, *layout.photo_size(block)), "caption": self.words(block.label())}
             case Signatures(roles, seal):
                 lines = [self.words(role) for role in roles]
                 return {"roles": lines, "date": self.words(layout.DATE), "seal": self.words(seal)}

@@ -32,6 +32,7 @@ _STYLES = {
     "Normal": _Style(10.5),
     "Body Text": _Style(10.5, 3, 4, Align.JUSTIFY),
     "List Bullet": _Style(10.5, 0, 4, Align.JUSTIFY),
+    "Step": _Style(10.5, 0, 4, Align.JUSTIFY),
     "Title": _Style(26, 12, 12, Align.CENTER, NAVY, display=True),
     "Short Title": _Style(19, 0, 6, Align.CENTER, NAVY, display=True),
     "Subtitle": _Style(15, 0, 12, Align.CENTER),
@@ -75,8 +76,10 @@ def prepare(file: WordFile, language: str, appendix: str) -> None:
     section.top_margin, section.bottom_margin = Mm(27), Mm(24)
     for name, style in _STYLES.items():
         _define(file, name, style)
-    for name in ("Body Text", "List Bullet"):
+    for name in ("Body Text", "List Bullet", "Step"):
         file.styles[name].paragraph_format.line_spacing = 1.3 if language == "zh" else 1.1
+    step = file.styles["Step"].paragraph_format
+    step.left_indent, step.first_line_indent = Pt(37), Pt(-27)
     if language == "zh":
         file.styles["Body Text"].paragraph_format.first_line_indent = Pt(21)
     for name in ("Header", "toc 1", "toc 2"):

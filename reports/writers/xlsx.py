@@ -8,13 +8,27 @@ from decimal import Decimal
 from itertools import pairwise, zip_longest
 from typing import TypedDict
 
+from PIL import Image
 from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.utility import xl_col_to_name
 
 from comparison.language import translator
 from reports.charts import drawing
-from reports.document import Block, Document, Facts, Figure, Formula, Heading, Live, Paragraph, Signatures, Table, known
+from reports.document import (
+    Block,
+    Document,
+    Facts,
+    Figure,
+    Formula,
+    Heading,
+    Live,
+    Paragraph,
+    Photo,
+    Signatures,
+    Table,
+    known,
+)
 from reports.document import Worksheet as Calculation
 from reports.text import Joined, Number, Symbol, Words, plain_text, spans
 from reports.writers import layout
@@ -83,7 +97,7 @@ def _widths(blocks: Sequence[Block], language: str) -> list[float]:
         needs.append([14, 8])
     widths = [min(max(column) + 0.5, 30) for column in zip_longest(*needs, fillvalue=0)]
     spare = max(0, _PAGE_EMS - sum(widths))
-    first, *others = widths
+    first, *others = widths if len(widths) > 1 else [*widths, 0]
     return [first, *(width + spare / len(others) for width in others)]
 
 
@@ -169,8 +183,9 @@ class _Sheet:
         match block:
             case Heading(level=level):
                 self.line([(_heading(block), {**_TITLE, "font_size": 16 - 2 * level})], least=28)
-            case Paragraph(words, role):
-                self.line([(Joined(("• ", words)) if role == "item" else words, _ROLES.get(role, {}))])
+            case Paragraph(words, role, label):
+                mark = "•" if role == "item" else label
+                self.line([(Joined((mark, words), " ") if mark else words, _ROLES.get(role, {}))])
             case Formula(source, number):
                 self.line(
                     [(Joined((Symbol(source), f"      ({number})")), {"align": "center", "font_size": 11})], least=26
@@ -182,7 +197,9 @@ class _Sheet:
                     self.line([(label, _HEAD), (value, {**_RULE, "align": "left"})], least=26 if form else 0)
                 self.row += 1
             case Figure():
-                self.figure(block)
+                self.picture(block, next(self.book.pictures), 1)
+            case Photo():
+                self.picture(block, block.content, layout.photo_size(block)[0] / layout.TEXT_WIDTH_MM)
             case Signatures(roles, seal):
                 for signer in roles:
                     dated = Joined((layout.DATE, " " * 30))
@@ -207,11 +224,10 @@ class _Sheet:
             self.block(Paragraph(table.note, "note"))
         self.row += 1
 
-    def figure(self, figure: Figure) -> None:
-        picture = next(self.book.pictures)
-        # A PNG's header holds its width and height at these offsets. The library counts 96 pixels to 72 points.
-        width, height = int.from_bytes(picture[16:20]), int.from_bytes(picture[20:24])
-        scale = _PAGE_EMS * _EM_PIXELS / width
+    def picture(self, figure: Figure | Photo, picture: bytes, share_of_page: float) -> None:
+        # The library counts 96 pixels to 72 points.
+        width, height = Image.open(io.BytesIO(picture)).size
+        scale = share_of_page * _PAGE_EMS * _EM_PIXELS / width
         options = {"image_data": io.BytesIO(picture), "x_scale": scale, "y_scale": scale, "object_position": 3}
         options["description"] = plain_text(figure.caption, self.book.language)
         self.sheet.insert_image(self.row, 0, f"figure{figure.number}.png", options)

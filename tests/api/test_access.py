@@ -156,6 +156,9 @@ RULES = {
     f"PUT {C}/presentation": Rule(pilot=ALL, body={}),
     f"PUT {C}/presentation/logo": Rule(pilot=ALL, options={"files": {"logo": ("logo.png", LOGO)}}),
     f"DELETE {C}/presentation/logo": Rule(pilot=ALL),
+    f"GET {C}/chapters/{{paper}}": Rule(pilot=ALL),
+    f"PUT {C}/chapters/{{paper}}": Rule(pilot=ALL, body={}),
+    f"POST {C}/chapters/{{paper}}/{{index}}/pictures": Rule(pilot=ALL, options={"files": {"file": ("a.png", LOGO)}}),
     f"GET {C}/narrative": Rule(pilot="cdf"),
     f"PUT {C}/narrative": Rule(pilot="cdf", body={}),
     f"GET {C}/editions": MEMBERS,
@@ -278,7 +281,8 @@ def test_cancelling_unseals_nothing(site, phase):
 
 
 def test_no_route_answers_without_a_valid_token(site):
-    ids = defaultdict(lambda: NO_ID, comparison_id=site.comparison("open").rpartition("/")[2])
+    ids = defaultdict(lambda: NO_ID, comparison_id=site.comparison("open").rpartition("/")[2], index=0)
+    ids["paper"] = "report"
     site.pilot.delete(f"/me/tokens/{site.pilot.items('/me/tokens')[0]['id']}")
     for route, rule in RULES.items():
         method, path = route.format_map(ids).split()

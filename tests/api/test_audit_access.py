@@ -92,7 +92,7 @@ def survey(world, rules, special, send):
         route: rule for route, rule in rules.items() if re.search(r"{comparison_id}|/audits|/history|/tasks", route)
     }
     own_routes = audits_only(rules)
-    ids = defaultdict(lambda: NO_ID, index=0, format="html", chart="results")
+    ids = defaultdict(lambda: NO_ID, index=0, format="html", chart="results", paper="report")
     ids["idle_id"] = world.site.member(world.home, world.idle).rpartition("/")[2]
     for stage in world.advance():
         ids |= world.ids

@@ -88,6 +88,7 @@ class LeakyWorld:
         )
         member_id = site.member(self.home, site.birch).rpartition("/")[2]
         self.ids = {"comparison_id": self.home.rpartition("/")[2], "member_id": member_id}
+        self.ids |= {"paper": "report", "index": 0}
         self.ids["organisation_id"] = site.birch.get("/me")["organisation"]["id"]
         self.ids["sheet_id"] = site.pilot.post("/sheets", DESIGN)["id"]
         self.own_ids = {}
@@ -160,6 +161,10 @@ class LeakyWorld:
         remarks = [{"lab": birch.name, "problems": SECRETS["conditions"]}]
         shape = {"remarks": remarks, "outsourced": "Lab Birch carried the scale.", "sections": list(SECTION_TITLES)}
         pilot.put(home + "/presentation", shape)
+        chapter = {"title": "Lab Birch's weights", "text": "Lab\tWeights\nLab Birch\tWorn"}
+        pilot.put(home + "/chapters/report", {"chapters": [chapter]})
+        saved = pilot.post(home + "/chapters/report/0/pictures", files={"file": ("a.png", LOGO)})
+        self.ids["picture_id"] = saved["chapters"][0]["pictures"][0]["id"]
         pilot.put(home + "/presentation/logo", files={"logo": ("logo.png", LOGO)})
 
     def _stock_draft(self, home, pilot, birch, alder):

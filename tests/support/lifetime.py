@@ -73,6 +73,7 @@ def _prepare_another(site):
     site.pilot.post(home + "/roster", {"labs": [{"name": "Lab Cedar", "phone": "0000"}]})
     site.pilot.put(home + "/presentation", {"contact": "1 Example Road"})
     site.pilot.put(home + "/presentation/logo", files={"logo": ("logo.png", LOGO)})
+    site.pilot.put(home + "/chapters/report", {"chapters": [{"title": "Photographs"}]})
     enclosures = site.member(home, site.alder) + "/enclosures"
     site.alder.post(enclosures, data={"item": "raw-record"}, files={"file": RAW_RECORD})
 

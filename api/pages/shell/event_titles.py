@@ -55,6 +55,7 @@ ACTIONS = {
     "evaluated": _("Evaluated the results"),
     "narrative-written": _("Wrote the report's text"),
     "report-shaped": _("Shaped the report"),
+    "chapters-written": _("Wrote chapters and annexes"),
     "enclosed": _("Handed in a required attachment"),
     "report-issued": _("Issued a report"),
     "commented": _("Commented"),

@@ -5,7 +5,7 @@ from comparison.store.tables.audits import AuditNotice, ReferenceSet
 from comparison.store.tables.base import Base, Row, new_id, now
 from comparison.store.tables.journal import FailedMail, Notification, TrailEvent
 from comparison.store.tables.outcomes import CorrectiveAction, Edition, Evaluation, Review, Score, StoredDocument
-from comparison.store.tables.papers import Enclosure, StoredPresentation
+from comparison.store.tables.papers import Enclosure, StoredChapters, StoredPresentation
 from comparison.store.tables.planning import (
     Comment,
     Comparison,
@@ -51,6 +51,7 @@ __all__ = [
     "SavedSheet",
     "Score",
     "StabilityCheck",
+    "StoredChapters",
     "StoredDocument",
     "StoredPresentation",
     "StoredStanding",

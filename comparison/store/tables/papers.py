@@ -3,6 +3,7 @@
 from sqlalchemy import JSON, ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
+from comparison.protocol.chapters import Paper
 from comparison.store.tables.base import ComparisonId, Id, Row
 from comparison.store.tables.planning import MemberRow
 
@@ -18,6 +19,19 @@ class StoredPresentation(Row):
     content: Mapped[dict[str, object]] = mapped_column(JSON)
     # A PNG in base 64, or nothing.
     logo: Mapped[str]
+
+
+class StoredChapters(Row):
+    """The pilot's chapters of one paper, from a version on: the protocol's, or that of the report's text."""
+
+    __tablename__ = "chapters"
+    __table_args__ = (UniqueConstraint("comparison_id", "paper", "version"),)
+
+    comparison_id: Mapped[ComparisonId]
+    paper: Mapped[Paper]
+    version: Mapped[int]
+    # Each `Chapter`, as JSON.
+    content: Mapped[list[dict[str, object]]] = mapped_column(JSON)
 
 
 class Enclosure(MemberRow):

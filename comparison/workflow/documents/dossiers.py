@@ -34,7 +34,7 @@ from comparison.workflow.evaluating import evaluations
 from comparison.workflow.evaluating.disclosure import Disclosure, without_private_findings
 from comparison.workflow.follow_up import standings
 from comparison.workflow.follow_up.retests.reading import scored_retests
-from comparison.workflow.reporting import snapshots
+from comparison.workflow.reporting import chapters, snapshots
 from comparison.workflow.reporting.snapshots import Snapshot
 from comparison.workflow.results import figures, revisions
 from comparison.workflow.seats import Seat, stored_protocol
@@ -64,6 +64,10 @@ def protocol_dossier(seat: Seat, version: int | None = None) -> Dossier:
     own = [seat.member] if seat.is_measured else []
     labs = seat.labs() if seat.sees_names else own
     changes = _departures(seat, view.version, partial(protocols.visible_protocol, seat))
+    written = chapters.current(seat, "protocol", view.version)
+    if written:
+        hide = Disclosure.of(seat, final=False).masked_for(seat.member.name)
+        written = [chapter.masked(hide) for chapter in written]
     return Dossier(
         protocol=view.protocol,
         protocol_version=view.version,
@@ -77,6 +81,8 @@ def protocol_dossier(seat: Seat, version: int | None = None) -> Dossier:
         route=_route(seat),
         handovers=snapshots.handovers(seat, everyones=False),
         accessories=seat.comparison.accessories,
+        chapters=written,
+        pictures=chapters.visible_pictures(seat, written),
         # A reason may hint at the reference value or at a lab.
         departures=[each if seat.sees_names else replace(each, reason="") for each in changes],
     )
@@ -104,9 +110,12 @@ def _departures(seat: Seat, last_version: int, visible: Callable[[Protocol], Pro
     """The changes after opening, up to a version, in the `visible` part of the protocol."""
     rows = seat.session.scalars(protocols.versions(seat).where(tables.ProtocolVersion.version <= last_version)).all()
     last = stored_protocol(seat.session, rows[-1].id)
+    with_chapters = chapters.revised_versions(seat)
     for before, after in pairwise(rows):
         if after.phase == "planning":
             continue
+        if after.version in with_chapters:
+            yield ChangedField("chapters", None, None, after.reason, last.local(after.created_at).date())
         old, new = (visible(stored_protocol(seat.session, row.id)) for row in (before, after))
         for field in protocols.changed_fields(old, new):
             if field in protocols.NO_DEPARTURE:
@@ -275,7 +284,9 @@ def report_dossier(seat: Seat, edition: Edition | None, *, for_participants: boo
     seat.require("read-outcome" if edition else "evaluate")
     sources = Sources.of(seat, edition, snapshots.snapshot_of(seat, edition))
     seat = seat.as_any_participant() if for_participants else seat
-    return gathered(disclosure_for(seat, sources.snapshot, final=bool(edition and edition.final)), sources)
+    disclosure = disclosure_for(seat, sources.snapshot, final=bool(edition and edition.final))
+    written = sources.snapshot.chapters if disclosure.named else sources.snapshot.public_chapters
+    return replace(gathered(disclosure, sources), chapters=written, pictures=chapters.visible_pictures(seat, written))
 
 
 def gathered(disclosure: Disclosure, sources: Sources) -> Dossier:

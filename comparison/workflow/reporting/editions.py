@@ -5,9 +5,10 @@ from datetime import datetime
 from pydantic import Field
 from sqlalchemy import Select, select
 
-from comparison.errors import Conflict, NotFound
+from comparison.errors import Conflict, NotFound, within
 from comparison.language import translator
-from comparison.quantities.validation import Model, Prose
+from comparison.protocol.manuscript import Manuscript, require_printable_tables
+from comparison.quantities.validation import Model
 from comparison.store.tables import Edition, TrailEvent
 from comparison.workflow import notifications, trail
 from comparison.workflow.access import TRANSITIONS, Step
@@ -16,7 +17,7 @@ from comparison.workflow.definition.comparisons import ComparisonView, compariso
 from comparison.workflow.editing import EditedVersion, require_newest
 from comparison.workflow.evaluating import evaluations
 from comparison.workflow.follow_up import standings
-from comparison.workflow.reporting import doubts, presentations, readiness, snapshots
+from comparison.workflow.reporting import chapters, doubts, presentations, readiness, snapshots
 from comparison.workflow.results import enclosures
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, count, page_of
@@ -27,9 +28,9 @@ _ = translator("workflow")
 class Narrative(Model):
     """The pilot's own text. For participants, a lab's name in it is replaced by its code."""
 
-    analysis: Prose = ""
-    conclusions: Prose = ""
-    advice: Prose = ""
+    analysis: Manuscript = ""
+    conclusions: Manuscript = ""
+    advice: Manuscript = ""
 
 
 class AsRead(Model):
@@ -61,6 +62,9 @@ def write_narrative(seat: Seat, narrative: Narrative, version: int | None = None
     """Save the pilot's text, which enters the next edition."""
     seat.require("evaluate")
     require_newest(_("The report's text"), version, seat.comparison.narrative_version)
+    for name, text in narrative:
+        with within(name):
+            require_printable_tables(text)
     seat.comparison.narrative = narrative.model_dump()
     seat.comparison.narrative_version += 1
     seat.record("narrative-written")
@@ -112,13 +116,17 @@ def _issue(seat: Seat, step: Step, read: AsRead, reason: str, justification: str
     everyone = seat.members()
     # With the presentation's hash in it, the text tells a reviewer whether the report has changed.
     narrative = comparison.narrative | ({"presentation": shape} if (shape := presentations.fingerprint(seat)) else {})
+    written, pictures = chapters.for_trail(seat, chapters.current(seat, "report"))
+    if written:
+        narrative["chapters"] = trail.digest(trail.canonical(written))
     # On a final report, a reason is read as that of an amendment.
     text = {
         "reason": "" if step == "publish" else reason,
         "narrative": narrative,
         **({"amends": amends} if amends else {}),
     }
-    cited = {"attachments": files} if (files := enclosures.citations(seat)) else {}
+    held = {"attachments": [*enclosures.citations(seat), *pictures], "chapters": written}
+    cited = {key: each for key, each in held.items() if each}
     decided = standings.seal(seat, evaluation.record)
     rests_on = {
         "evaluation": evaluation.number,

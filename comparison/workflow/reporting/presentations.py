@@ -1,22 +1,21 @@
 """Saving how the pilot's papers look, and its logo. Both enter the next edition, as the report's text does."""
 
-import io
 from base64 import b64encode
 
 from sqlalchemy import select
 
-from comparison.errors import InputError
+from comparison.errors import InputError, within
 from comparison.language import translator
 from comparison.protocol.presentation import Presentation
 from comparison.store.tables import StoredPresentation
 from comparison.workflow import trail
 from comparison.workflow.editing import require_newest
+from comparison.workflow.reporting.pictures import redrawn
 from comparison.workflow.seats import Seat
 
 _ = translator("papers")
 
 MAX_LOGO_MB = 5
-_MAX_PIXELS = 25_000_000
 # Some 300 dots to the inch in the box that a logo is printed in. Every notice holds a copy.
 _KEPT_PIXELS = (720, 200)
 
@@ -73,29 +72,6 @@ def write_presentation(seat: Seat, presentation: Presentation, version: int | No
 def set_logo(seat: Seat, picture: bytes | None) -> None:
     """Keep a picture as the logo or, with none, remove the logo."""
     seat.require("shape-report")
-    _store(seat, current(seat)[0], "" if picture is None else b64encode(_redrawn(picture)).decode())
-
-
-def _redrawn(picture: bytes) -> bytes:
-    """A picture as a small PNG on white. Only its pixels are kept, so nothing else of the file reaches a reader."""
-    from PIL import Image, ImageOps  # Few requests need it.
-
-    too_large = InputError(_("a logo may have at most {limit} MB and 25 million pixels", limit=MAX_LOGO_MB), "logo")
-    if len(picture) > MAX_LOGO_MB * 2**20:
-        raise too_large
-    try:
-        opened = Image.open(io.BytesIO(picture), formats=("PNG", "JPEG"))
-        if opened.width * opened.height > _MAX_PIXELS:
-            raise too_large
-        pixels = ImageOps.exif_transpose(opened).convert("RGBA")
-    except Image.DecompressionBombError:
-        raise too_large from None
-    except InputError:
-        raise
-    except (OSError, ValueError, SyntaxError):
-        raise InputError(_("is not a PNG or JPEG picture that can be read"), "logo") from None
-    pixels.thumbnail(_KEPT_PIXELS)
-    sheet, written = Image.new("RGB", pixels.size, "white"), io.BytesIO()
-    sheet.paste(pixels, mask=pixels)
-    sheet.save(written, "PNG")
-    return written.getvalue()
+    with within("logo"):
+        logo = "" if picture is None else b64encode(redrawn(picture, _KEPT_PIXELS, MAX_LOGO_MB)).decode()
+    _store(seat, current(seat)[0], logo)

@@ -81,6 +81,8 @@ def _public_texts(seat: Seat) -> list[str]:
     texts += [public.masked(exclusion.reason) for exclusion in seat.protocol.exclusions]
     if shown := snapshot.public_presentation:
         texts += [shown.traceability, shown.outsourced, *dict(shown.advance_tests).values()]
+    for chapter in snapshot.public_chapters:
+        texts += [chapter.title, chapter.text, *(each.caption for each in chapter.pictures if each.for_participants)]
     return texts
 
 

@@ -10,13 +10,14 @@ from sqlalchemy import select
 
 from comparison.dossier.round import ChangedResult, Check, Handover, Justification, Lab, Leg, Remedy, RemedyKind
 from comparison.language.names import STARS, name_replacer
+from comparison.protocol.chapters import Chapter
 from comparison.protocol.presentation import AdvanceTests, LabRemark, Presentation
 from comparison.store import tables
 from comparison.store.tables import Edition, Revision, TrailEvent
 from comparison.workflow.artifact import circulation, stability
 from comparison.workflow.definition import protocols
 from comparison.workflow.evaluating.disclosure import Disclosure
-from comparison.workflow.reporting import changed_results, presentations
+from comparison.workflow.reporting import changed_results, chapters, presentations
 from comparison.workflow.results import progress, revisions
 from comparison.workflow.results.completeness import missing_attachments
 from comparison.workflow.seats import Seat
@@ -55,6 +56,8 @@ class Snapshot:
     public_presentation: Presentation | None = None  # With stars for names, but for a lab's own in the remark on it.
     logo: str = ""  # In base 64.
     justifications: list[Justification] | None = None  # Earlier releases kept a reason with the draft alone.
+    chapters: list[Chapter] = field(default_factory=list)
+    public_chapters: list[Chapter] = field(default_factory=list)  # With stars for names.
 
 
 _STORED = TypeAdapter(Snapshot)
@@ -171,6 +174,7 @@ def _take(seat: Seat, edition: Edition | None, *, shaped: bool) -> Snapshot:
     # A lab knows whom its request names, so a code there would tell it whose code that is.
     reasons = {reason: public.masked(reason) for reason in {change.reason for change in changes}}
     presentation, logo = presentations.current(seat) if shaped else (None, "")
+    written = chapters.current(seat, "report") if shaped else []
     return Snapshot(
         labs=labs,
         route=route,
@@ -184,6 +188,9 @@ def _take(seat: Seat, edition: Edition | None, *, shaped: bool) -> Snapshot:
         presentation=presentation,
         public_presentation=presentation and _as_participants_read(presentation, public),
         logo=logo,
+        chapters=written,
+        # Beside a date, a place or a standard, a code would tell whose it is.
+        public_chapters=[chapter.masked(public.masked) for chapter in written],
     )
 
 

@@ -17,6 +17,7 @@ from reports.content.parts import (
     recalculation,
     review,
 )
+from reports.content.parts.chapters import chapters, manuscript
 from reports.content.parts.figures import Rounding
 from reports.content.parts.reading import formula_version, points_of, wanted
 from reports.content.parts.usage import used
@@ -36,24 +37,31 @@ def summary(dossier: Dossier, evaluation: EvaluationRecord) -> Document:
     parts: list[Part] = [
         Section(_("Purpose and basis") if protocol else _("Overview"), _overview(dossier, rules)),
         Section(_("Participants"), _participants(dossier)),
-        Section(_("The artifact"), _artifact(dossier)),
+        Section(_("The artifact"), [*_artifact(dossier), *chapters(dossier, "artifact")]),
         Section(_("Measurement method"), front.measurement(protocol) if protocol else []),
         Section(_("Method of evaluation"), _method(dossier, rules)),
         Section(_("Results"), [*results.overview(dossier, rules), *(() if several else each_point[0].parts)]),
         review.changes(dossier),
-        Section(_("Analysis"), prose(dossier.analysis)),
+        Section(_("Analysis"), manuscript(dossier.analysis)),
+        *chapters(dossier, "body"),
         Section(_("Problems and advice for each laboratory"), [declarations.remarks(dossier)]),
         Section(
             _("Conclusions"),
-            [cautions.pulled(dossier), Paragraph(conclusions.headline(dossier)), *found, *prose(dossier.conclusions)],
+            [
+                cautions.pulled(dossier),
+                Paragraph(conclusions.headline(dossier)),
+                *found,
+                *manuscript(dossier.conclusions),
+            ],
         ),
-        Section(_("Advice"), prose(dossier.advice)),
+        Section(_("Advice"), manuscript(dossier.advice)),
         Section(_("Statements"), list(declarations.statements(dossier))),
         Section(_("Approval"), front.approval(dossier)),
         Section(_("Results at each point"), each_point if several else [], appendix=True),
         Section(_("Statistics"), _statistics(dossier, rules), appendix=True),
         Section(_("Uncertainty budgets"), _budgets(dossier), appendix=True),
         causes.appendix(dossier) if wanted(dossier, "causes") else None,
+        *chapters(dossier, "annex"),
     ]
     return replace(
         front.issued_by_pilot(dossier, _("Comparison Summary Report"), parts),

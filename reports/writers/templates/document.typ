@@ -92,7 +92,7 @@
     inset: (x: 0.44em, y: 0.34em),
     stroke: (x, y) => (top: rules.at(y, default: 0.25pt + luma(200))),
     table.header(
-      table.cell(colspan: it.shares.len(), inset: (top: 0pt, bottom: 6pt), caption(it.caption)),
+      table.cell(colspan: it.shares.len(), inset: (top: 0pt, bottom: if it.caption == () { 0pt } else { 6pt }), caption(it.caption)),
       ..it.header.map(title => table.cell(fill: colour.shade, inset: (y: 5pt), words(title))),
     ),
     ..it.cells.map(((spans, tone, shift)) => {
@@ -110,6 +110,8 @@
   set text(cjk-latin-spacing: auto)
   block(width: 100%, sticky: it.sticky, if it.role == "item" {
     list(indent: if zh { 1em } else { 0.5em }, body-indent: 0.65em, words(it.words))
+  } else if it.role == "step" {
+    list(marker: box(width: 2.5em, align(right, words(it.label))), body-indent: 0.4em, words(it.words))
   } else {
     par(first-line-indent: (amount: if zh { 2em } else { 0em }, all: true), words(it.words))
   })
@@ -190,9 +192,10 @@
     results(it)
   } else if it.kind == "Facts" {
     facts(it.rows, form: it.form, sticky: it.sticky)
-  } else if it.kind == "Figure" {
+  } else if it.kind in ("Figure", "Photo") {
     block(above: 12pt, below: 14pt, breakable: false, width: 100%, {
-      block(below: 5pt, image(bytes(it.svg), format: "svg", width: 100%))
+      let width = if it.kind == "Figure" { 100% } else { auto }
+      align(center, block(below: 5pt, image(bytes(it.svg), format: "svg", width: width)))
       caption(it.caption)
     })
   } else {

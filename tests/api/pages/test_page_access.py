@@ -194,6 +194,9 @@ RULES = {
     f"GET {C}/report/presentation": Rule(pilot=ALL),
     f"POST {C}/report/presentation": Rule(pilot=ALL),
     f"GET {C}/report/logo": Rule(pilot=ALL),
+    f"GET {C}/chapters/{{paper}}": Rule(pilot=ALL),
+    f"POST {C}/chapters/{{paper}}": Rule(pilot=ALL),
+    f"GET {C}/chapters/{{paper}}/pictures/{{picture_id}}": Rule(pilot=ALL),
     f"POST {C}/report/narrative": Rule(pilot="cdf"),
     f"POST {C}/report/draft": Rule(pilot="c"),
     f"POST {C}/report/redraft": Rule(pilot="d"),
@@ -319,7 +322,7 @@ def test_a_measured_pilot_sees_no_result_until_it_has_lodged(site):
 
 def test_no_page_answers_without_a_login_and_no_form_without_its_token(site):
     ids = defaultdict(lambda: NO_ID, comparison_id=site.comparison("open").rpartition("/")[2], index=0, format="html")
-    ids["version"] = 1
+    ids["version"], ids["paper"] = 1, "report"
     visitor, forger = Reader(site), Reader(site, site.pilot)
     for route, rule in RULES.items():
         method, path = route.format_map(ids).split(" ", 1)

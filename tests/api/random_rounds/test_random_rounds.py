@@ -161,7 +161,7 @@ class RandomRound(RuleBasedStateMachine):
     def _search(self, shows):
         r = self.round
         ids = defaultdict(lambda: NO_ID, {name: ids[-1] for name, ids in r.ids.items() if ids})
-        ids |= {"index": 0, "format": "html", "chart": "results"}
+        ids |= {"index": 0, "format": "html", "chart": "results", "paper": "report"}
         for reader in self._readers():
             paths = [r.home + shows, *self.glances.sample(READS, 3 if THOROUGH else 1)]
             if r.known.roles(reader) == {"participant"} and self.last_move in ("draft", "publish", "amend"):
