@@ -32,6 +32,11 @@ def tab(page, name, section=None):
                 page.locator(bar).get_by_role("link", name=label, exact=True).click()
 
 
+def change(page, term):
+    """Unfolds one of the protocol's sentences into its fields."""
+    page.locator(f"[data-term={term}] > summary").click()
+
+
 def follow(page, name):
     with page.expect_navigation():
         page.locator("main a").filter(has_text=name).first.click()

@@ -21,7 +21,7 @@ addEventListener("input", ({ target }) => edited.has(target) || (edited.add(targ
 
 
 @pytest.mark.long
-def test_from_a_pasted_roster_of_25_to_an_open_scheduled_comparison_in_20_actions(site, browse):
+def test_from_a_pasted_roster_of_25_to_an_open_scheduled_comparison_in_19_actions(site, browse):
     pilot, actions = browse(site.pilot, **SCREEN), []
     pilot.context.expose_function("countAction", lambda: actions.append(None))
     pilot.context.add_init_script(COUNTER)

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import fill, paste, press, send
+from tests.browser.steps import change, fill, paste, press, send
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
@@ -21,6 +21,7 @@ def design_a_torque_wrench(page):
     field(page, "artifact.name").fill("Torque wrench")
     field(page, "sign").select_option("error")
     paste(field(page, "points[0].name"), "Low\tN·m\n")
+    change(page, "sheet")
     page.get_by_label("Laboratories enter their raw readings").check()
     paste(field(page, "sheet.definition.inputs[0].symbol"), INPUTS)
     fill(page, {"Set torque T0 / N·m": "50", "Interval d / N·m": "0.6", "Error limit": "0.04*T0"})
@@ -54,6 +55,7 @@ def test_a_new_sheet_reaches_the_final_report(site, browse):
     type_readings(page, ["50.2", "50.5", "50.8"])
     page.keyboard.press("Enter")
     expect(page.locator("#sheet-trial")).to_contain_text("0.49")
+    change(page, "members")
     page.get_by_text("Name other organisations").click()
     page.locator("[name=_participants]").fill("\n".join(lab.name for lab in site.labs))
     send(page, "Define the comparison", "defined")

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.entry_steps import submit_result
-from tests.browser.steps import PASSWORD, download, fill, follow, paste, press, send, tab
+from tests.browser.steps import PASSWORD, change, download, fill, follow, paste, press, send, tab
 from tests.support.site import RESULTS, REVIEWER
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
@@ -24,6 +24,7 @@ def define(pilot):
     for index in (8, 7, 6, 5, 0, 0, 0, 0):
         rows.nth(index).get_by_role("button", name="Remove this row").click()
     fill(pilot, {"Title": "Price scales 2026", "Deadline": "2100-01-01T17:00"})
+    change(pilot, "members")
     pilot.get_by_text("Name other organisations").click()
     pilot.locator("[name=_participants]").fill("Lab Alder\nLab Birch")
     pilot.locator("[name=_reviewers]").fill(REVIEWER)
@@ -78,14 +79,13 @@ def evaluate(pilot):
     alder = pilot.locator(".matrix").get_by_role("row", name="Lab Alder")
     expect(alder).to_contain_text("0.00")
     expect(pilot.get_by_text("the largest group that agrees")).to_be_visible()
-    method = pilot.locator("select[name=method]")
-    method.select_option("weighted-mean")
+    pilot.get_by_role("radio", name="A smaller uncertainty weighs more").check()
     expect(alder).to_contain_text("−0.75")
     press(pilot, f"Try without {NEWCOMER}")
     expect(alder).to_contain_text("0.00")
     press(pilot, "Remove this row")
     expect(alder).to_contain_text("−0.75")
-    method.select_option("auto")
+    pilot.get_by_role("radio", name="Automatic procedure").check()
     expect(alder).to_contain_text("0.00")
     expect(pilot.get_by_role("img", name="En of each laboratory")).not_to_have_js_property("naturalWidth", 0)
     send(pilot, "Save this evaluation", "evaluation 1", confirm=True)

@@ -48,12 +48,13 @@ def _components(protocol: Protocol | None) -> Mapping[str, Message]:
 
 
 def _has_plate(protocol: Protocol | None) -> bool:
-    """Whether to offer a scale's data plate. Beside a record sheet, only if it holds something."""
-    if protocol is None or protocol.sheet is None:
+    """Whether to offer a scale's data plate: if it holds something, or masses are measured with no record sheet."""
+    if protocol is None:
         return True
     item = protocol.artifact
     plate = (item.accuracy_class, item.max, item.e, item.d, item.ranges, item.unit)
-    return any((protocol.preset, protocol.in_service, *plate))
+    may_be_scale = protocol.sheet is None and any(compatible(point.unit, "g") for point in protocol.points)
+    return may_be_scale or any((protocol.preset, protocol.in_service, *plate))
 
 
 def _averaging(chosen: object) -> Mapping[str, Message | str]:

@@ -138,27 +138,6 @@
     else delete target.form.dataset.confirm;
   });
 
-  // A reference value that is given for every point takes the method's place.
-  function showBasis() {
-    const method = document.querySelector("[data-basis] [name=method]");
-    if (!method) return;
-    const filled = (selector) => [...method.form.querySelectorAll(selector)].map((field) => !!field.value.trim());
-    const byPoint = filled('[name^="_reference."]');
-    const given = {
-      "reference-lab": filled("[name=reference_lab]").includes(true),
-      "outside-value": filled("[name=reference]").includes(true) || (byPoint.length && !byPoint.includes(false)),
-      linked: filled('[name^="links["][name$=".point"]').includes(false),
-    };
-    const basis = Object.keys(given).find((name) => given[name]);
-    // Any other method is refused beside a given value, so it must stay in sight to be changed.
-    const replaced = basis && ["auto", "weighted-mean", basis].includes(method.value);
-    const shown = replaced ? [basis] : ["method", method.value === "auto" && "auto"];
-    for (const part of method.form.querySelectorAll("[data-basis]")) part.hidden = !shown.includes(part.dataset.basis);
-  }
-  document.addEventListener("change", showBasis);
-  document.addEventListener("htmx:afterSettle", showBasis);
-  showBasis();
-
   const tab = document.querySelector(".tabs [aria-current]");
   if (tab) tab.parentElement.scrollLeft = tab.offsetLeft - tab.parentElement.clientWidth / 2;
 })();

@@ -75,7 +75,7 @@
       ![...form.querySelectorAll(`td[data-key=${input.key}] input`)].some((field) => field.value);
     const ofRecord = given.filter((input) => input.each === "record");
     const ofPoints = given.filter((input) => input.each !== "record" && !isPointsOwn(input));
-    showRecordValues(design.querySelector("[data-record-values]"), ofRecord);
+    showRecordValues(form.querySelector("[data-record-values]"), ofRecord);
     showPointValues(form.querySelector("[data-rows=points]"), ofPoints);
   }
 
