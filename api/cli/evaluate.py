@@ -16,7 +16,7 @@ from comparison import evaluation
 from comparison.errors import InputError, within
 from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.evaluation.rules import ONLY_POINT
-from comparison.intake import MAX_FILE_BYTES, ReadOptions, read_checks, read_table
+from comparison.intake import MAX_FILE_BYTES, ReadOptions, Table, read_checks, read_table
 from comparison.language import Language, translator
 
 _ = translator("evaluation")
@@ -99,14 +99,22 @@ def _evaluated(
     rules = rules_from(options, points, reading, {"bilateral": full, "compare_methods": full})
     # Unlike a comparison, where a lab may never submit, a table has all its labs: any other name is a slip.
     evaluation.check_rules(rules, points, dict.fromkeys(table.frame["lab"].unique()))
-    if not checks_path:
-        return evaluation.evaluate(table.frame, rules, findings=table.findings)
-    # The sheet and the columns that were chosen are those of the results.
-    reading = reading.model_copy(update={"sheet": None, "columns": {}})
+    checks = _checks(checks_path, table, reading, rules) if checks_path else None
+    frame, findings = (checks.frame, table.findings + checks.findings) if checks else (None, table.findings)
+    if "printed_En" in table.frame:
+        from comparison.quick.printed import check_printed  # Few tables have their own En.
+
+        findings += tuple(check_printed(table.frame, rules, frame))
+    return evaluation.evaluate(table.frame, rules, checks=frame, findings=findings)
+
+
+def _checks(path: Path, table: Table, reading: ReadOptions, rules: evaluation.Rules) -> Table:
+    # The sheet, the columns and the rows that were chosen are those of the results.
+    reading = reading.model_copy(update={"sheet": None, "columns": {}, "rows": {}})
     with within("checks"):
-        checks = read_checks(read_file(checks_path, MAX_FILE_BYTES), checks_path.name, reading, batch=rules.homogeneity)
+        checks = read_checks(read_file(path, MAX_FILE_BYTES), path.name, reading, batch=rules.homogeneity)
     if rules.stability == "drift" and {table.sign, checks.sign} == {"error", "correction"}:
         raise InputError(
             _("one table holds errors and the other corrections, so the drift would be reversed"), "checks"
         )
-    return evaluation.evaluate(table.frame, rules, checks=checks.frame, findings=table.findings + checks.findings)
+    return checks

@@ -9,6 +9,7 @@ from api.cli.console import format_table, help_text, language_option, read_file
 from api.cli.output import output_option
 from api.cli.reading import reading_options
 from comparison.intake import COLUMN_TITLES, MAX_FILE_BYTES, ReadOptions, inspect_file
+from comparison.intake.options import ROW_TITLES
 from comparison.intake.shapes import ReadingRecord, ResultRow
 from comparison.language import Language, translator
 
@@ -16,7 +17,7 @@ _ = translator("intake")
 
 _NUMBERS = ("index", "row", "value", "u", "U", "k", "dof")
 _ORDER = ("index", "row", "name", "at", "point", "lab", "value", "unit", "u", "U", "k", "dof")
-_OF_TABLES = ("date", "included", "artifact", "loop", "readings")
+_OF_TABLES = ("date", "included", "artifact", "loop", "readings", "claimed_U", "reference", "reference_U", "sigma_pt")
 
 
 @click.command(help=help_text(_("Show how a table or a digital calibration certificate is understood.")))
@@ -31,7 +32,13 @@ def command(file: Path, as_json: bool, language: Language, reading: ReadOptions)
         click.echo(to_json({**record, "results": [_with_numbers(result) for result in record["results"]]}))
         return
     findings = (f"- {finding['message']}" for finding in record["findings"])
-    parts = (_about(record, language), _columns(record, language), _results(record, language), "\n".join(findings))
+    parts = (
+        _about(record, language),
+        _columns(record, language),
+        _rows(record, language),
+        _results(record, language),
+        "\n".join(findings),
+    )
     click.echo("\n\n".join(filter(None, parts)))
 
 
@@ -58,6 +65,13 @@ def _columns(record: ReadingRecord, language: Language) -> str:
         for column in record["columns"]
     ]
     return format_table(header, rows) if rows else ""
+
+
+def _rows(record: ReadingRecord, language: Language) -> str:
+    """The rows that are not simply results."""
+    header = [title.text(language) for title in (COLUMN_TITLES["row"], _("Read as"))]
+    rows = [[str(row["row"]), ROW_TITLES[row["role"] or "ignore"].text(language)] for row in record["rows"]]
+    return format_table(header, rows, [0]) if rows else ""
 
 
 def _results(record: ReadingRecord, language: Language) -> str:

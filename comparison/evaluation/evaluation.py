@@ -22,6 +22,7 @@ from comparison.evaluation.diagnostics.precision import note_precision
 from comparison.evaluation.diagnostics.readings import note_identical_readings
 from comparison.evaluation.diagnostics.sensitivity import note_sensitivity
 from comparison.evaluation.inputs.data import centred
+from comparison.evaluation.inputs.stated import with_stated_figures
 from comparison.evaluation.inputs.table import Results, read_checks, read_results
 from comparison.evaluation.record.notes import Notes
 from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord, PointTerms, ResultRecord
@@ -154,7 +155,7 @@ def evaluate(
     stored record. Bad input raises `InputError`.
     """
     given = {name: getattr(rules, name) for name in Rules.model_fields} if rules else {}
-    rules, notes = validate(Rules, given | options), Notes()
+    rules, notes = with_stated_figures(results, validate(Rules, given | options)), Notes()
     table = with_exclusions(read_results(results), rules)
     with within("checks"):
         units = dict(zip(table.points, table.units, strict=True))

@@ -8,7 +8,8 @@ from typing import Unpack
 from comparison.errors import InputError, Problem, TooLarge
 from comparison.findings import Finding, Where
 from comparison.intake.limits import MAX_PROBLEMS
-from comparison.intake.questions import Question, RowRecord
+from comparison.intake.questions import Question
+from comparison.intake.shapes import RowRecord
 from comparison.language import Message, translator
 
 _ = translator("intake")

@@ -12,13 +12,19 @@ _ = translator("intake")
 Role = Literal[
     "lab", "point", "direction", "value", "error", "correction", "unit", "u", "U", "u_rel", "U_rel", "U_unit", "k",
     "dof", "date", "included", "excluded", "reason", "artifact", "loop", "readings", "step", "reading", "repeat",
-    "qualifier", "sd", "n", "ignore",
+    "qualifier", "claimed_U", "standard", "reference", "reference_u", "reference_U", "reference_k", "En", "verdict",
+    "summary", "sd", "n", "ignore",
 ]  # fmt: skip
-RowRole = Literal["result", "excluded", "reference", "summary", "note", "ignore"]
+RowRole = Literal[
+    "result", "excluded", "reference", "reference_u", "reference_U", "sigma_pt", "summary", "note", "ignore"
+]
 ROW_TITLES = {
     "result": _("Result"),
     "excluded": _("Result, not in the reference value"),
     "reference": _("Reference value"),
+    "reference_u": _("u of the reference value"),
+    "reference_U": _("U of the reference value"),
+    "sigma_pt": _("Standard deviation for z scores"),
     "summary": _("Summary"),
     "note": _("Title or note"),
     "ignore": _("Not read"),
@@ -50,6 +56,12 @@ COLUMN_TITLES = {
     "reading": _("One of the repeated readings"),
     "repeat": _("Number of the repeat"),
     "qualifier": _("Sign of a limit, such as <"),
+    "claimed_U": _("Claimed uncertainty (CMC)"),
+    "standard": _("Standard's value, to be subtracted"),
+    **{role: ROW_TITLES[role] for role in ("reference", "reference_u", "reference_U", "sigma_pt", "summary")},
+    "reference_k": _("k of the reference value"),
+    "En": _("Printed En, to be checked"),
+    "verdict": _("Printed verdict, to be checked"),
     "sd": _("Standard deviation (not read)"),
     "n": _("Number of readings (not read)"),
     "ignore": _("Not read"),

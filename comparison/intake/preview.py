@@ -10,8 +10,7 @@ from comparison.intake.cells.words import brief, squeezed
 from comparison.intake.formats import nist
 from comparison.intake.formats.grid import Grid, letter
 from comparison.intake.options import ReadOptions
-from comparison.intake.questions import RowRecord
-from comparison.intake.shapes import ColumnRecord, Understood
+from comparison.intake.shapes import ColumnRecord, RowRecord, Understood
 from comparison.intake.table import open_into
 from comparison.intake.tables.header import find_header
 from comparison.intake.tables.reading import Reading
@@ -94,7 +93,7 @@ def preview_table(content: bytes | str, options: ReadOptions, understood: Unders
     if grid is None:
         return Preview(sheets=names)
     header = find_header(grid, options.columns)
-    rows, has_more = first_rows(grid, header.body if header else 0)
+    rows, has_more = first_rows(grid, header.body if header else 0, understood["rows"], options.rows, "result")
     headers = [column.text for column in header.columns[:COLUMNS_SHOWN]] if header else []
     headers += [""] * (max((len(row.cells) for row in rows), default=0) - len(headers))
     records = understood["columns"] if header else _of_bare_lines(grid, understood["columns"])

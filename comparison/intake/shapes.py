@@ -26,6 +26,18 @@ class ColumnRecord(TypedDict):
     choices: NotRequired[list[str]]
 
 
+class RowRecord(TypedDict):
+    """How a row was understood. `key` is what `rows` calls it: its number, or a label that stands for all its rows.
+
+    One that the reader asks about has no `role`, but `choices`.
+    """
+
+    row: int
+    key: str
+    role: str | None
+    choices: NotRequired[list[str]]
+
+
 class ResultRow(TypedDict):
     """One result as it was read. Numbers are decimal strings, and an empty cell is null."""
 
@@ -37,7 +49,7 @@ class ResultRow(TypedDict):
     u: str | None
     U: str | None
     k: str | None
-    # Of a table, the last five only where it has such a column.
+    # Of a table, those after `included` only where it has such a column.
     point: NotRequired[str | None]
     included: NotRequired[bool]
     dof: NotRequired[str | None]
@@ -46,6 +58,12 @@ class ResultRow(TypedDict):
     reason: NotRequired[str | None]
     readings: NotRequired[str | None]
     step: NotRequired[str | None]
+    claimed_U: NotRequired[str | None]
+    reference: NotRequired[str | None]
+    reference_U: NotRequired[str | None]
+    sigma_pt: NotRequired[str | None]
+    printed_En: NotRequired[str | None]
+    printed_verdict: NotRequired[str | None]
     # Of a certificate.
     index: NotRequired[int]
     name: NotRequired[str | None]
@@ -62,6 +80,8 @@ class Understood(TypedDict):
     sheet: str | None
     sign: Sign
     columns: list[ColumnRecord]
+    # Those that are not simply results.
+    rows: list[RowRecord]
     results: list[ResultRow]
 
 

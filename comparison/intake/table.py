@@ -23,7 +23,8 @@ _ = translator("intake")
 _ONLY_POINT = "1"
 _ORDER = (
     *("point", "lab", "value", "unit", "u", "U", "k", "dof", "date", "included"),
-    *("reason", "artifact", "loop", "readings", "step", "row"),
+    *("reason", "artifact", "loop", "readings", "step", "claimed_U"),
+    *("reference", "reference_U", "sigma_pt", "printed_En", "printed_verdict", "row"),
 )
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from comparison.errors import InputError, Problem, TooLarge
 from comparison.evaluation import Rules, evaluate
+from comparison.evaluation.inputs.stated import with_stated_figures
 from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.evaluation.rules import FIGURE_FIELDS
 from comparison.evaluation.rules.entries import figure_at
@@ -18,6 +19,7 @@ from comparison.intake.tables.expected import Expected
 from comparison.intake.tables.reading import Reading, read_results
 from comparison.language import translator
 from comparison.quick.outcome import FEW_LABS, QuickEvaluation
+from comparison.quick.printed import check_printed
 
 _ = translator("quick")
 
@@ -93,13 +95,14 @@ def lone_points(table: Table, rules: Rules) -> list[str]:
 
 def evaluate_table(table: Table, rules: Rules, *, for_report: bool = False) -> QuickEvaluation:
     """Evaluate a table. Only a report has the comparison of methods, and the reader's findings among its own."""
+    rules = with_stated_figures(table.frame, rules)
     labs, frame, lone = labs_in(table), table.frame, lone_points(table, rules)
     if len(lone) == len(table.units):
         raise InputError(
             _("no point has results with uncertainties from two laboratories, or a reference value from outside")
         )
     alone = _("Fewer than two laboratories gave a result with its uncertainty, so this point is not evaluated.")
-    findings = [*(table.findings if for_report else ())]
+    findings = [*table.findings, *check_printed(frame, rules)] if for_report else []
     findings += (Finding("point-alone", alone, {"point": point}) for point in lone)
     few = len(labs) <= FEW_LABS
     of_two = [point for point, count in _comparable(table, rules).items() if count == 2]

@@ -8,10 +8,11 @@ from typing import Annotated, TypeVar
 from fastapi import Depends, Response
 
 from api.downloads import responses
-from api.pages.entry.roles import chosen_columns
+from api.pages.entry.roles import chosen_columns, chosen_rows
 from api.pages.shell import Browse, Browser, Form
 from comparison.errors import InputError
 from comparison.intake import MAX_FILE_BYTES
+from comparison.intake.cells.numbers import looks_numeric
 from comparison.intake.preview import Preview
 from comparison.language import translator
 from comparison.quantities.validation import Model, validate
@@ -102,8 +103,11 @@ def required(sent: Sent | None) -> Sent:
 
 
 def layout_of(preview: Preview) -> str:
-    """A digest of a table's headers; empty if it has none."""
-    return trail.digest(ascii(preview.headers)) if any(preview.headers) else ""
+    """A digest of a table's headers, then one of its rows' places and labels. Empty if it has no headers."""
+    rows = [
+        (row.number, row.cells[:1], [cell for cell in row.cells if not looks_numeric(cell)]) for row in preview.rows
+    ]
+    return f"{trail.digest(ascii(preview.headers))} {trail.digest(ascii(rows))}" if any(preview.headers) else ""
 
 
 def columns_hold(form: Form, sent: Sent, preview: Preview) -> bool:
@@ -112,5 +116,12 @@ def columns_hold(form: Form, sent: Sent, preview: Preview) -> bool:
     They outlast a mended figure, which must not undo a correction. They do not pass to a table with other headers.
     """
     if not chosen_columns(form) or form.text("seen") == sent.digest:
+        return True
+    return bool(form.text("layout")) and form.text("layout").split()[:1] == layout_of(preview).split()[:1]
+
+
+def rows_hold(form: Form, sent: Sent, preview: Preview) -> bool:
+    """Likewise for the roles of rows, which must not pass to other rows when one is added or moved."""
+    if not chosen_rows(form) or form.text("seen") == sent.digest:
         return True
     return bool(form.text("layout")) and form.text("layout") == layout_of(preview)

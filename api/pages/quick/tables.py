@@ -7,7 +7,7 @@ from fastapi import APIRouter, Response
 from api.pages.entry.roles import chosen_options, roles_of
 from api.pages.outcome import results
 from api.pages.quick import rules
-from api.pages.quick.frame import HOME, AtDesk, Sent, columns_hold, layout_of, required, sent_in
+from api.pages.quick.frame import HOME, AtDesk, Sent, columns_hold, layout_of, required, rows_hold, sent_in
 from api.pages.shell import Form, Posted, charts
 from comparison.dossier.round import Dossier
 from comparison.errors import InputError
@@ -15,6 +15,7 @@ from comparison.intake import ReadOptions, Table
 from comparison.language import translator
 from comparison.quick import tables
 from comparison.quick.outcome import QuickEvaluation
+from comparison.quick.printed import check_printed
 from reports import worker
 from reports.content.quick import few_labs
 from reports.quick import render_pairs_chart, render_table_report
@@ -43,10 +44,11 @@ def _posting(form: Form, sent: Sent) -> Posting:
     options = chosen_options(form)
     if form.text("seen") != sent.digest:
         # The other options answer questions, which the reader will ask again.
-        options = ReadOptions(columns=options.columns)
+        options = ReadOptions(columns=options.columns, rows=options.rows)
     read = tables.read(sent.content, sent.name, options)
-    if not columns_hold(form, sent, read.preview):
-        options = ReadOptions()
+    same_columns = columns_hold(form, sent, read.preview)
+    if not (same_columns and rows_hold(form, sent, read.preview)):
+        options = ReadOptions(columns=options.columns if same_columns else {})
         read = tables.read(sent.content, sent.name, options)
     return Posting(sent, options, read)
 
@@ -84,6 +86,7 @@ def evaluate_table(desk: AtDesk, form: Posted) -> Response:
     if table:
         try:
             shown |= _shown(form, _outcome(form, table), language)
+            shown["printed"] = check_printed(table.frame, rules.rules_in(form, table))
         except InputError as error:
             shown["obstacles"] = [problem.message for problem in error.problems]
         shown |= {"labs": tables.labs_in(table), "fields": rules.fields_digest(table), "field_name": rules.field_name}

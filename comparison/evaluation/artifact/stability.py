@@ -10,7 +10,7 @@ from comparison.errors import InputError
 from comparison.evaluation.artifact.drift import Drifts, drift_record, fit_drifts
 from comparison.evaluation.artifact.fitness import anova, fitness
 from comparison.evaluation.inputs.data import Data
-from comparison.evaluation.inputs.table import Check
+from comparison.evaluation.inputs.table import UNDATED, Check
 from comparison.evaluation.record.notes import Notes
 from comparison.evaluation.record.shapes import Homogeneity
 from comparison.evaluation.rules import Rules, figure_at
@@ -75,7 +75,13 @@ def _assess(data: Data, point: int, checks: Sequence[Check], rules: Rules, notes
     homogeneity = _homogeneity(list(series.values())) if rules.homogeneity else None
     notes.points[point]["artifact"] = {
         "checks": [
-            {"artifact": c.artifact, "date": c.date.isoformat(), "value": plain(c.value), "u": c.u} for c in checks
+            {
+                "artifact": c.artifact,
+                "date": "" if c.date == UNDATED else c.date.isoformat(),
+                "value": plain(c.value),
+                "u": c.u,
+            }
+            for c in checks
         ],
         "range": spread,
         "u_stability": u_stability,

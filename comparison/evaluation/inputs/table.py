@@ -18,6 +18,8 @@ from comparison.quantities.decimals import to_decimal
 
 _ = translator("evaluation")
 
+# The one day of a study of homogeneity that names none.
+UNDATED = date.min
 _INFINITE = ("", "inf", "infinity", "∞")
 
 
@@ -87,7 +89,7 @@ def read_results(frame: pd.DataFrame) -> Results:
     cells = Cells(frame, ("lab", "value"))
     if frame.empty:
         raise InputError(_("the table has no results"))
-    point, points = pd.factorize(_point_names(cells, ONLY_POINT))
+    point, points = pd.factorize(point_names(cells, ONLY_POINT))
     lab_names = cells.parsed("lab", required=True)
     artifact, loop, unit = cells.parsed("artifact"), cells.parsed("loop"), cells.parsed("unit")
     cells.raise_problems()
@@ -114,7 +116,7 @@ def read_results(frame: pd.DataFrame) -> Results:
     return results if (np.diff(point) >= 0).all() else results.take(np.argsort(point, kind="stable"))
 
 
-def _point_names(cells: Cells, default: str) -> Objects:
+def point_names(cells: Cells, default: str) -> Objects:
     names = cells.parsed("point")
     if (names == "").all():
         names[:] = default
@@ -176,13 +178,17 @@ def _refuse_repeats(cells: Cells, results: Results) -> None:
 
 def read_checks(frame: pd.DataFrame, known: dict[str, str]) -> dict[str, list[Check]]:
     """The checks of each point, by date, in its `known` unit. With one point, the table need not name it."""
-    cells = Cells(frame, ("date", "value"))
-    point = _point_names(cells, next(iter(known)) if len(known) == 1 else "")
+    cells = Cells(frame, ("value",) if "artifact" in frame else ("date", "value"))
+    point = point_names(cells, next(iter(known)) if len(known) == 1 else "")
     unit, stage = cells.parsed("unit"), cells.parsed("stage", read_stage)
     cells.raise_problems()
     targets = objects([known.get(name) or own for name, own in zip(point, unit, strict=True)])
     value, u = (cells.quantities(name, unit, targets).text for name in ("value", "u"))
-    dates, artifact = cells.parsed("date", day, required=True), cells.parsed("artifact")
+    dates, artifact = cells.parsed("date", day), cells.parsed("artifact")
+    if any(dates) or not all(artifact):
+        dates = cells.parsed("date", day, required=True)
+    else:
+        dates.fill(UNDATED)
     cells.raise_problems()
     checks: dict[str, list[Check]] = {}
     for row in np.argsort(dates, kind="stable"):

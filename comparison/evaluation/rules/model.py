@@ -65,7 +65,7 @@ class Rules(Model):
         Rule(_("Outside reference value"), _("A reference value from outside the comparison."), "figure", "given"),
     ] = None
     reference_U: Annotated[
-        PositiveFigure | None,
+        NotNegativeFigure | None,
         Rule(
             _("Expanded uncertainty of the outside value (k = 2)"),
             _("Its expanded uncertainty (k = 2)."),

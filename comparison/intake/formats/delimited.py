@@ -69,7 +69,8 @@ def _merit(sample: str, separator: str, headings_in: Callable[[list[str]], int])
     rows: list[list[str]] = []
     with suppress(csv.Error):
         rows.extend(islice(filter(any, _rows(sample, separator)), MAX_TITLE_ROWS))
-    rows = [row for row in rows if len(row) > 1]
+    # The bars of |En| in a note separate nothing.
+    rows = [row for row in rows if len(row) > 1 and not (separator == "|" and row[0].endswith((":", "：")))]
     widths = Counter(map(len, rows))
     if separator.strip(" "):
         return max(map(headings_in, rows), default=0), max(widths.values(), default=0)

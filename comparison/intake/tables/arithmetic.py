@@ -48,10 +48,9 @@ def statistics_of(values: Sequence[float], uncertainties: Sequence[float] = ()) 
     found = {"mean": mean, "median": middle, "least": min(values), "greatest": max(values), "count": count}
     found |= {"sum": fsum(values), "range": max(values) - min(values), "s": s, "s of the mean": s / sqrt(count)}
     found |= {"variance": s * s, "MAD": mad, "MADe": 1.483 * mad}
-    for method in ("inclusive", "exclusive") if count > 3 else ():
+    for method in ("inclusive", "exclusive") if count > 2 else ():
         low, _middle, high = quantiles(values, method=method)
-        quartiles = {"Q1": low, "Q3": high, "IQR": high - low, "nIQR": 0.7413 * (high - low)}
-        found |= {f"{name} {method}": figure for name, figure in quartiles.items()}
+        found |= {f"IQR {method}": high - low, f"nIQR {method}": 0.7413 * (high - low)}
     if mean and middle:
         found |= {"CV": 100 * s / abs(mean), "robust CV": 100 * found.get("nIQR inclusive", s) / abs(middle)}
     if len(uncertainties) == count and all(uncertainties):
@@ -67,3 +66,15 @@ def uncertainties_of_centre(values: Sequence[float], uncertainties: Sequence[flo
     if len(uncertainties) == len(values) and all(uncertainties):
         possible += [1 / hypot(*(1 / u for u in uncertainties)), hypot(*uncertainties) / len(values)]
     return possible
+
+
+def is_derived(rows: Sequence[Sequence[Figure]]) -> bool:
+    """Whether each row's first figure is one and the same function of its others."""
+    fitting = []
+    for first, *others in rows:
+        values = [figure.number for figure in others]
+        found = {name: x for name, x in statistics_of(values).items() if name in ("mean", "sum", "range", "s")}
+        found |= {"difference": values[0] - values[1], "reversed": values[1] - values[0]}
+        found |= {f"{name} of a split level": x / sqrt(2) for name, x in found.items()}
+        fitting.append({name for name, x in found.items() if first.equals(x)})
+    return bool(set.intersection(*fitting))

@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING
 from comparison.errors import InputError
 from comparison.intake.cells.numbers import offset_between
 from comparison.intake.log import Log
-from comparison.intake.points import identity, nominal_of
+from comparison.intake.points import direction_in, identity, nominal_of
 from comparison.intake.tables.counted_rows import of_one_lab
+from comparison.intake.tables.expected import Expected
 from comparison.intake.tables.figures import in_unit, same_unit
+from comparison.intake.tables.keys import UNREAD
 from comparison.intake.tables.results import Results
 from comparison.intake.tables.shifts import power_of
 from comparison.language import translator
@@ -30,12 +32,25 @@ _NOT_TELLING = re.compile("[^1-9]+")
 def check_present(results: Results, roles: tuple[str, ...], log: Log) -> None:
     """Refuse an empty cell in a column that is needed, or that any other row fills."""
     for role in dict.fromkeys(("lab", "point", *roles)):
-        if "" in results[role] and (role in roles or any(results[role])):
+        if "" in results[role] and (any(results[role]) or (role in roles and role in results.blocks[0].columns)):
             for index in (index for index, name in enumerate(results[role]) if not name):
                 log.refuse(_("the cell is empty"), *results.place(index, role))
 
 
-def match_points(results: Results, match: "Callable[[str], Point]", log: Log) -> None:
+def settle_points(results: Results, expected: Expected, temperature: str | None, log: Log) -> None:
+    """Give each point one name and one unit: the protocol's, if there is one."""
+    if log.failed:
+        for role in ("lab", "point", "date"):
+            results.drop(index for index, name in enumerate(results[role]) if name.startswith(UNREAD))
+    if expected.point:
+        _match_points(results, expected.point, log)
+    else:
+        _join_points(results, log)
+    units = {name: expected.point(name).unit for name in set(results["point"])} if expected.point else {}
+    unify_units(results, units, temperature, log)
+
+
+def _match_points(results: Results, match: "Callable[[str], Point]", log: Log) -> None:
     """Give each point the protocol's name. A result at no point of the protocol goes no further."""
     names: dict[str, str] = {}
     unknown = []
@@ -64,13 +79,13 @@ def check_repeats(results: Results, log: Log) -> None:
         log.refuse(cause, *results.place(second, "lab", "point"))
 
 
-def join_points(results: Results, log: Log) -> None:
+def _join_points(results: Results, log: Log) -> None:
     """Make one point of 15 kg, 15.0 kg and 15000 g, unless some lab has a result under two of these names."""
     # Only names with the same digits, zeros aside, are worth parsing.
     digits = {name: _NOT_TELLING.sub("", name) for name in dict.fromkeys(results["point"])}
     counts = Counter(digits.values())
     spellings: dict[Hashable, list[str]] = {}
-    for name in (name for name, key in digits.items() if counts[key] > 1 and nominal_of(name)):
+    for name in (name for name, key in digits.items() if counts[key] > 1 and (nominal_of(name) or direction_in(name))):
         spellings.setdefault(identity(name), []).append(name)
     if not (alike := [group for group in spellings.values() if group[1:]]):
         return
@@ -116,7 +131,7 @@ def unify_units(results: Results, targets: dict[str, str], temperature: str | No
     for index, (point, unit) in enumerate(zip(points, units, strict=True)):
         if unit == targets[point] or not results["value"][index]:
             continue
-        power = None if "repeats" in results.columns else _power_between(unit, targets[point])
+        power = None if results.columns.keys() & {"repeats", "claimed_U"} else _power_between(unit, targets[point])
         if power is not None and len(results["value"][index] + results["u"][index] + results["U"][index]) < 36:
             _shift(results, index, power, targets[point])
         elif not log.full:
@@ -155,7 +170,7 @@ def _likely_unit(candidates: list[str], typed: set[str]) -> str:
 
 def _convert(results: Results, index: int, unit: str, target: str, temperature: str | None) -> None:
     results["value"][index] = plain(in_unit(Decimal(results["value"][index]), unit, target, temperature))
-    for role in ("u", "U"):
+    for role in results.columns.keys() & {"u", "U", "claimed_U"}:
         if results[role][index]:
             results[role][index] = plain(to_decimal(convert(Decimal(results[role][index]), unit, target)))
     if "repeats" in results.columns:

@@ -41,18 +41,7 @@ def join_repeats(results: Results, log: Log) -> None:
         if not (numbered or (column and column.stated)):
             continue  # Refused as a second result.
         joined += indexes[1:]
-        for role in ("u", "U", "k", "dof"):
-            given = [index for index in indexes if results[role][index]]
-            if other := next((i for i in given if Decimal(results[role][i]) != Decimal(results[role][given[0]])), None):
-                cause = _(
-                    "it differs from row {row}, but the mean of a lab's repeats has one uncertainty",
-                    row=results.rows[given[0]],
-                )
-                log.refuse(cause, *results.place(other, role, "value"))
-            results[role][first] = results[role][given[0]] if given else ""
-        if len({results.included[index] for index in indexes}) > 1:
-            cause = _("only some of this lab's repeats are included: remove the others")
-            log.refuse(cause, *results.place(first, "included", "excluded"))
+        _share_figures(results, indexes, log)
         readings = [Decimal(results["value"][index]) for index in indexes if results["value"][index]]
         if limits and (limit := next(filter(None, (limits[index] for index in indexes)), "")):
             limits[first], results["value"][first] = limit, ""
@@ -62,6 +51,22 @@ def join_repeats(results: Results, log: Log) -> None:
         log.note("readings-averaged", _("each lab's result is the mean of its repeats"))
     results.drop(joined)
     del results.columns["repeat"]
+
+
+def _share_figures(results: Results, indexes: list[int], log: Log) -> None:
+    """Give the first of a lab's repeats the uncertainty that any of them states."""
+    for role in ("u", "U", "k", "dof"):
+        first, *others = [index for index in indexes if results[role][index]] or indexes[:1]
+        if other := next((i for i in others if Decimal(results[role][i]) != Decimal(results[role][first])), None):
+            cause = _(
+                "it differs from row {row}, but the mean of a lab's repeats has one uncertainty",
+                row=results.rows[first],
+            )
+            log.refuse(cause, *results.place(other, role, "value"))
+        results[role][indexes[0]] = results[role][first]
+    if len({results.included[index] for index in indexes}) > 1:
+        cause = _("only some of this lab's repeats are included: remove the others")
+        log.refuse(cause, *results.place(indexes[0], "included", "excluded"))
 
 
 def drop_superseded(results: Results, log: Log) -> None:

@@ -24,6 +24,11 @@ class Expected:
     # The pilot's checks of items that are meant to be alike.
     batch: bool = False
 
+    @property
+    def is_scored(self) -> bool:
+        """Whether the table is evaluated as it stands, and so by any reference value that it states."""
+        return "lab" in self.needs and not self.point
+
     def find(self, name: str) -> "Point | None":
         with suppress(InputError):
             return self.point(name) if self.point else None

@@ -8,16 +8,18 @@ from itertools import islice
 from typing import TypedDict, Unpack
 
 from comparison.errors import InputError
-from comparison.intake.cells.numbers import looks_numeric
+from comparison.intake.cells.numbers import looks_numeric, narrow
 from comparison.intake.cells.words import brief, is_limit, is_nothing, squeezed
 from comparison.intake.formats.grid import Grid, letter
 from comparison.intake.limits import MAX_TITLE_ROWS
 from comparison.intake.questions import Question
 from comparison.intake.tables.headings import Heading, headings_in, read_heading
+from comparison.intake.tables.qualifiers import is_repeat
 from comparison.intake.tables.vocabulary import (
     LABELLED,
     NOT_A_RESULT,
     NUMERIC_ROLES,
+    PRINTED_ROLES,
     STATISTIC_ROLES,
     UNCERTAINTY_ROLES,
     VALUE_ROLES,
@@ -51,6 +53,7 @@ class _Amendment(TypedDict, total=False):
     k: Decimal
     relative: bool
     by_case: bool
+    probability: int
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,7 @@ class Column:
     """A column and its heading.
 
     `stated` means that the user named its role. A folded one comes from the column `origin`, rows `below`,
-    where `label` names it.
+    where `label` names it. Where labs run across, `lab` is the one that heads it.
     A column of results may have `repeats`. If no column gives their mean, the first of them stands for it, `averaged`.
     """
 
@@ -69,6 +72,7 @@ class Column:
     origin: int | None = None
     below: int = 0
     label: str = ""
+    lab: str = ""
     repeats: "tuple[Column, ...]" = ()
     averaged: bool = False
 
@@ -84,6 +88,11 @@ class Column:
     @property
     def role(self) -> str | None:
         return self.heading.role
+
+    @property
+    def words(self) -> str:
+        """The header without the point above it."""
+        return narrow(self.text).removeprefix(self.heading.above).replace("_", " ").strip()
 
     @property
     def name(self) -> Message:
@@ -106,15 +115,11 @@ def asking(cause: Message, columns: Iterable[Column], *roles: str) -> Question:
 
 @dataclass(frozen=True)
 class Header:
-    """A table's header.
-
-    It takes the rows from `top` up to, but not including, `body`. `across` is what heads its columns.
-    """
+    """A table's header, which takes the rows from `top` up to, but not including, `body`."""
 
     top: int
     body: int
     columns: list[Column]
-    across: str | None = None
 
     @property
     def roles(self) -> set[str]:
@@ -129,12 +134,12 @@ def find_header(grid: Grid, stated: Mapping[str, str]) -> Header | None:
     named = {squeezed(name) for name in stated if not re.fullmatch("[A-Z]{1,3}", name)}
     fallback = None
     for index in (rows := list(islice(filled, MAX_TITLE_ROWS))):
-        if not any(read_heading(cell).role or squeezed(cell) in named for cell in grid.rows[index][:200]):
-            continue
-        if _is_caption(grid.rows[index]):
+        cells = grid.rows[index][:200]
+        heads = any(read_heading(cell).role or squeezed(cell) in named or is_repeat(cell[:60]) for cell in cells)
+        if not heads or _is_caption(grid.rows[index]):
             continue
         header = _with_stated(_header_at(grid, index), stated)
-        if _holds_results(grid, header):
+        if _holds_results(grid, header) or (fallback and 2 * sum(map(looks_numeric, cells)) > len(cells)):
             break
         if len(header.roles) > 1 and header.roles.intersection(VALUE_ROLES):
             return header
@@ -199,7 +204,9 @@ def _is_caption(row: list[str]) -> bool:
 
 def _has_numbers(grid: Grid, header: Header) -> bool:
     first = next((row for row in grid.rows[header.body : header.body + 5] if any(row)), [])
-    others = (column for column in header.columns if column.text and column.role not in (*_KEYS, "ignore"))
+    labs = [column for column in header.columns if column.role == "lab"]
+    # A second such name, as 比对实验室 beside 本实验室, may head that lab's results.
+    others = [column for column in header.columns if column.text and column.role not in (*_KEYS, "ignore")] + labs[1:]
     cells = (first[column.index] for column in others if column.index < len(first))
     return any(looks_numeric(cell) or is_limit(cell) for cell in cells)
 
@@ -281,21 +288,16 @@ def _columns(grid: Grid, top: int, body: int) -> list[Column]:
 
 def stacked(upper: Heading, lower: Heading) -> Heading:
     """One heading from two rows: 15 kg over U, 修正值 over 15 kg, U over (mg), 测量点(kg) over 15."""
-    if upper.role == "sd" and lower.role in (None, "value"):
-        return upper
-    if upper.role in ("readings", "repeat", "n") and lower.role is None and lower.group.isdigit():
-        return Heading(group=f"{upper.group} 第{lower.group}次".strip(), above=upper.group, unit=upper.unit)
     if upper.role and upper.role not in NUMERIC_ROLES and (lower.role or lower.group):
-        bare = upper.role == "point" and upper.unit and re.fullmatch("[-+0-9.]+", lower.group)
-        return replace(lower, group=f"{lower.group} {upper.unit}") if bare else lower
-    refines = lower.role is None or (upper.role in NUMERIC_ROLES and lower.role in ("value", "uncertainty"))
-    named = upper if refines and (lower.role != "uncertainty" or upper.role in UNCERTAINTY_ROLES) else lower
-    if lower.role and lower.role not in NUMERIC_ROLES:
-        return replace(lower, group=upper.group, above=upper.group)
+        return _under_a_name(upper, lower)
     measured = lower if lower.unit else upper
+    if lower.role and lower.role not in NUMERIC_ROLES:
+        unit = measured.unit if lower.role == "claimed_U" else lower.unit
+        return replace(lower, group=upper.group, above=upper.group, unit=unit)
+    named = upper if _refines(lower, upper) else lower
     return replace(
         named,
-        group=" ".join(filter(None, (upper.group, lower.group))),
+        group=f"{upper.group} {lower.group}".strip(),
         above=upper.group if lower.group or lower.role else upper.above,
         unit=measured.unit,
         scale=measured.scale,
@@ -304,3 +306,20 @@ def stacked(upper: Heading, lower: Heading) -> Heading:
         probability=lower.probability or upper.probability,
         relative=lower.relative or (upper.relative and (upper.role in UNCERTAINTY_ROLES or named is upper)),
     )
+
+
+def _refines(lower: Heading, upper: Heading) -> bool:
+    """Whether the lower cell only says more of what the upper one names."""
+    if lower.role == "uncertainty":
+        return upper.role in UNCERTAINTY_ROLES
+    return lower.role is None or (lower.role == "value" and upper.role in NUMERIC_ROLES)
+
+
+def _under_a_name(upper: Heading, lower: Heading) -> Heading:
+    """The heading of a cell below the name of something else than a result or its uncertainty."""
+    if upper.role in ("claimed_U", *PRINTED_ROLES) or (upper.role == "sd" and lower.role in (None, "value")):
+        return replace(upper, group=lower.group, unit=lower.unit or upper.unit)
+    if upper.role in ("readings", "repeat", "n") and lower.role is None and lower.group.isdigit():
+        return Heading(group=f"{upper.group} 第{lower.group}次".strip(), above=upper.group, unit=upper.unit)
+    bare = upper.role == "point" and upper.unit and re.fullmatch("[-+0-9.]+", lower.group)
+    return replace(lower, group=f"{lower.group} {upper.unit}") if bare else lower

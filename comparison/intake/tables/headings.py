@@ -11,6 +11,7 @@ from comparison.intake.tables.vocabulary import (
     ANOTHER_QUANTITY,
     COUNT,
     DIRECTIONS,
+    MARKS,
     NAMES,
     NEUTRAL,
     NUMERIC_NAME,
@@ -141,7 +142,21 @@ def _is_unit(text: str) -> bool:
 
 def _take_unit(text: str) -> tuple[str, str]:
     """The header without its unit, and the unit."""
-    name, label, more = _FILLERS.sub("", _BRACKET.sub(" ", text)), "", ""
+    name, more, label = _open_brackets(text)
+    if compact(name) in NAMES:
+        return name + more, label
+    if not label and not more and name != "1" and _is_unit(name):
+        return "", name
+    for found in re.finditer(" in |[/,: ]", name):
+        before, after = name[: found.start()], name[found.end() :].strip()
+        if _is_unit_after(found[0], after) and _ends_a_name(before):
+            return before.removesuffix("单位") + more, label or after
+    return name + more, label
+
+
+def _open_brackets(text: str) -> tuple[str, str, str]:
+    """The header without its brackets, what these add to its name, and the unit in them."""
+    name, more, label = _FILLERS.sub("", _BRACKET.sub(" ", text)), "", ""
     parts = [part.strip() for inner in _BRACKET.findall(text) for part in re.split("[,;]", inner)]
     # Beside another unit, (1) numbers the column.
     has_unit = any(map(_is_unit, {*parts, name.partition("/")[2]} - {"1"}))
@@ -153,26 +168,19 @@ def _take_unit(text: str) -> tuple[str, str]:
             label = part
         elif part.lower() in ("扩展", "标准", "expanded", "standard"):
             name = f"{part} {name}" if part.isascii() else part + name
-        elif _belongs_to_name(part):
+        elif _belongs_to_name(part) or MARKS["claimed_U"].search(part):
             more += f" {part}"
         elif not _ASIDE.fullmatch(part):
             # What we do not know may be a unit, so it is kept as one that must match.
             label = label or part
-    if compact(name) in NAMES:
-        return name + more, label
-    if not label and not more and name != "1" and _is_unit(name):
-        return "", name
-    for found in re.finditer(" in |[/,: ]", name):
-        before, after = name[: found.start()], name[found.end() :].strip()
-        marked = found[0] in ("/", " in ") and re.fullmatch("[A-Za-z%][!-~]*", after)
-        if after.partition("/")[0] == "1" and found[0] == " ":
-            continue  # Result 1/g is the first result, in grams.
-        if (
-            (marked and (after == "e" or not _name(after).role))
-            or (_is_unit(after) and (found[0] != " " or "/" in after))
-        ) and _ends_a_name(before):
-            return before.removesuffix("单位") + more, label or after
-    return name + more, label
+    return name, more, label
+
+
+def _is_unit_after(separator: str, text: str) -> bool:
+    if separator == " ":
+        return "/" in text and not text.startswith("1/") and _is_unit(text)  # Result 1/g is the first result.
+    marked = separator in ("/", " in ") and re.fullmatch("[A-Za-z%][!-~]*", text)
+    return _is_unit(text) or bool(marked and (text == "e" or not _name(text).role))
 
 
 def _ends_a_name(text: str) -> bool:
@@ -195,33 +203,38 @@ def _name(name: str) -> Heading:
     name = _FILLERS.sub("", " ".join(name.replace("_", " ").split()))
     if compact(name) in NAMES:
         return Heading(*NAMES[compact(name)])
-    if statistic := _statistic(name):
-        return Heading(statistic)
+    for role, mark in MARKS.items():
+        if mark.search(name):
+            beside = _numeric_name(_FILLERS.sub("", mark.sub(" ", name)))
+            return Heading(role, group=beside.group, relative=bool(_RELATIVE.search(name)))
+    if COUNT.fullmatch(name) or re.fullmatch(r"(?i:mean|result|value) n", name):
+        return Heading("n")
+    if SCATTER.search(name) and not re.search("(?i:unc)|不确定度|(?<![A-Za-z])[uU](?![A-Za-z])", name):
+        return Heading("sd")
     if name.isascii() and (known := role_of(compact(name))):
         return Heading(*known)
     if symbol := _NUMBERED_SYMBOL.fullmatch(name):
         return Heading("value" if symbol[1] else "error", weak=True, group=symbol[3], qualifier=symbol[3])
-    # 实验室 Laboratory, 载荷 L, 序号 No.
+    return _in_two_scripts(name) or _with_plus_minus(name) or _numeric_name(name)
+
+
+def _in_two_scripts(name: str) -> Heading | None:
+    """实验室 Laboratory, 载荷 L, 序号 No. But 样品A is a sample, and 实验室B a lab."""
     chinese, latin = (compact("".join(c for c in name if (c >= "\u3400") == wide)) for wide in (True, False))
     role, weak = role_of(chinese) or (None, False)
-    if role and role not in NUMERIC_ROLES and (latin.isalpha() or not latin or role == "included"):
-        return Heading("U_unit" if role == "unit" and latin[:1] == "u" and latin not in NAMES else role, weak)
-    value, plus_minus, beside = name.partition("±")
-    if plus_minus and (inner := _numeric_name(beside)).role in UNCERTAINTY_ROLES and value:
-        outer = _name(value)
-        return replace(outer, weak=False, beside="u" if inner.role == "u" else "U", group=outer.group or inner.group)
-    return _numeric_name(name)
+    if not role or role in NUMERIC_ROLES or re.fullmatch("(?:样品|试样|水平|实验室) ?[A-H]", name):
+        return None
+    if latin and not latin.isalpha() and role != "included":
+        return None
+    return Heading("U_unit" if role == "unit" and latin[:1] == "u" and latin not in NAMES else role, weak)
 
 
-def _statistic(name: str) -> str | None:
-    """The role of a standard deviation or a count, whatever else its header says: sd_value, number of results."""
-    if COUNT.fullmatch(name) or re.fullmatch(r"(?i:mean|result|value) n", name):
-        return "n"
-    return (
-        "sd"
-        if SCATTER.search(name) and not re.search("(?i:unc)|不确定度|(?<![A-Za-z])[uU](?![A-Za-z])", name)
-        else None
-    )
+def _with_plus_minus(name: str) -> Heading | None:
+    value, _sign, beside = name.partition("±")
+    if not value or (inner := _numeric_name(beside)).role not in UNCERTAINTY_ROLES:
+        return None
+    outer = _name(value)
+    return replace(outer, weak=False, beside="u" if inner.role == "u" else "U", group=outer.group or inner.group)
 
 
 def _numeric_name(name: str) -> Heading:

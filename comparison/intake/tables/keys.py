@@ -7,15 +7,16 @@ from itertools import accumulate, pairwise
 from typing import TypeVar
 
 from comparison.errors import InputError
-from comparison.intake.cells.dates import date_order, is_no_single_day, read_date
+from comparison.intake.cells.dates import date_order, read_date
 from comparison.intake.cells.numbers import narrow, parse_number
-from comparison.intake.cells.plain import places
 from comparison.intake.cells.words import MAX_NAME, is_nothing, read_included, read_name, read_qualifier, squeezed
+from comparison.intake.limits import MAX_PROBLEMS
 from comparison.intake.log import Log
 from comparison.intake.options import ReadOptions
-from comparison.intake.tables.body import Body
+from comparison.intake.tables.expected import Expected
 from comparison.intake.tables.header import Column
 from comparison.intake.tables.layout import Block
+from comparison.intake.tables.rows import Body
 from comparison.language import translator
 from comparison.quantities.decimals import plain
 
@@ -28,7 +29,7 @@ _DITTO = frozenset(("〃", "同上", "ditto"))
 _MAX_PROSE = 5000
 
 
-def read_keys(block: Block, body: Body, options: ReadOptions, log: Log, *, needs_date: bool) -> dict[str, list[str]]:
+def read_keys(block: Block, body: Body, options: ReadOptions, expected: Expected, log: Log) -> dict[str, list[str]]:
     """Read point, lab, unit and date for every row, and the optional columns that the table has."""
     columns, count = block.columns, len(body.numbers)
     keys: dict[str, list[str]] = {role: [""] * count for role in ("point", "lab", "unit", "date")}
@@ -46,7 +47,7 @@ def read_keys(block: Block, body: Body, options: ReadOptions, log: Log, *, needs
         if role in columns:
             keys[role] = _each(read, columns[role], body, log, "")
     if "date" in columns:
-        keys["date"] = _dates(columns["date"], body, options.date_order, log, needed=needs_date)
+        keys["date"] = _dates(columns["date"], body, options.date_order, expected, log)
     keys["point"] = _points(keys["point"], columns.get("point"))
     if "direction" in keys:
         pairs = zip(keys["point"], _points(keys.pop("direction"), columns.get("direction")), strict=True)
@@ -54,19 +55,16 @@ def read_keys(block: Block, body: Body, options: ReadOptions, log: Log, *, needs
     return keys
 
 
-def _dates(column: Column, body: Body, order: str | None, log: Log, *, needed: bool) -> list[str]:
-    """Read a column of dates.
-
-    A period or a month is no reason to refuse results: a drift adjustment, which needs the day, asks for it.
-    """
-    cells = body.cells(column.index)
-    order = order or date_order(set(cells))
-    vague = set() if needed else set(filter(is_no_single_day, set(cells)))
-    rows = [body.numbers[place] + column.below for place in places(vague, cells)]
-    log.note_rows("date-unread", _("{column} names no single day, so no date was read", column=column.name), rows)
-    return _each(
-        lambda cell: "" if cell in vague else read_date(cell, order, has_option=True), column, body, log, UNREAD
-    )
+def _dates(column: Column, body: Body, order: str | None, expected: Expected, log: Log) -> list[str]:
+    """Read a column of dates. One that is unreadable stops no results: a drift adjustment asks for the day it needs."""
+    order, needed, aside = order or date_order(set(body.cells(column.index))), "date" in expected.needs, Log()
+    dates = _each(partial(read_date, order=order, has_option=True), column, body, log if needed else aside, UNREAD)
+    if not aside.failed:
+        return dates
+    rows = [number + column.below for number, date in zip(body.numbers, dates, strict=True) if date == UNREAD]
+    cause = _("no date was read ({cause})", cause=aside.problems[0][1].message)
+    log.note("date-unread", cause, rows=rows[:MAX_PROBLEMS], count=len(rows))
+    return ["" if date == UNREAD else date for date in dates]
 
 
 def _each(read: Callable[[str], T], column: Column, body: Body, log: Log, otherwise: T) -> list[T]:
@@ -128,7 +126,9 @@ def _or_above(above: str, name: str, marks: Collection[str] = ("",)) -> str:
 
 def read_inclusion(block: Block, body: Body, log: Log) -> list[bool]:
     """Whether each row counts towards the reference value."""
-    included = [True] * len(body.numbers)
+    included = (
+        [body.roles.get(number) != "excluded" for number in body.numbers] if body.roles else [True] * len(body.numbers)
+    )
     for role in block.columns.keys() & {"included", "excluded"}:
         column = block.columns[role]
         answers: list[bool | None] = _each(

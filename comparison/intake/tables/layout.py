@@ -9,16 +9,19 @@ from comparison.intake.cells.numbers import looks_numeric, narrow
 from comparison.intake.cells.words import squeezed
 from comparison.intake.formats.grid import Grid
 from comparison.intake.log import Log
-from comparison.intake.points import nominal_of
+from comparison.intake.points import direction_in, nominal_of
 from comparison.intake.questions import Question
 from comparison.intake.tables.expected import Expected
 from comparison.intake.tables.header import Column, Header, asking
+from comparison.intake.tables.peek import Peek
 from comparison.intake.tables.qualifiers import names_a_point, names_a_quantity, numbering
 from comparison.intake.tables.values import RESULT_ROLES, choose_values, not_understood, twice
 from comparison.intake.tables.vocabulary import (
     DIRECTIONS,
     EQUIVALENCE,
     NUMERIC_ROLES,
+    PRINTED_ROLES,
+    REFERENCE_ROLES,
     STATISTIC_ROLES,
     UNCERTAINTY_ROLES,
     VALUE_ROLES,
@@ -26,6 +29,8 @@ from comparison.intake.tables.vocabulary import (
 from comparison.language import translator
 
 _ = translator("intake")
+
+_NAMES = ("lab", "point", "date", *PRINTED_ROLES)
 
 
 @dataclass
@@ -40,10 +45,19 @@ class Block:
     def all_columns(self) -> list[Column]:
         return [*self.columns.values(), *self.columns["value"].repeats]
 
+    def other(self, **roles: str) -> "Block":
+        """A block at the same place whose figures are in other columns: `value="reference"` reads that one's."""
+        place = {role: self.columns[role] for role in ("point", "direction", "unit") if role in self.columns}
+        figures = {new: self.columns[role] for new, role in roles.items() if role in self.columns}
+        heading = self.columns["value"].heading
+        if not figures["value"].heading.unit:
+            figures["value"] = figures["value"].amended(unit=heading.unit, scale=heading.scale)
+        return Block(place | figures, self.fixed, figures.keys() - {"value"})
+
 
 def lay_out(grid: Grid, header: Header, expected: Expected, log: Log) -> list[Block]:
     columns = header.columns
-    values = choose_values(grid, header, expected)
+    values = choose_values(Peek(grid, header), expected)
     if not values:
         raise _missing("value")
     unread = (*VALUE_ROLES, *STATISTIC_ROLES, "reading", None, "ignore")
@@ -51,12 +65,16 @@ def lay_out(grid: Grid, header: Header, expected: Expected, log: Log) -> list[Bl
     others = _with_second_point(others, grid, header)
     if len(values) > 1:
         values, others = _by_upper_rows(values, others)
-        blocks = _across(values, others, header.across or _axis(values, others, expected), log)
+        blocks = _across(values, others, "lab" if values[0].lab else _axis(values, others, expected), log)
     else:
         blocks = [_plain(values[0], others)]
-    for role in expected.needs:
-        if role not in blocks[0].columns and role not in blocks[0].fixed:
-            raise _missing(role)
+    given = {*blocks[0].columns, *blocks[0].fixed}
+    if expected.is_scored and "reference" in given and "lab" not in given:
+        # An audit has one lab, which need not be named.
+        for block in blocks:
+            block.fixed["lab"] = values[0].lab or ("Lab" if values[0].text.isascii() else "本实验室")
+    elif missing := set(expected.needs) - given - ({"date"} if expected.batch and "artifact" in given else set()):
+        raise _missing(missing.pop())
     return blocks
 
 
@@ -119,7 +137,7 @@ def _one_each(columns: list[Column]) -> dict[str, Column]:
     chosen: dict[str, Column] = {}
     for column in sorted(columns, key=_rank):
         first = chosen.setdefault(str(column.role), column)
-        if first is not column and _rank(first) == _rank(column) and column.role not in ("lab", "point", "date"):
+        if first is not column and _rank(first) == _rank(column) and column.role not in _NAMES:
             raise twice(first, column)
     # A standard error is only one component of the uncertainty beside it.
     if "u" in chosen and chosen["u"].heading.weak and chosen.keys() & {"U", "uncertainty"}:
@@ -171,31 +189,42 @@ def _axis(values: list[Column], others: list[Column], expected: Expected) -> str
 
 
 def _across(values: list[Column], others: list[Column], axis: str, log: Log) -> list[Block]:
-    """A block for each column of results, with its own columns and those that all share."""
-    own: dict[str, list[Column]] = {squeezed(column.heading.group): [] for column in values}
-    shared = []
-    counts = Counter(column.role for column in others)
+    """A block for each column of results, with its own columns and those that it shares."""
+    names, counts = [column.heading.group for column in values], Counter(column.role for column in others)
+    headed: dict[str, list[Column]] = {}
+    for value in values:
+        for name in {squeezed(value.heading.group), squeezed(value.heading.above)} - {""}:
+            headed.setdefault(name, []).append(value)
+    own: dict[int, list[Column]] = {value.index: [] for value in values}
+    shared: dict[int, list[Column]] = {value.index: [] for value in values}
     for column in others:
-        group, single = squeezed(column.heading.group), counts[column.role] == 1
-        before = bisect(values, column.index, key=lambda value: value.index)
-        # In a CSV file the last point's name runs on over the k or the date that all points share.
-        tied = (column.heading.qualifier and not column.stated) or column.role == "qualifier"
-        tied = tied or (group in own and column.role in UNCERTAINTY_ROLES)
-        if single and before in (0, len(values)) and not tied:
-            shared.append(column)
-        elif group in own:
-            own[group].append(column)
-        elif column.role == "qualifier" and before < len(values):
-            own[squeezed(values[before].heading.group)].append(column)
-        elif column.role in (*NUMERIC_ROLES, "unit", "U_unit") and before and (column.stated or not group):
-            own[squeezed(values[before - 1].heading.group)].append(column)
-        elif not group or column.role in ("lab", "point"):
-            shared.append(column)
-    common = _one_each(shared)
-    names = [column.heading.group for column in values]
+        of_all = axis == "lab" and column.role in REFERENCE_ROLES.values()
+        owners = values if of_all else _owners(column, values, headed, alone=counts[column.role] == 1)
+        for value in owners:
+            (shared if owners[1:] else own)[value.index].append(column)
     log.note("read-across", _("each of these was read as a column of results: {names}", names=names[:20]))
     blocks = []
     for name, value in zip(names, values, strict=True):
-        mine = _one_each(own[squeezed(name)])
+        mine, common = _one_each(own[value.index]), _one_each(shared[value.index])
         blocks.append(Block(common | mine | {"value": value}, {axis: name}, common.keys() - mine))
     return blocks
+
+
+def _owners(column: Column, values: list[Column], headed: dict[str, list[Column]], *, alone: bool) -> list[Column]:
+    """The results that a column belongs to: those `headed` like it, or those beside it. One `alone` may serve all."""
+    named = headed.get(squeezed(column.heading.group), [])
+    before = bisect(values, column.index, key=lambda value: value.index)
+    if column.role == "qualifier":
+        return named or values[before : before + 1]
+    # In a CSV file the last point's name runs on over the k or the date that all points share.
+    tied = (column.heading.qualifier and not column.stated) or (named and column.role in UNCERTAINTY_ROLES)
+    if (alone and before in (0, len(values)) and not tied) or column.role in ("lab", "point"):
+        return values
+    if named or (column.heading.group and not column.stated):
+        return named
+    if not before or column.role in ("direction", "loop", "artifact"):
+        return values
+    # One uncertainty may follow both directions.
+    pair = values[max(before - 2, 0) : before]
+    both = pair[-1].index - pair[0].index == 1 and all(direction_in(value.heading.group) for value in pair)
+    return pair if both else pair[-1:]

@@ -1,6 +1,5 @@
 """A lab's repeated readings, across its row or in rows of their own, and the mean that is its result."""
 
-from contextlib import suppress
 from decimal import Decimal
 
 from comparison.errors import InputError
@@ -8,10 +7,10 @@ from comparison.intake.cells.numbers import Notation, read_amount
 from comparison.intake.cells.words import brief, is_limit, is_nothing
 from comparison.intake.formats.grid import Stored
 from comparison.intake.log import Log
-from comparison.intake.tables.body import Body
 from comparison.intake.tables.figures import in_unit
 from comparison.intake.tables.header import Column
 from comparison.intake.tables.layout import Block
+from comparison.intake.tables.rows import Body
 from comparison.language import translator
 from comparison.quantities.decimals import EXACT, last_digit, plain, to_decimal
 
@@ -42,24 +41,19 @@ def read_repeats(
     columns = [(column, body.cells(column.index)) for column in value.repeats]
     for index, number in enumerate(body.numbers):
         typed = [(column, own[index]) for column, own in columns if not is_nothing(own[index])]
-        if not typed or log.full:
+        unit, limit = units[index] or value.heading.unit, next((cell for _c, cell in typed if is_limit(cell)), "")
+        if limit and is_nothing(cells[index]):
+            cells[index] = limit
+        if limit or not typed or log.full:
             continue
-        if limits := [cell for _column, cell in typed if is_limit(cell)]:
-            cells[index] = limits[0] if is_nothing(cells[index]) else cells[index]
-            continue
-        row = _Row(value, units[index] or value.heading.unit, notation, temperature)
-        stated = row.stated(cells[index])
-        row.unit_needed = not row.unit and any(map(row.has_unit, typed))
-        readings = []
-        for column, cell in typed:
-            with log.catching(number + column.below, column.name):
-                readings.append(row.reading(column, cell))
+        row = _Row(value, unit, notation, temperature)
+        stated, readings = row.stated(cells[index]), row.readings(typed, number, log)
         if len(readings) < len(typed):
             cells[index] = "0"  # Already refused.
             continue
         mean, series[index] = mean_of(readings), " ".join(map(plain, readings))
         if is_nothing(cells[index]):
-            cells[index] = row.as_cell(mean, named=row.unit != (units[index] or value.heading.unit))
+            cells[index] = row.as_cell(mean, named=row.unit != unit)
             averaged.append(number)
         elif stated is not None and abs(stated - mean) > max(map(last_digit, (stated, *readings))):
             differing.append(number)
@@ -77,13 +71,6 @@ class _Row:
 
     def __init__(self, value: Column, unit: str, notation: Notation, temperature: str | None) -> None:
         self.value, self.unit, self.notation, self.temperature = value, unit, notation, temperature
-        # Where only some readings give the unit, the others may be in any.
-        self.unit_needed = False
-
-    def has_unit(self, typed: tuple[Column, str]) -> bool:
-        with suppress(InputError):
-            return bool(typed[0].heading.unit or read_amount(typed[1], self.notation).unit)
-        return False
 
     def stated(self, cell: str) -> Decimal | None:
         """The lab's own mean. What is wrong with its cell is told when that is read as the value."""
@@ -93,13 +80,21 @@ class _Row:
         except InputError:
             return None
 
-    def reading(self, column: Column, cell: str) -> Decimal:
-        amount = read_amount(cell, self.notation)
-        if amount.beside or amount.plus_minus or amount.k:
-            raise InputError(_("“{text}” is not a single number", text=brief(cell)))
-        if self.unit_needed and not (amount.unit or column.heading.unit):
-            raise InputError(_("it has no unit, though another reading in its row has one"))
-        return self._in_unit(amount.number, amount.unit, column)
+    def readings(self, typed: list[tuple[Column, str]], row: int, log: Log) -> list[Decimal]:
+        amounts, readings = [], []
+        for column, cell in typed:
+            with log.catching(row + column.below, column.name):
+                amounts.append((column, amount := read_amount(cell, self.notation)))
+                if not amount.is_single or amount.plus_minus:
+                    raise InputError(_("“{text}” is not a single number", text=brief(cell)))
+        # Where only some readings give the unit, the others may be in any.
+        unit_needed = not self.unit and any(amount.unit or column.heading.unit for column, amount in amounts)
+        for column, amount in amounts:
+            with log.catching(row + column.below, column.name):
+                if unit_needed and not (amount.unit or column.heading.unit):
+                    raise InputError(_("it has no unit, though another reading in its row has one"))
+                readings.append(self._in_unit(amount.number, amount.unit, column))
+        return readings
 
     def _in_unit(self, number: Decimal, unit: str, column: Column) -> Decimal:
         if not unit:

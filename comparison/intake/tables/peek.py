@@ -1,31 +1,16 @@
 """A first look at the cells below a header, to tell what a column holds. No figure that is scored comes from here."""
 
-import re
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
+from itertools import accumulate
 from statistics import median
 
-from comparison.intake.cells.numbers import narrow
 from comparison.intake.cells.words import is_nothing
 from comparison.intake.formats.grid import Grid
+from comparison.intake.tables.arithmetic import Figure, figure_in
 from comparison.intake.tables.header import Column, Header
 
 _SAMPLE = 50
-_NUMBER = re.compile(
-    r"['(]?±? ?([+-]?(?:[0-9]{1,30}(?:[.,][0-9]+)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?)(?![-/:.]?[0-9年])"
-)
-
-
-def sample(grid: Grid, header: Header, column: Column) -> list[str]:
-    rows = range(header.body, min(header.body + _SAMPLE, len(grid.rows)))
-    return [cell for row in rows if not is_nothing(cell := grid.cell(row, column.index))]
-
-
-@lru_cache(maxsize=4096)
-def rough(cell: str) -> float | None:
-    """About the number that a cell starts with. A date or a time is none."""
-    found = _NUMBER.match(narrow(cell[:60]))
-    return float(found[1].replace(",", ".")) if found else None
 
 
 @dataclass(frozen=True)
@@ -45,20 +30,43 @@ class Peek:
     def cells(self, column: Column) -> list[str]:
         return [row[column.index] if column.index < len(row) else "" for row in self._rows]
 
-    def numbers(self, *columns: Column) -> list[tuple[float, ...]]:
+    def filled(self, column: Column) -> list[str]:
+        return [cell for cell in self.cells(column) if not is_nothing(cell)]
+
+    def figures(self, *columns: Column) -> list[list[Figure]]:
         """The rows in which all these columns have a number."""
-        rows = zip(*(map(rough, self.cells(column)) for column in columns), strict=True)
-        numbers = (tuple(number for number in row if number is not None) for row in rows)
-        return [row for row in numbers if len(row) == len(columns)]
+        rows = zip(*(map(figure_in, self.cells(column)) for column in columns), strict=True)
+        return [list(filter(None, row)) for row in rows if all(row)]
+
+    def numbers(self, *columns: Column) -> list[tuple[float, ...]]:
+        return [tuple(figure.number for figure in row) for row in self.figures(*columns)]
 
     def is_numeric(self, column: Column) -> bool:
-        return 2 * len(self.numbers(column)) >= max(1, sum(not is_nothing(cell) for cell in self.cells(column)))
+        return 2 * len(self.figures(column)) >= max(1, len(self.filled(column)))
 
     def alike(self, first: Column, second: Column) -> bool:
         """Whether two columns could be the same quantity: they differ by little, against its size or its scatter."""
-        pairs = self.numbers(first, second)
-        if not pairs:
+        if not (pairs := self.numbers(first, second)):
             return False
         own = [x for x, _y in pairs]
         scatter = max(own) - min(own) if min(own) <= 0 <= max(own) else 0
         return median(abs(x - y) - max(0.3 * abs(x), scatter) for x, y in pairs) <= 0
+
+    @cached_property
+    def points(self) -> list[tuple[str, ...]]:
+        """The point of each row, as it is typed there or above."""
+        keys = [filled_down(self.cells(key)) for key in self.header.columns if key.role in ("point", "direction")]
+        return list(zip(*keys, strict=True)) or [()] * len(self._rows)
+
+    def varies(self, column: Column) -> bool:
+        """Whether a column has several figures at some point."""
+        figures = {(at, x.number) for at, x in zip(self.points, map(figure_in, self.cells(column)), strict=True) if x}
+        return len(dict(figures)) < len(figures)
+
+    def is_common(self, column: Column, value: Column) -> bool:
+        """Whether a column is the same for all labs at a point, as a reference value is, while their results differ."""
+        return self.varies(value) and not self.varies(column)
+
+
+def filled_down(cells: list[str]) -> list[str]:
+    return list(accumulate(cells, lambda above, cell: cell if cell.strip() else above))

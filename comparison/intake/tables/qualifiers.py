@@ -1,6 +1,8 @@
 """What stands beside a column's name in its header: a point, a repeat's number, a quantity, or words we do not know."""
 
 import re
+from collections import Counter
+from collections.abc import Collection
 from typing import NamedTuple
 
 from comparison.intake.cells.numbers import narrow
@@ -29,6 +31,11 @@ _QUANTITY = re.compile(
     r"|电能|湿度|硬度|角度|直径|厚度|速度|转速|波长|[黏粘]度|电导率|电容|剂量|称量|中心长度)值?|.{0,6}(?:含量|浓度|质量分数)"
     r"|[\u4e00-\u9fff]{1,4}[计表仪秤器]|砝码|量块|天平|样品|传递标准",
     re.IGNORECASE,
+)
+_LAB = re.compile(
+    r"^[0-9]|^[甲乙丙丁戊己庚辛壬癸]|^(?![NSRM])[A-Z]$|[所院局站厂省市]|中心|公司|实验室|大学|计量|检[测验定]|质检|主导|单位"
+    r"|北京|天津|上海|重庆|[河湖][南北]|[山广][东西]|江[苏西]|浙江|安徽|福建|海南|四川|贵州|云南|陕西|甘肃|青海|辽宁|吉林"
+    r"|黑龙江|内蒙古|宁夏|新疆|西藏|(?i:\blab|pilot|institut|metrolog|calibrat|univers|\b(?:ltd|inc|gmbh|cent(?:re|er))\b)"
 )
 _REPEAT_WORD = r"(?:run|trial|rep|repeat|replicate|repetition|reading|obs|observation|det|determination)s?"
 _REPEAT_WORD += "|(?:重复|平行|单次)(?:测量|测定|试验|样)?(?:值|结果)?|(?:测量|测定|试验)(?:次数)?|次数"
@@ -62,10 +69,19 @@ def numbering(group: str) -> Numbering | None:
     return None
 
 
+def is_repeat(text: str) -> bool:
+    return bool((found := numbering(text)) and found.repeat)
+
+
 def names_a_point(text: str) -> bool:
     """Whether this is how a point or a lab is named: 15 kg, 卸载, Pb, A, sample 2."""
     text = narrow(text)
     return bool(_POINT.fullmatch(text) or text.lower() in DIRECTIONS or nominal_of(text))
+
+
+def is_surely_a_point(text: str) -> bool:
+    """Whether no lab would be so called: 15 kg, Pb, sample 2."""
+    return names_a_point(text) and not re.fullmatch("(?i)[a-z]|[0-9]+[a-z#号]?|.*(?:lab|实验室).*", narrow(text))
 
 
 def is_point_word(text: str) -> bool:
@@ -75,3 +91,13 @@ def is_point_word(text: str) -> bool:
 def names_a_quantity(text: str) -> bool:
     """Whether this says only what was measured, as in 电压示值误差."""
     return bool(_QUANTITY.fullmatch(text))
+
+
+def like_labs(names: Collection[str]) -> set[str]:
+    """Those of these names that are plainly labs': an organisation or a place, or one of a series of codes."""
+    shapes = {name: re.sub("[0-9]+|(?<![A-Za-z])(?<=.)[A-Z]$", "#", name) for name in names if not _LAB.search(name)}
+    counts = Counter(shapes.values())
+    codes = {name for name, shape in shapes.items() if counts[shape] > 1}
+    codes |= {name for name in shapes if len(name) == 1 and chr(ord(name) - 1) in names}
+    quartiles = set() if "Q2" in names else {"Q1", "Q3"}
+    return {name for name in names if name not in shapes} | codes - quartiles

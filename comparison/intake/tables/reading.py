@@ -16,18 +16,21 @@ from comparison.intake.points import nominal_of
 from comparison.intake.questions import Question
 from comparison.intake.shapes import ColumnRecord, FileFormat, ProblemRecord, ReadingRecord, ResultRow, Understood
 from comparison.intake.tables import checks, counted_rows
-from comparison.intake.tables.body import read_body, tell_of_remarks
-from comparison.intake.tables.captions import apply_captions, settle_uncertainty, titled_sign
 from comparison.intake.tables.expected import Expected
 from comparison.intake.tables.figures import BlockContext
 from comparison.intake.tables.folding import folded
 from comparison.intake.tables.header import Column, Header, asking, check_stated
-from comparison.intake.tables.keys import UNREAD, read_keys
+from comparison.intake.tables.keys import read_keys
 from comparison.intake.tables.layout import Block, lay_out
-from comparison.intake.tables.peek import sample
+from comparison.intake.tables.notes import obey_notes, obey_remarks, settle_uncertainty, titled_sign
+from comparison.intake.tables.peek import Peek
+from comparison.intake.tables.references import STATED_ROWS, add_beside, add_stated, read_stated
 from comparison.intake.tables.results import Results, notation_of, read_block
 from comparison.intake.tables.roles import settle_roles
+from comparison.intake.tables.rows import Body, read_body
+from comparison.intake.tables.sense import check_sense
 from comparison.intake.tables.sheets import choose_sheet, first_columns
+from comparison.intake.tables.summaries import sort_out
 from comparison.intake.tables.unread_columns import ask_about_unread
 from comparison.intake.tables.vocabulary import NUMERIC_ROLES, STATISTIC_ROLES
 from comparison.language import translator
@@ -35,6 +38,8 @@ from comparison.quantities.units import known_unit
 from comparison.uncertainty.setting import Sign
 
 _ = translator("intake")
+
+_NO_RESULTS = _("there are no results below the header")
 
 
 @dataclass
@@ -71,6 +76,7 @@ class Reading:
             "sheet": self.sheet,
             "sign": self.sign,
             "columns": self.columns,
+            "rows": [self.log.rows[number] for number in sorted(self.log.rows)],
             "results": self.rows(),
         }
 
@@ -101,7 +107,10 @@ def read_results(reading: Reading, source: Source, options: ReadOptions, expecte
         as_typed = header.columns
         grid, header = folded(grid, header, options.columns, log, needs_lab="lab" in expected.needs)
         check_stated(as_typed + header.columns, options.columns)
-        _read_sheet(reading, grid, settle_roles(grid, header, expected, log), options, expected)
+        header = settle_roles(grid, header, expected, log)
+        blocks, body = _account(grid, header, options, expected, log)
+        reading.columns = _account_for_columns(Peek(grid, header), blocks, log)
+        _read_figures(reading, blocks, body, options, expected)
     _mark_questions(reading.columns, log)
 
 
@@ -116,54 +125,70 @@ def _mark_questions(columns: list[ColumnRecord], log: Log) -> None:
             column["role"], column["choices"] = None, list(log.choices[column["column"]])
 
 
-def _read_sheet(reading: Reading, grid: Grid, header: Header, options: ReadOptions, expected: Expected) -> None:
-    """Read the results below a header. What this raises concerns the header."""
-    log = reading.log
+def _account(
+    grid: Grid, header: Header, options: ReadOptions, expected: Expected, log: Log
+) -> tuple[list[Block], Body]:
+    """Give every row, note and column a role, or ask about it. What this raises concerns the header."""
     blocks = lay_out(grid, header, expected, log)
-    body = read_body(grid, header, blocks, expected, log)
+    body = read_body(grid, header, blocks, expected, options.rows, log)
     if not body.numbers:
-        raise InputError(_("there are no results below the header"))
-    for block in blocks:
-        apply_captions(block, body, log)
-    ask_about_unread(grid, header, blocks, body, expected, log)
+        raise InputError(_NO_RESULTS)
+    obey_notes(blocks, body, log)
+    obey_remarks(header.columns, blocks, body, log)
+    blocks, body = sort_out(blocks, body, Peek(grid, header), expected, log)
+    if not (blocks and body.numbers):
+        raise InputError(_NO_RESULTS)
+    of_labs = [number for number in body.numbers[:100] if body.roles.get(number) not in STATED_ROWS]
+    ask_about_unread(Peek(grid, header, of_labs), blocks, body, expected, log)
     for block in blocks:
         settle_uncertainty(block, body, header.columns)
-    tell_of_remarks(grid, header, body, log)
-    reading.columns = _account_for_columns(grid, header, blocks, log)
-    reading.sign = _sign(blocks[0].columns["value"], titled_sign(body), expected)
-    signed = reading.sign != "value"
-    temperature = "difference" if signed else options.temperature
+    return blocks, body
+
+
+def _read_figures(reading: Reading, blocks: list[Block], body: Body, options: ReadOptions, expected: Expected) -> None:
+    log, results, subtracts = reading.log, Results(), "standard" in blocks[0].columns
+    reading.sign = "error" if subtracts else _sign(blocks[0].columns["value"], titled_sign(body), expected)
+    if subtracts and expected.sign == "value":
+        raise asking(
+            _("values are asked for, so nothing is to be subtracted"), [blocks[0].columns["standard"]], "ignore"
+        )
+    temperature = options.temperature if reading.sign == "value" else "difference"
     notation, nominal = notation_of(blocks, body, options.decimal), cache(partial(_nominal, expected))
-    results = Results()
+
+    def read(block: Block, rows: Body, log: Log) -> Results:
+        signed = reading.sign != "value" and not subtracts
+        own = "absolute" if subtracts else temperature
+        context = BlockContext(block, notation, own, signed, nominal, expected.point is not None)
+        quietly = expected.partial or not any(block is each for each in blocks)
+        return read_block(context, rows, read_keys(block, rows, options, expected, log), log, partial=quietly)
+
+    of_labs = body.without({number for number, role in body.roles.items() if role in STATED_ROWS})
     for block in blocks:
-        context = BlockContext(block, notation, temperature, signed, nominal, expected.point is not None)
-        keys = read_keys(block, body, options, log, needs_date="date" in expected.needs)
-        results.extend(read_block(context, body, keys, log, partial=expected.partial))
+        own = read(block, of_labs, log)
+        add_beside(own, block, of_labs, read, log)
+        results.extend(own)
     reading.results = results
     _check(results, expected, temperature, log)
+    if expected.is_scored and not log.failed:
+        add_stated(results, read_stated(blocks, body, read, log), temperature, log)
+    elif of_labs is not body or "reference" in blocks[0].columns:
+        log.note("reference-unread", _("the reference value in the table is no result, and was not read"))
+    if not log.failed and len(results):
+        check_sense(results, body, expected, log)
 
 
 def _check(results: Results, expected: Expected, temperature: str | None, log: Log) -> None:
     if not (len(results) or expected.partial or log.failed):
-        raise InputError(_("there are no results below the header"))
+        raise InputError(_NO_RESULTS)
     checks.check_present(results, expected.needs, log)
-    if log.failed:
-        for role in ("lab", "point", "date"):
-            results.drop(index for index, name in enumerate(results[role]) if name.startswith(UNREAD))
-    if expected.point:
-        checks.match_points(results, expected.point, log)
-    else:
-        checks.join_points(results, log)
-    units = {name: expected.point(name).unit for name in set(results["point"])} if expected.point else {}
-    checks.unify_units(results, units, temperature, log)
-    of_labs = "lab" in expected.needs
-    if expected.point or of_labs:
+    checks.settle_points(results, expected, temperature, log)
+    if expected.point or "lab" in expected.needs:
         counted_rows.join_repeats(results, log)
         counted_rows.drop_superseded(results, log)
         checks.check_repeats(results, log)
     counted_rows.drop_limits(results, log)
     # A lab can mend its own file, but the pilot's import of many should not wait for one of them.
-    importing = bool(expected.point) and of_labs and (any(results["U"]) or any(results["u"]))
+    importing = expected.point and "lab" in expected.needs and any(results["U"] + results["u"])
     if not expected.partial:
         checks.check_uncertainties(results, log, required=bool(expected.point) and not importing)
     if importing:
@@ -199,34 +224,38 @@ def _describe(column: Column, role: str | None) -> ColumnRecord:
     return {"column": letter(column.place), "header": brief(column.text), "role": role, "unit": heading.unit or None}
 
 
-def _account_for_columns(grid: Grid, header: Header, blocks: list[Block], log: Log) -> list[ColumnRecord]:
-    """Describe each column, and note those passed over that might matter or taken on a loose likeness."""
-    used = {
-        column.index: _describe(column, column.role if role == "value" and column.role != "indication" else role)
-        for block in blocks
-        for role, column in block.columns.items()
-    }
-    used |= {each.index: _describe(each, "reading") for block in blocks for each in block.columns["value"].repeats}
-    unread = [
-        column.name
-        for column in header.columns
-        if column.index not in used
-        and column.role not in ("ignore", "lab")
-        and _may_matter(sample(grid, header, column))
+def _account_for_columns(peek: Peek, blocks: list[Block], log: Log) -> list[ColumnRecord]:
+    """Describe each column, and note those passed over that might matter."""
+    columns, roles = peek.header.columns, dict[int, str | None]()
+    for block in blocks:
+        value = block.columns["value"]
+        roles |= {column.index: role for role, column in block.columns.items()}
+        roles[value.index] = "value" if value.role == "indication" else value.role
+        roles |= {column.index: "reading" for column in value.repeats}
+    unread = [c for c in columns if c.index not in roles and c.role not in ("ignore", "lab", "summary")]
+    if names := [column.name for column in unread if _may_matter(peek.filled(column))]:
+        log.note("columns-unread", _("not read: {columns}", columns=names[:20]))
+    _note_guesses(peek.header, blocks, roles, log)
+    roles = {column.index: column.role for column in columns if column.role in STATISTIC_ROLES} | roles
+    return [_describe(column, roles.get(column.index)) for column in columns if column.text or column.index in roles]
+
+
+def _note_guesses(header: Header, blocks: list[Block], roles: dict[int, str | None], log: Log) -> None:
+    """Note a column that was taken on a loose likeness, and a standard deviation that might have been."""
+    own = blocks[0].columns
+    scatter = [
+        column.name for column in (*header.columns, own["value"]) if "sd" in (column.role, column.heading.beside)
     ]
-    if unread:
-        log.note("columns-unread", _("not read: {columns}", columns=unread[:20]))
-    scatter = [column.name for column in header.columns if "sd" in (column.role, column.heading.beside)]
-    if scatter and not blocks[0].columns.keys() & {"u", "U"}:
-        cause = _("the standard deviation in {column} is not taken for an uncertainty", column=scatter[0])
-        log.note("sd-unread", cause)
-    for role, column in blocks[0].columns.items():
-        loose = column.heading.weak or (column.heading.group and len(blocks) == 1 and header.body - header.top == 1)
+    if scatter and not own.keys() & {"u", "U"}:
+        log.note(
+            "sd-unread", _("the standard deviation in {column} is not taken for an uncertainty", column=scatter[0])
+        )
+    alone = len(blocks) == 1 and header.body - header.top == 1
+    for role, column in own.items():
+        loose = column.heading.weak or (column.heading.group and alone)
         if loose and role in NUMERIC_ROLES and not (column.stated or column.averaged):
-            title = COLUMN_TITLES[used[column.index]["role"] or role]
+            title = COLUMN_TITLES[_describe(column, roles[column.index])["role"] or role]
             log.note("column-taken", _("{column} was read as “{role}”", column=column.name, role=title))
-    shown = (column for column in header.columns if column.text or column.index in used)
-    return [used.get(c.index) or _describe(c, c.role if c.role in STATISTIC_ROLES else None) for c in shown]
 
 
 def _may_matter(cells: list[str]) -> bool:

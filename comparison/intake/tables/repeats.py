@@ -84,7 +84,7 @@ def _series(columns: list[Column]) -> list[_Series]:
     said = set()
     for column in columns:
         number = numbering(column.heading.group)
-        if number and not column.stated and column.role in (*VALUE_ROLES, None):
+        if number and not (column.stated or column.lab) and column.role in (*VALUE_ROLES, None):
             key = number.rest, column.role
             found.setdefault(key, {}).setdefault(number.number, column)
             if number.repeat or column.role == "indication":
@@ -142,21 +142,20 @@ def _is_mean(series: _Series, column: Column, peek: Peek) -> bool:
 
 def _are_repeats(series: _Series, mean: Column | None, columns: list[Column], peek: Peek, expected: Expected) -> bool:
     first, groups = series.columns[0], {column.heading.group for column in series.columns}
-    if first.stated:
-        return True
     uncertainties = [column for column in columns if column.role in UNCERTAINTY_ROLES]
     own = [c for c in uncertainties if c.heading.group in groups or first.index < c.index < series.columns[-1].index]
-    overall = [column for column in uncertainties if column not in own]
-    if own or any("±" in cell for cell in peek.cells(first)):
+    if not first.stated and (own or "±" in "".join(peek.cells(first))):
         # Each has an uncertainty of its own, so each is a result, unless their mean has one too.
-        return bool(mean and overall and not _far_apart(series, peek, 0))
+        return bool(mean and own != uncertainties and not _far_apart(series, peek, 0))
     if series.said:
         return True
     if mean or series.role is None or is_point_word(series.rest):
         return mean is not None and not _far_apart(series, peek, 0)
-    if all(map(expected.find, groups)):
-        return False
-    size = max((abs(row[0]) for column in overall for row in peek.numbers(column)), default=0)
+    return not all(map(expected.find, groups)) and _scatter_as_repeats(series, columns, peek)
+
+
+def _scatter_as_repeats(series: _Series, columns: list[Column], peek: Peek) -> bool:
+    size = max((abs(x) for c in columns if c.role in UNCERTAINTY_ROLES for (x,) in peek.numbers(c)), default=0)
     has_points = bool(series.rest) or any(column.role == "point" and not column.heading.weak for column in columns)
     if not has_points and _far_apart(series, peek, size):
         return False

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import compress
+from itertools import compress, filterfalse
 
 from comparison.intake.cells.numbers import Notation, marks_used
 from comparison.intake.cells.plain import COVERAGE_OR_EMPTY, PLAIN, POSITIVE, POSITIVE_OR_EMPTY, places, unusual
 from comparison.intake.cells.words import brief, is_limit, is_limit_sign, is_nothing
 from comparison.intake.log import Log
-from comparison.intake.tables.body import Body
 from comparison.intake.tables.figures import MAX_K, BlockContext, RowReader, same_unit
 from comparison.intake.tables.keys import read_inclusion
 from comparison.intake.tables.layout import Block
 from comparison.intake.tables.means import read_repeats
+from comparison.intake.tables.rows import Body
 from comparison.intake.tables.shifts import read_by_shifting
 from comparison.language import Message, translator
 from comparison.quantities.decimals import plain
@@ -81,7 +81,12 @@ class Results:
 
 def notation_of(blocks: list[Block], body: Body, stated: str | None) -> Notation:
     """How the file writes its numbers. One with no comma in any of them needs no closer look."""
-    indexes = {block.columns[role].index for block in blocks for role in FIGURES if role in block.columns}
+    indexes = {
+        block.columns[role].index
+        for block in blocks
+        for role in (*FIGURES, "reference", "standard")
+        if role in block.columns
+    }
     indexes |= {column.index for block in blocks for column in block.columns["value"].repeats}
     typed = "".join("".join(body.cells(index)) for index in indexes)
     if stated or not ("," in typed or "，" in typed):
@@ -94,48 +99,49 @@ def read_block(context: BlockContext, body: Body, keys: dict[str, list[str]], lo
     block, count = context.block, len(body.numbers)
     typed = {role: body.cells(block.columns[role].index) for role in FIGURES if role in block.columns}
     results = Results(dict(keys), list(body.numbers), read_inclusion(block, body, log), [block] * count)
-    if block.columns["value"].repeats:
+    if repeats := block.columns["value"].repeats:
         read = read_repeats(block, body, keys["unit"], context.notation, context.temperature, log)
         typed["value"], results.columns["repeats"] = read
-    results.columns |= {role: body.as_text(typed[role]) if role in typed else [""] * count for role in FIGURES}
-    if "repeats" in results.columns:
-        results.columns["value"] = list(map(str, typed["value"]))
+    # A workbook's numbers become ordinary strings.
+    as_text = body.from_workbook or repeats
+    results.columns |= {role: list(map(str, cells) if as_text else cells) for role, cells in typed.items()}
+    results.columns |= {role: [""] * count for role in (*FIGURES, "lost") if role not in typed}
     typed |= {role: keys[role] for role in ("point", "unit", "U_unit") if role in keys}
     odd = _odd_rows(typed) if _is_simple(context, typed) else range(count)
     results.columns.pop("U_unit", None)
     _fill_from_header(block, results)
-    odd, typed_units, shares = read_by_shifting(context, typed, odd, results.columns)
-    results.typed_units.update(map(body.numbers.__getitem__, typed_units))
+    odd, typed_units, relative = read_by_shifting(context, typed, odd, results.columns)
     limits = _mark_limits(results, typed["value"], odd)
-    lost = results.columns["lost"] = [""] * count
-    absent, unread, relative = list[int](), list[int](), [body.numbers[index] for index in shares]
-    for index in (index for index in odd if index not in limits):
-        row = RowReader(context, {role: cells[index] for role, cells in typed.items()})
-        row.read()
-        number = body.numbers[index]
-        for role, cause in row.problems:
-            column = block.columns.get(role, block.columns["value"])
-            log.refuse(cause, number + column.below, column.name)
-        if row.problems:
-            row.figures = {}
-        elif not row.figures:
+    absent = []
+    for index in filterfalse(limits.__contains__, odd):
+        row = _read_row(context, {role: cells[index] for role, cells in typed.items()}, results, index, log)
+        if not (row.figures or row.problems):
             absent.append(index)
-        for role in (*FIGURES, "unit"):
-            results[role][index] = row.figures.get(role, "")
-        if row.lost:
-            lost[index] = "U"
         if row.was_relative:
-            relative.append(number)
+            relative.append(index)
         if row.typed_unit:
-            results.typed_units.add(number)
+            typed_units.append(index)
         if log.full:
-            unread += range(index, count)
+            results.drop(range(index, count))
             break
-    log.note_rows("relative-converted", _converted(signed=context.signed), relative)
+    results.typed_units.update(map(body.numbers.__getitem__, typed_units))
+    log.note_rows("relative-converted", _converted(signed=context.signed), [body.numbers[index] for index in relative])
     if not partial:
         log.note_rows("not-measured", _not_measured(block), [body.numbers[index] for index in absent])
-    results.drop(absent + unread)
+    results.drop(absent)
     return results
+
+
+def _read_row(context: BlockContext, cells: dict[str, str], results: Results, index: int, log: Log) -> RowReader:
+    row, columns = RowReader(context, cells), context.block.columns
+    row.read()
+    for role, cause in row.problems:
+        column = columns.get(role, columns["value"])
+        log.refuse(cause, results.rows[index] + column.below, column.name)
+    for role in (*FIGURES, "unit"):
+        results[role][index] = "" if row.problems else row.figures.get(role, "")
+    results["lost"][index] = "U" if row.lost else ""
+    return row
 
 
 def _mark_limits(results: Results, cells: list[str], odd: list[int]) -> set[int]:

@@ -13,7 +13,7 @@ from comparison.intake.questions import Question
 from comparison.intake.tables.expected import Expected
 from comparison.intake.tables.header import Column, Header, find_header, named_header
 from comparison.intake.tables.headings import Heading
-from comparison.intake.tables.peek import sample
+from comparison.intake.tables.peek import Peek
 from comparison.intake.tables.vocabulary import UNCERTAINTY_ROLES, VALUE_ROLES
 from comparison.language import translator
 
@@ -57,7 +57,8 @@ def _merit(grid: Grid, header: Header, expected: Expected) -> tuple[bool, ...]:
     """Rank a sheet: by results that are filled in, then the columns that are needed, then uncertainties."""
     values = [column for column in header.columns if column.role in VALUE_ROLES]
     values = values or [column for column in header.columns if column.role is None]
-    cells = [cell for column in values[:20] for cell in sample(grid, header, column)]
+    peek = Peek(grid, header)
+    cells = [cell for column in values[:20] for cell in peek.cells(column)]
     uncertain = bool(header.roles.intersection(UNCERTAINTY_ROLES)) or any("±" in cell for cell in cells)
     return any(map(looks_numeric, cells)), header.roles.issuperset(expected.needs), uncertain
 
@@ -76,7 +77,9 @@ def _headless(sheets: list[Grid], expected: Expected, log: Log) -> tuple[Grid, H
         "no header was found: a row must name the columns, such as lab, point, value, U, k "
         "(实验室, 测量点, 测量结果, 扩展不确定度, 包含因子); or say what each holds"
     )
-    raise Question(cause, {"": ("lab", "point", "value", "error", "correction", "u", "U", "k")})
+    raise Question(
+        cause, {"": ("artifact" if expected.batch else "lab", "point", "value", "error", "correction", "u", "U", "k")}
+    )
 
 
 def first_columns(source: Source, options: ReadOptions) -> list[Column]:

@@ -5,7 +5,7 @@ decimal point of each number, the same is done to the others.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, partial
@@ -58,60 +58,69 @@ def read_by_shifting(
     context: BlockContext, typed: dict[str, list[str]], indexes: Iterable[int], into: dict[str, list[str]]
 ) -> Shifted:
     """Write the figures of these rows `into` the columns, where that can be done by shifting."""
-    indexes, notation = list(indexes), context.notation
-    roles = [role for role in ("u", "U") if role in typed]
-    if len(indexes) < 2 or len(roles) > 1 or (len(notation.used) > 1 and not notation.stated):
-        return Shifted(indexes, [], [])
-    mark = "," if (notation.stated or next(iter(notation.used), "")) == "comma" else "."
-    value_parts, uncertainty_parts = (pattern.fullmatch for pattern in _PATTERNS[mark])
-    values = narrow_all(typed["value"])
-    uncertainties = narrow_all(typed[roles[0]]) if roles else None
-    others = [role for role in typed if role not in ("value", *roles) and (role != "point" or context.has_protocol)]
-    rests = list(zip(*(typed[role] for role in others), strict=True))
-    outcomes: dict[tuple[object, ...], _Outcome | None] = {}
-    left, typed_units, relative = [], [], []
-    base_at = cache(partial(Base.at, context))
-    for index in indexes:
-        value, own = value_parts(values[index]), uncertainty_parts(uncertainties[index]) if uncertainties else None
-        if not value or (uncertainties and (not own or value[4])):
-            left.append(index)
+    shifted, base_at = Shifted([], [], []), cache(partial(Base.at, context))
+    for index, outcome, number, size in _outcomes(context, typed, list(indexes)):
+        if not outcome:
+            shifted.left.append(index)
             continue
-        before, number, between, beside, after = value.groups()
-        key = before, between, after, own and own[1], own and own[3], rests[index]
-        if key not in outcomes and len(outcomes) < _MAX_PATTERNS:
-            cells = {role: cells[index] for role, cells in typed.items()}
-            cells["value"] = f"{before}{_VALUE}{between + _UNCERTAINTY if beside else ''}{after}"
-            cells |= {roles[0]: f"{own[1]}{_UNCERTAINTY}{own[3]}"} if own else {}
-            outcomes[key] = _tried(context, cells, uncertain=bool(own or beside), beside=bool(beside))
-        if not (outcome := outcomes.get(key)):
-            left.append(index)
-            continue
-        number = _shifted(number, outcome.value)
-        size = outcome.role and _shifted(own[2] if own else beside, outcome.uncertainty)
+        number, size = _shifted(number, outcome.value), outcome.role and _shifted(size, outcome.uncertainty)
         if outcome.relative:
             try:
                 base = base_at(typed["point"][index], outcome.figures["unit"])
                 size = plain(base.times(Decimal(size), Decimal(number)))
             except InputError:
-                left.append(index)
+                shifted.left.append(index)
                 continue
-            relative.append(index)
+            shifted.relative.append(index)
         for role, figure in outcome.figures.items():
             into[role][index] = figure
         into["value"][index] = number
         if outcome.role:
             into[outcome.role][index] = size
         if outcome.typed_unit:
-            typed_units.append(index)
-    return Shifted(left, typed_units, relative)
+            shifted.typed_units.append(index)
+    return shifted
 
 
-def _tried(context: BlockContext, cells: dict[str, str], *, uncertain: bool, beside: bool) -> _Outcome | None:
+def _outcomes(
+    context: BlockContext, typed: dict[str, list[str]], indexes: list[int]
+) -> Iterator[tuple[int, _Outcome | None, str, str]]:
+    """What becomes of each row, if it is only shifted, with the digits of its value and of its uncertainty."""
+    notation, roles = context.notation, [role for role in ("u", "U") if role in typed]
+    if len(indexes) < 2 or len(roles) > 1 or (len(notation.used) > 1 and not notation.stated):
+        yield from ((index, None, "", "") for index in indexes)
+        return
+    mark = "," if (notation.stated or next(iter(notation.used), "")) == "comma" else "."
+    value_parts, uncertainty_parts = (pattern.fullmatch for pattern in _PATTERNS[mark])
+    values, uncertainties = narrow_all(typed["value"]), narrow_all(typed[roles[0]]) if roles else None
+    others = [role for role in typed if role not in ("value", *roles) and (role != "point" or context.has_protocol)]
+    rests = list(zip(*(typed[role] for role in others), strict=True))
+    outcomes: dict[tuple[object, ...], _Outcome | None] = {}
+    for index in indexes:
+        value, own = value_parts(values[index]), uncertainty_parts(uncertainties[index]) if uncertainties else None
+        if not value or (uncertainties and (not own or value[4])):
+            yield index, None, "", ""
+            continue
+        before, number, between, beside, after = value.groups()
+        key = before, between, after, own and own[1], own and own[3], rests[index]
+        if key not in outcomes and len(outcomes) < _MAX_PATTERNS:
+            outcomes[key] = _tried(context, {role: cells[index] for role, cells in typed.items()}, value, own)
+        yield index, outcomes.get(key), number, own[2] if own else beside
+
+
+def _tried(
+    context: BlockContext, cells: dict[str, str], typed: re.Match[str], own: re.Match[str] | None
+) -> _Outcome | None:
+    """Read a row in full, with made-up digits in its value and in its `own` cell of uncertainty."""
+    before, _number, between, beside, after = typed.groups()
+    cells["value"] = f"{before}{_VALUE}{between + _UNCERTAINTY if beside else ''}{after}"
+    if own:
+        cells["U" if "U" in cells else "u"] = f"{own[1]}{_UNCERTAINTY}{own[3]}"
     row = RowReader(context, cells, keeps_shares=True)
     row.read()
     figures = {role: row.figures.get(role, "") for role in ("value", "u", "U", "k", "dof", "unit")}
     roles = [role for role in ("u", "U") if figures[role]]
-    if row.problems or len(roles) != uncertain:
+    if row.problems or len(roles) != bool(own or beside):
         return None
     # The text after the digits may hold an uncertainty of its own, as in 1.25(3).
     if not beside and read_amount(cells["value"], context.notation).beside:

@@ -1,20 +1,21 @@
 """The columns that were not read. Where one could be the result or change its meaning, the reader asks."""
 
+import re
 from math import log10
 from statistics import median
 
 from comparison.intake.cells.numbers import narrow
 from comparison.intake.cells.words import answer_in, is_nothing
-from comparison.intake.formats.grid import Grid
 from comparison.intake.log import Log
 from comparison.intake.questions import Question
-from comparison.intake.tables.body import Body
 from comparison.intake.tables.expected import Expected
-from comparison.intake.tables.header import Column, Header, asking
+from comparison.intake.tables.header import Column, asking
+from comparison.intake.tables.headings import read_heading
 from comparison.intake.tables.layout import Block
 from comparison.intake.tables.peek import Peek
 from comparison.intake.tables.qualifiers import names_a_point, names_a_quantity
-from comparison.intake.tables.values import CORRECTED, is_understood, place_of
+from comparison.intake.tables.rows import Body
+from comparison.intake.tables.values import CORRECTED, RESULT_ROLES, is_understood, place_of
 from comparison.intake.tables.vocabulary import (
     ANOTHER_QUANTITY,
     CIRCUMSTANCE,
@@ -31,37 +32,71 @@ from comparison.quantities.units import compatible, known_unit
 _ = translator("intake")
 
 _MAX_ASKED = 200
+_CHANGEOVER = re.compile("附加|[Δ△] ?[Lm]|闪变|(?i:added|additional)")
 _OPEN = (*VALUE_ROLES, *UNCERTAINTY_ROLES, "k", None)
 
 
-def ask_about_unread(grid: Grid, header: Header, blocks: list[Block], body: Body, expected: Expected, log: Log) -> None:
+def ask_about_unread(peek: Peek, blocks: list[Block], body: Body, expected: Expected, log: Log) -> None:
     used = {column.index for block in blocks for column in block.all_columns}
-    unread = [c for c in header.columns if c.index not in used and not c.stated and c.role in _OPEN][:_MAX_ASKED]
-    peek, places = Peek(grid, header, body.numbers), {place_of(block.columns["value"]) for block in blocks}
-    unknown = [column.index for column in unread if column.role is None]
-    whole = grid.by_column(header.body, len(header.columns), unknown)[0] if unknown else {}
-    for column in unread:
-        block, question = _block_of(column, blocks), None
-        if column.label in log.choices and column.label:
-            continue  # Asked already, of another lab or point.
-        if (cells := whole.get(column.index)) and not CIRCUMSTANCE.search(_words(column)):
-            typed = {cells[number - header.body - 1].strip() for number in body.numbers}
-            question = _as_flag(column, typed) or _as_unit(column, typed, block)
-        if not (question or _is_apart(column)) and peek.is_numeric(column) and not _counts_rows(column, peek):
-            question = _as_result(column, block, places, peek, expected) or _as_modifier(column, block, peek)
-        if question:
-            with log.catching(header.body):
+    unread = [c for c in peek.header.columns if c.index not in used and not c.stated and c.role in _OPEN]
+    places = {place_of(block.columns["value"]) for block in blocks}
+    for column in unread[:_MAX_ASKED]:
+        block = _block_of(column, blocks)
+        question = _of_words(column, block, body) or _of_numbers(column, block, places, peek, expected)
+        # A row's label is asked about once, though it stands for a column of each lab or point.
+        if question and not (column.label and column.label in log.choices):
+            with log.catching(peek.header.body):
                 raise question
 
 
-def _words(column: Column) -> str:
-    """The header without the point above it."""
-    return narrow(column.text).removeprefix(column.heading.above).replace("_", " ").strip()
+def _of_words(column: Column, block: Block, body: Body) -> Question | None:
+    if column.role or CIRCUMSTANCE.search(column.words):
+        return None
+    typed = {cell.strip() for cell in set(body.cells(column.index))}
+    return _as_flag(column, typed) or _as_unit(column, typed, block)
+
+
+def _of_numbers(column: Column, block: Block, places: set[str], peek: Peek, expected: Expected) -> Question | None:
+    value = block.columns["value"]
+    if not peek.is_numeric(column) or _counts_rows(column, peek):
+        return None
+    if _CHANGEOVER.search(column.words):
+        cause = _(
+            "{first} is not a result until {second} is allowed for: give the errors",
+            first=value.name,
+            second=column.name,
+        )
+        return asking(cause, [column]) if value.role not in ("error", "correction") else None
+    if _is_apart(column):
+        return None
+    if column.role in (*VALUE_ROLES, None) and (
+        _is_further_point(column, value, places) or _is_rival(column, block, peek, expected)
+    ):
+        cause = _("{first} or {second} may hold the results: say which does", first=value.name, second=column.name)
+        return asking(cause, [value, column], *RESULT_ROLES, "reading", "standard", "reference", "ignore")
+    return _as_factor(column, peek) or _as_uncertainty(column, block, peek) or _as_coverage(column, block, peek)
+
+
+def may_be_reference(column: Column, block: Block, peek: Peek) -> bool:
+    """Whether a column with no role is the same for all labs at a point, and near their results."""
+    value = block.columns["value"]
+    if column.role or column.stated or column.heading.above != value.heading.above or not _comparable(value, column):
+        return False
+    if CIRCUMSTANCE.search(column.words) or (_is_apart(column) and not re.search("(?i)参考|ref", column.words)):
+        return False
+    own, pairs = [x for (x,) in peek.numbers(value)], peek.numbers(value, column)
+    near = bool(pairs) and all(abs(x - y) <= max(0.3 * abs(x), 5 * (max(own) - min(own))) for x, y in pairs)
+    return near and peek.is_common(column, value) and {y for _x, y in pairs} != {2}
+
+
+def _comparable(first: Column, second: Column) -> bool:
+    units = first.heading.unit, second.heading.unit
+    return not all(map(known_unit, units)) or compatible(*units)
 
 
 def _is_apart(column: Column) -> bool:
     """Whether a column with no role is known to be something else than the results."""
-    text, apart = _words(column), (ANOTHER_QUANTITY, NOT_A_RESULT, EQUIVALENCE, CIRCUMSTANCE)
+    text, apart = column.words, (ANOTHER_QUANTITY, NOT_A_RESULT, EQUIVALENCE, CIRCUMSTANCE)
     return column.role is None and not FACTOR.search(text) and any(pattern.search(text) for pattern in apart)
 
 
@@ -101,16 +136,6 @@ def _as_unit(column: Column, typed: set[str], block: Block) -> Question | None:
     )
 
 
-def _as_result(column: Column, block: Block, places: set[str], peek: Peek, expected: Expected) -> Question | None:
-    value = block.columns["value"]
-    if column.role not in (*VALUE_ROLES, None):
-        return None
-    if _is_further_point(column, value, places) or (not value.stated and _is_rival(column, block, peek, expected)):
-        cause = _("{first} or {second} may hold the results: say which does", first=value.name, second=column.name)
-        return asking(cause, [value, column], "value", "error", "correction", "reading", "ignore")
-    return None
-
-
 def _is_further_point(column: Column, value: Column, places: set[str]) -> bool:
     """Whether a column is headed by a point that has no results: “Result 2” beside “Result”."""
     if place_of(column) in ("", *places):
@@ -122,32 +147,29 @@ def _is_further_point(column: Column, value: Column, places: set[str]) -> bool:
 
 def _is_rival(column: Column, block: Block, peek: Peek, expected: Expected) -> bool:
     value = block.columns["value"]
-    pairs = peek.numbers(value, column)
-    if all(x == y for x, y in pairs) or _is_common(column, block, peek):
+    # What stands beside indications may be their standard, whatever the user says of them.
+    if value.stated and read_heading(value.words).role != "indication":
+        return False
+    if all(x == y for x, y in peek.numbers(value, column)) or peek.is_common(column, value):
         return False
     # Such a header as 温度修正值 is the result only for want of another.
-    loose = not is_understood(value, expected) or bool(
-        value.role == "correction" and CIRCUMSTANCE.search(value.heading.qualifier)
-    )
+    partial = value.role == "correction" and CIRCUMSTANCE.search(value.heading.qualifier)
+    doubtful = bool(partial) or not is_understood(value, expected) or peek.alike(value, column)
     if column.role is None:
-        units = value.heading.unit, column.heading.unit
-        if all(map(known_unit, units)) and not compatible(*units):
-            return False
-        return loose or peek.alike(value, column)
+        return doubtful and _comparable(value, column)
     if not is_understood(column, expected):
-        return (
-            value.role in ("value", "indication", column.role)
-            or value.heading.weak
-            or loose
-            or peek.alike(value, column)
-        )
-    if column.role == "indication" or "repeat" in block.columns:
-        return False
+        return doubtful or value.role in ("value", "indication", column.role) or value.heading.weak
+    return column.role != "indication" and "repeat" not in block.columns and _is_other_result(column, block, peek)
+
+
+def _is_other_result(column: Column, block: Block, peek: Peek) -> bool:
+    """Whether a column that is plainly headed as a result is more than a step on the way to the one that was chosen."""
+    value = block.columns["value"]
     if value.role != column.role:
         return value.role != "value" and _is_no_plain_error(value, column, block, peek)
-    if value.repeats or CORRECTED.search(value.text) or "Ec" in value.text or "修正" in value.text:
+    if value.repeats or CORRECTED.search(value.text) or re.search("Ec|修正", value.text):
         return False
-    differs = any(abs(x - y) > _rounding(peek, value) for x, y in pairs)
+    differs = any(not own.equals(other.number) for own, other in peek.figures(value, column))
     return differs and (peek.alike(value, column) or (column.role == "value" and not column.heading.qualifier))
 
 
@@ -159,53 +181,48 @@ def _is_no_plain_error(error: Column, value: Column, block: Block, peek: Peek) -
     # In English an error is also an uncertainty. A true one is the value less a constant.
     pairs = peek.numbers(error, value)
     english = error.role == "error" and error.text.isascii() and "indication" not in error.text.lower()
-    return english and all(x > 0 for x, _y in pairs) and len({f"{y - x:.10g}" for x, y in pairs}) > _points(block, peek)
-
-
-def _rounding(peek: Peek, column: Column) -> float:
-    places = min((len(cell.strip().partition(".")[2]) for cell in peek.cells(column) if cell.strip()), default=0)
-    return 0.51 * 10.0 ** -min(places, 30)
-
-
-def _points(block: Block, peek: Peek) -> int:
-    names = [peek.cells(block.columns[role]) for role in ("point", "direction") if role in block.columns]
-    return len({row for row in zip(*names, strict=True) if any(row)}) or 1
-
-
-def _is_common(column: Column, block: Block, peek: Peek) -> bool:
-    """Whether a column is the same for all labs at a point, as a reference value is, though their results differ."""
-    return len(set(peek.numbers(column))) <= _points(block, peek) < len(set(peek.numbers(block.columns["value"])))
-
-
-def _as_modifier(column: Column, block: Block, peek: Peek) -> Question | None:
-    numbers = [number for (number,) in peek.numbers(column)]
-    uncertain = block.columns.keys() & set(UNCERTAINTY_ROLES)
-    beside = any(mark in cell for cell in peek.cells(block.columns["value"]) for mark in "±(（")
-    powers = len(set(numbers)) > 1 and all(number > 0 and log10(number).is_integer() for number in numbers)
-    if column.role is None and set(numbers) != {1} and (powers or FACTOR.search(narrow(column.text))):
-        cause = _(
-            "{column} may be a factor of the results: apply it to them, or say that it is not to be read",
-            column=column.name,
-        )
-        return asking(cause, [column], "ignore")
-    # A standard error is the uncertainty only for want of another.
-    has_one = beside or any(not block.columns[role].heading.weak for role in uncertain)
-    if _may_be_uncertainty(column, has_one=has_one) and min(numbers) >= 0:
-        cause = _("{column} may hold the uncertainties: say what it holds", column=column.name)
-        return asking(cause, [column], "u", "U", "u_rel", "U_rel", "ignore")
-    stated_k = "k" in block.columns or any(each.heading.k for each in block.columns.values())
-    like_k = column.role == "k" or (
-        not (column.role or column.heading.unit) and min(numbers) > 1.6 and median(numbers) < 2.6
+    return (
+        english and all(x > 0 for x, _y in pairs) and len({f"{y - x:.10g}" for x, y in pairs}) > len(set(peek.points))
     )
-    if uncertain - {"u"} and not stated_k and like_k and set(numbers) != {2}:
-        cause = _("{column} may hold the coverage factors: say what it holds", column=column.name)
-        return asking(cause, [column], "k", "ignore")
-    return None
 
 
-def _may_be_uncertainty(column: Column, *, has_one: bool) -> bool:
-    text = column.heading.qualifier
-    if not has_one:
-        return column.role in (*UNCERTAINTY_ROLES, None) or (column.role == "k" and bool(text))
-    known = COMPONENT.fullmatch(text) or EQUIVALENCE.search(narrow(column.text)) or names_a_quantity(text)
-    return column.role in UNCERTAINTY_ROLES and bool(text) and not (known or names_a_point(text))
+def _as_factor(column: Column, peek: Peek) -> Question | None:
+    numbers = {number for (number,) in peek.numbers(column)}
+    powers = len(numbers) > 1 and all(number > 0 and log10(number).is_integer() for number in numbers)
+    if column.role or numbers == {1} or not (powers or FACTOR.search(column.words)):
+        return None
+    cause = _(
+        "{column} may be a factor of the results: apply it to them, or say that it is not to be read",
+        column=column.name,
+    )
+    return asking(cause, [column], "ignore")
+
+
+def _as_uncertainty(column: Column, block: Block, peek: Peek) -> Question | None:
+    text, beside = column.heading.qualifier, re.search("[±(（]", "".join(peek.cells(block.columns["value"])))
+    # A standard error is the uncertainty only for want of another.
+    if beside or any(not own.heading.weak for role, own in block.columns.items() if role in UNCERTAINTY_ROLES):
+        known = COMPONENT.fullmatch(text) or EQUIVALENCE.search(narrow(column.text)) or names_a_quantity(text)
+        fitting = column.role in UNCERTAINTY_ROLES and text and not (known or names_a_point(text))
+    else:
+        fitting = column.role in (*UNCERTAINTY_ROLES, None) or (column.role == "k" and text)
+    if not fitting or min(peek.numbers(column))[0] < 0:
+        return None
+    cause = _("{column} may hold the uncertainties: say what it holds", column=column.name)
+    return asking(cause, [column], "u", "U", "u_rel", "U_rel", "claimed_U", "reference_U", "ignore")
+
+
+def _as_coverage(column: Column, block: Block, peek: Peek) -> Question | None:
+    numbers = [number for (number,) in peek.numbers(column)]
+    stated = "k" in block.columns or any(each.heading.k for each in block.columns.values())
+    like_k = not (column.role or column.heading.unit) and min(numbers) > 1.6 and median(numbers) < 2.6
+    if (
+        stated
+        or not block.columns.keys() & {"U", "uncertainty"}
+        or not (like_k or column.role == "k")
+        or set(numbers) == {2}
+    ):
+        return None
+    return asking(
+        _("{column} may hold the coverage factors: say what it holds", column=column.name), [column], "k", "ignore"
+    )

@@ -1,19 +1,19 @@
 """Which columns hold the results. A header that is only partly understood never wins."""
 
 import re
-from itertools import pairwise
+from itertools import pairwise, product
 
 from comparison.errors import InputError
 from comparison.intake.cells.numbers import looks_numeric
-from comparison.intake.formats.grid import Grid
 from comparison.intake.questions import Question
 from comparison.intake.tables.expected import Expected
-from comparison.intake.tables.header import Column, Header, asking
-from comparison.intake.tables.peek import Peek, sample
+from comparison.intake.tables.header import Column, asking
+from comparison.intake.tables.peek import Peek
 from comparison.intake.tables.qualifiers import names_a_point, names_a_quantity, numbering
 from comparison.intake.tables.vocabulary import (
     ANOTHER_QUANTITY,
     CIRCUMSTANCE,
+    DIRECTIONS,
     NOT_A_RESULT,
     NUMERIC_NAME,
     UNCERTAINTY_ROLES,
@@ -30,17 +30,15 @@ _ARITHMETIC = re.compile("[0-9×*^]")
 RESULT_ROLES = ("value", "error", "correction")
 
 
-def choose_values(grid: Grid, header: Header, expected: Expected) -> list[Column]:
+def choose_values(peek: Peek, expected: Expected) -> list[Column]:
     """The column of results, or one for each point or lab. None if no header names any."""
-    values = _values(header.columns, expected) or _unnamed_values(header.columns, grid, header, expected)
-    peek = Peek(grid, header)
-    bare = _places_with_uncertainty(header.columns) - {column.heading.above for column in values}
-    if values and (
-        unknown := [c for c in header.columns if c.heading.above in bare and not c.role and peek.is_numeric(c)]
-    ):
+    columns, roles = peek.header.columns, peek.header.roles
+    values = _values(columns, expected) or _unnamed_values(peek, expected)
+    bare = _places_with_uncertainty(columns) - {column.heading.above for column in values}
+    if values and (unknown := [c for c in columns if c.heading.above in bare and not c.role and peek.is_numeric(c)]):
         raise _not_all_results(unknown + values)
-    if "point" not in header.roles or "lab" in header.roles:
-        _check_points(values, header, peek, expected)
+    if ("point" not in roles or "lab" in roles) and not any(column.lab for column in values):
+        _check_points(values, peek, expected)
     return values
 
 
@@ -52,7 +50,7 @@ def is_understood(value: Column, expected: Expected) -> bool:
 
 def place_of(column: Column) -> str:
     """The point, or lab, that a column's header puts it at, if it does."""
-    return column.heading.above or (column.heading.group if names_a_point(column.heading.group) else "")
+    return column.lab or column.heading.above or (column.heading.group if names_a_point(column.heading.group) else "")
 
 
 def _places_with_uncertainty(columns: list[Column]) -> set[str]:
@@ -64,6 +62,7 @@ def _places_with_uncertainty(columns: list[Column]) -> set[str]:
 def _values(columns: list[Column], expected: Expected) -> list[Column]:
     """The column of results, or one for each point. What the user says of one point leaves the others as they are."""
     found = [column for column in columns if column.role in VALUE_ROLES]
+    found = [column for column in found if column.lab] or found
     stated = [column for column in found if column.stated]
     taken = {place_of(column) for column in stated}
     if "" in taken:
@@ -85,35 +84,37 @@ def _values(columns: list[Column], expected: Expected) -> list[Column]:
 
 def _best(found: list[Column], columns: list[Column], expected: Expected) -> list[Column]:
     """Of the headers that are understood, errors rather than the readings that they come from."""
-    plain = [column for column in found if not column.heading.qualifier]
-    groups = {column.heading.group for column in columns if column.role in UNCERTAINTY_ROLES}
-    # Any word names a point where it heads an uncertainty too, or where it is all that tells the results apart.
-    words = {column.heading.qualifier for column in found}
-    across = len(words) == len(found) > 1 and groups <= {column.heading.group for column in found}
-    known = [c for c in found if is_understood(c, expected) or (not plain and (across or c.heading.group in groups))]
-    if found and not known:
-        raise not_understood(found, *RESULT_ROLES, "ignore")
-
-    def rank(column: Column) -> tuple[object, ...]:
-        heading, ours = column.heading, column.text.strip().lower() == "value"
-        wanted = column.role == expected.sign if expected.sign else ours
-        # Ec, the error corrected for zero, is the result where a record has both.
-        zeroed = column.role == "error" and bool(re.search("修正|Ec|corrected", column.text))
-        # Beside a corrected value, a correction is only a step on the way to it.
-        final = column.role == "value" and not expected.sign and bool(CORRECTED.search(column.text))
-        order = VALUE_ROLES.index("correction" if final else str(column.role))
-        return heading.weak, not wanted, order, not (zeroed or final)
-
-    least = min(map(rank, known), default=())
-    best = [column for column in known if rank(column) == least]
+    known = _understood(found, columns, expected)
+    least = min((_rank(column, expected) for column in known), default=())
+    best = [column for column in known if _rank(column, expected) == least]
     best = [column for column in best if not column.heading.group] or best
     # 温度修正值 beside 测量结果 may be the result, or only a step on the way to it.
-    for column in (column for column in best if names_a_quantity(column.heading.qualifier)):
-        rivals = (c for c in known if c not in best and c.heading.qualifier != column.heading.qualifier)
-        rivals = (each for each in rivals if each.role != "indication" or column.role != "error")
-        if rival := next((each for each in rivals if place_of(each) == place_of(column)), None):
+    for column, rival in product([c for c in best if names_a_quantity(c.heading.qualifier)], known):
+        differs = rival not in best and rival.heading.qualifier != column.heading.qualifier
+        if differs and place_of(rival) == place_of(column) and (rival.role, column.role) != ("indication", "error"):
             raise twice(rival, column)
     return best
+
+
+def _understood(found: list[Column], columns: list[Column], expected: Expected) -> list[Column]:
+    """Any word names a point where it heads an uncertainty too, or where it is all that tells the results apart."""
+    groups = {column.heading.group for column in columns if column.role in UNCERTAINTY_ROLES}
+    words = {column.heading.qualifier for column in found}
+    across = len(words) == len(found) > 1 and groups <= {column.heading.group for column in found}
+    known = [c for c in found if is_understood(c, expected) or (all(words) and (across or c.heading.group in groups))]
+    if found and not known:
+        raise not_understood(found, *RESULT_ROLES, "ignore")
+    return known
+
+
+def _rank(column: Column, expected: Expected) -> tuple[object, ...]:
+    wanted = column.role == expected.sign if expected.sign else column.text.strip().lower() == "value"
+    # Ec, the error corrected for zero, is the result where a record has both.
+    zeroed = column.role == "error" and bool(re.search("修正|Ec|corrected", column.text))
+    # Beside a corrected value, a correction is only a step on the way to it.
+    final = column.role == "value" and not expected.sign and bool(CORRECTED.search(column.text))
+    order = VALUE_ROLES.index("correction" if final else str(column.role))
+    return column.heading.weak, not wanted, order, not (zeroed or final)
 
 
 def not_understood(columns: list[Column], *roles: str) -> InputError:
@@ -132,17 +133,19 @@ def not_understood(columns: list[Column], *roles: str) -> InputError:
     return asking(cause, columns, *roles)
 
 
-def _unnamed_values(columns: list[Column], grid: Grid, header: Header, expected: Expected) -> list[Column]:
+def _unnamed_values(peek: Peek, expected: Expected) -> list[Column]:
     """Columns of numbers that are headed by a point or a lab alone."""
-    roles = {column.role for column in columns}
+    roles = peek.header.roles
     found = [
         column.amended(role="value")
-        for column in columns
+        for column in peek.header.columns
         if column.role is None and column.heading.group and not NOT_A_RESULT.search(column.heading.group)
         if not NUMERIC_NAME.search(column.heading.group.removeprefix(column.heading.above))
-        if any(map(looks_numeric, sample(grid, header, column)))
+        if any(map(looks_numeric, peek.cells(column)))
     ]
     if len(roles & {"lab", "point"}) == 1 and (found[1:] or (found and looks_numeric(found[0].heading.group))):
+        return found
+    if found and all(column.heading.group.lower() in DIRECTIONS for column in found):
         return found
     # The only numbers, beside an uncertainty or headed by the name of their quantity: Mass fraction (mg/kg).
     telling = roles.intersection(UNCERTAINTY_ROLES) or any(names_a_quantity(column.heading.group) for column in found)
@@ -156,14 +159,15 @@ def twice(first: Column, second: Column) -> Question:
         "{first} and {second} may hold the same thing: say which is to be read", first=first.name, second=second.name
     )
     role = str(first.role)
-    roles = (*RESULT_ROLES, "reading") if role in VALUE_ROLES else ("u", "U") if role in UNCERTAINTY_ROLES else (role,)
-    return asking(cause, [first, second], *roles, "ignore")
+    roles: dict[str, tuple[str, ...]] = dict.fromkeys(VALUE_ROLES, (*RESULT_ROLES, "reading", "reference"))
+    roles |= dict.fromkeys(UNCERTAINTY_ROLES, ("u", "U", "claimed_U", "reference_U"))
+    return asking(cause, [first, second], *roles.get(role, (role,)), "ignore")
 
 
-def _check_points(values: list[Column], header: Header, peek: Peek, expected: Expected) -> None:
+def _check_points(values: list[Column], peek: Peek, expected: Expected) -> None:
     """Ask before words that we do not know are taken for points, where one may be the other's U or its correction."""
-    with_own = {column.heading.group for column in header.columns if column.role in UNCERTAINTY_ROLES}
-    roles = [column.role for column in header.columns if not column.heading.qualifier]
+    with_own = {column.heading.group for column in peek.header.columns if column.role in UNCERTAINTY_ROLES}
+    roles = [column.role for column in peek.header.columns if not column.heading.qualifier]
     uncertain = max(*map(roles.count, UNCERTAINTY_ROLES), bool(with_own))
 
     def is_known(column: Column) -> bool:

@@ -47,14 +47,16 @@ STRONG = {
     "repeat": "replicate|replicate no|replicate number|replicate id|rep|repeat|repetition|trial|重复|重复序号|测量序号"
     "|平行样|平行样号|次序",
     "qualifier": "qualifier|result qualifier|operator|censored|less than|below lod|below loq|<|</>|限定符|是否未检出",
-    "ignore": "#|no|nr|row|index|serial|serial no|s/n|note|notes|remark|remarks|comment|comments|en|z|zeta|verdict"
-    "|序号|行号|备注|说明|注|en值|z值|归一化偏差|结论|评价|判定|结果评价|结果判定|评价结果",
+    "verdict": "verdict|conclusion|evaluation|assessment|performance|outcome|pass/fail"
+    "|结论|评价|判定|评定|结果评价|结果判定|评价结果|判定结果|评定结果|比对结论|是否满意",
+    "ignore": "#|no|nr|row|index|serial|serial no|s/n|note|notes|remark|remarks|comment|comments|z|zeta|zb|zw"
+    "|序号|行号|备注|说明|注|z值",
 }
 WEAK = {
     "lab": "code|id|name|label|study|代码|代号|编号|名称",
     "point": "load|test load|nominal|nominal value|measurand|sample|item|analyte|载荷|试验载荷|秤量|称量|标称值"
     "|标称质量|项目|比对项目|测量项目|样品|样品编号|被测量|参数|元素|组分|规格|量程|频率|波长|element|parameter|frequency|wavelength"
-    "|level|material|pollutant|compound|nuclide|水平|试样",
+    "|level|material|pollutant|compound|nuclide|水平|试样|瓶号|bottle",
     "value": "x|xi|y|mean|average|avg|mean value|x̄|xbar|平均值|算术平均值|均值|平均|值",
     "error": "e|ec|deviation|deviation from nominal|deviation from nominal length|deviation from nominal value"
     "|偏差|示值偏差",
@@ -81,16 +83,39 @@ VALUE_ROLES = ("error", "correction", "value", "indication")
 UNCERTAINTY_ROLES = ("u", "U", "uncertainty")
 NUMERIC_ROLES = (*VALUE_ROLES, *UNCERTAINTY_ROLES, "k", "dof")
 # Known, so that they are never taken for a result or its uncertainty, but not read.
-STATISTIC_ROLES = ("sd", "n")
+STATISTIC_ROLES = ("sd", "n", "summary")
+# The role that a column has for the reference value, by that which its name would give it for a lab.
+REFERENCE_ROLES = {"value": "reference", "u": "reference_u", "U": "reference_U", "k": "reference_k"}
+# What a table that has already been evaluated says of each result.
+PRINTED_ROLES = ("En", "verdict")
 
-DIRECTIONS = dict.fromkeys(
-    ("unloading", "decreasing", "卸载", "回程", "反行程", "下行", "递减", "falling", "reverse", "降压", "降温"),
-    "unloading",
+# Of two names that begin alike, the longer comes first.
+_BACK = (
+    "unloading|decreasing|descending|falling|reverse|downscale|卸载|回程|反行程|下行程|下行|递减|降压|降温|降程|返程"
 )
-DIRECTIONS |= dict.fromkeys(
-    ("loading", "increasing", "加载", "进程", "正行程", "上行", "递增", "rising", "forward", "升压", "升温"), "loading"
-)
+_UP = "loading|increasing|ascending|rising|forward|upscale|加载|进程|正行程|上行程|上行|递增|升压|升温|升程|去程"
+DIRECTIONS = dict.fromkeys(_BACK.split("|"), "unloading") | dict.fromkeys(_UP.split("|"), "loading")
 
+REFERENCE = re.compile(
+    r"(?:比对)?参[考照](?:实验室|量?值|结果)|(?:指定|公议|认定|给定|目标|靶|(?:约定)?真|约定量?)值|上级[\u4e00-\u9fff]*"
+    r"|(?<![a-z])(?:(?:reference|assigned|target|certified|true)(?:[ _]?(?:value|lab|laboratory))?|[ks]?crv|x_?pt"
+    r"|(?:[xy]_?)?ref\.?(?: ?value)?)(?![a-z])|(?<=(?<![a-z])u)ref(?![a-z])",
+    re.IGNORECASE,
+)
+# What a lab's own standard showed, where the error is the indication less that.
+STANDARD = re.compile(
+    r"(?:标准器?|实际)(?!.*(?:不确定度|差))[\u4e00-\u9fff]{1,4} ?[a-z]{0,2}|(?:standard|actual|applied)(?: [a-z]+)?",
+    re.IGNORECASE,
+)
+# Names that count wherever they stand in a header.
+MARKS = {
+    "claimed_U": re.compile(
+        r"(?:声称|宣称|声明|认可)的?(?:扩展|测量)*不确定度|(?:校准[和与及]?|最佳)测量能力|(?<![a-z])[CB]MCs?(?![a-z])"
+        r"|claimed[ _]?(?:expanded[ _])?u(?:nc|ncertainty)?(?![a-z])|(?<![a-z])u[ _]claimed",
+        re.IGNORECASE,
+    ),
+    "En": re.compile(r"\|?(?<![A-Za-z])(?:E ?[nN]|^en$)(?![A-Za-z])\|? ?(?:值|number|score|value)?|归一化[偏误]差"),
+}
 # Beside a column's name, these words make it another quantity: 最大允许误差, U_ref, 零点误差.
 NOT_A_RESULT = re.compile(
     r"参考|允许|允差|等效度|归一化|指定值"
@@ -105,9 +130,9 @@ ANOTHER_QUANTITY = re.compile(
 # Beside a column's name, these words change nothing: reported value, 实验室测量结果.
 NEUTRAL = re.compile(
     r"(?:(?:reported|measured|submitted|stated|claimed|declared|quoted|observed|obtained|test|numeric|final|corrected"
-    r"|absolute|combined|lab|laboratory|participant|the|of)(?:'s)?(?![a-z])"
+    r"|absolute|combined|lab|laboratory|participant|the|of|uut|dut)(?:'s)?(?![a-z])"
     r"|参比|参加|实验室|各|报告|报出|上报|提交|测量|测得|测定|实测|检测|测试|试验|校准|检定|比对|最终|平均|绝对|修正后|已修正"
-    r"|的|值|[ .-])+",
+    r"|被[校检测][表仪器]{0,2}|的|值|[ .-])+",
     re.IGNORECASE,
 )
 MEAN = re.compile("mean|average|avg|x̄|xbar|平均|均值", re.IGNORECASE)
@@ -129,16 +154,16 @@ IN_REFERENCE = re.compile(
 # Columns that tell of a measurement and leave its result as it is.
 CIRCUMSTANCE = re.compile(
     r"温度|湿度|室温|气压|空气密度|电话|手机|邮编|编号|型号|证书|时间|分度值|等级|检出限|定量限"
-    r"|附加|ΔL|闪变|体积|密度|[上下]限|权重|[比得]分|是否(?:合格|满意|认可|通过)"
+    r"|体积|密度|[上下]限|权重|[比得]分|是否(?:合格|满意|认可|通过)"
     r"|(?<![a-z])(?:temp|temperature|humidity|rh|pressure|air density|phone|tel|id|code|serial|model|method|time|class"
     r"|resolution|lod|loq|mdl|weight|scores?|rank|accredited|pass|passed|satisfactory"
-    r"|lower|upper|ci|lcl|ucl|cmc|n(?= ))(?![a-z])",
+    r"|lower|upper|ci|lcl|ucl|n(?= ))(?![a-z])",
     re.IGNORECASE,
 )
-# Beside the name of an uncertainty, these make it one of its parts, or the lab's best.
+# Beside the name of an uncertainty, these make it one of its parts.
 COMPONENT = re.compile(
-    r"[AB]|(?i:rep|hom|stab|bb|lts|sts|char|cal|sys|syst|systematic|stat|statistical|random|drift|res|resolution|ts"
-    r"|cmc)|均匀性|稳定性|分辨力|漂移"
+    r"[AB]|(?i:rep|hom|stab|bb|lts|sts|char|cal|sys|syst|systematic|stat|statistical|random|drift|res|resolution|ts)"
+    r"|均匀性|稳定性|分辨力|漂移"
 )
 FACTOR = re.compile(
     r"倍数|倍率|乘数|数量级|换算系数|^指数$"
@@ -147,12 +172,13 @@ FACTOR = re.compile(
 )
 # A degree of equivalence, or its uncertainty, in a table that has already been evaluated: Di, U(d).
 EQUIVALENCE = re.compile(r"(?:^| )(?:[uU]_? ?\(?)?(?:[dD]_? ?i?|DoE)\)? ?(?:$|[/(\[])|等效度|参考值[的之]?偏?差")
-# Without its spaces. A Chinese name may have a word before it and a symbol after: 比对参考值, 加权平均值Yr.
+# Without its spaces. A Chinese name may have a word before it and a symbol after: 加权平均值Yr.
 SUMMARY = re.compile(
-    r"(?:(?:[\u4e00-\u9fff]{0,6}(?:平均[值数]?|均值|中位[值数]|参考量?值|指定值|公议值|标准偏?差|不确定度|允许误差|四分位距)"
-    r"|合计|总计|小计|最大值|最小值|极差|标准值|标称值|约定真值)[a-z_*]{0,5}"
-    r"|(?:grand|sub|weighted|arithmetic|robust|overall)?(?:total|sum|mean|average|median|standarddeviation)"
-    r"|(?:reference|assigned|consensus)value|[ks]?crv|[xy]_?ref|mpe)(?:\(.*\))?:?",
+    r"(?:(?:[\u4e00-\u9fff]{0,8}(?:平均[值数]?|均[值数]|中位[值数]|标准偏?差|不确定度|允许误差|分位[距数]|变异系数|IQR|CV)"
+    r"|[合总小]计|最[大小高低]值|极差|标称值|(?:结果|实验室|数据)个?数量?)[a-z_*σ]{0,5}"
+    r"|(?:grand|sub|weighted|arithmetic|robust|overall|normali[sz]ed)?(?:total|sum|mean|average|avg|median|n?iqr|cv"
+    r"|r?sd|st(?:an)?d(?:ard)?\.?dev(?:iation|\.)?|max(?:imum)?|min(?:imum)?|range|count|n|s)\.?(?:value)?"
+    r"|(?:number|no\.?)of[a-z]+|consensus(?:value)?|mpe)(?:\(.*\)|/.*)?:?",
     re.IGNORECASE,
 )
 NOTE = re.compile(
@@ -160,13 +186,6 @@ NOTE = re.compile(
     re.IGNORECASE,
 )
 LABELLED = re.compile(r"[^:：]{1,30}[:：](?![0-9]{2})")
-# In a remark, words that may change what a result means.
-TELLING = re.compile(
-    r"修正值|单位\s?[:：为是A-Za-z]|不计入|剔除|相对|标准不确定度|correction|exclude|relative|\bunits?\b|standard unc"
-    r"|作废|撤回|未检出|低于检出限|supersed|withdrawn|not detected|< ?LO[DQ]"
-    r"|(?<![a-z])k\s?[=＝]\s?(?!2(?:\.0*)?(?![0-9.]))[0-9√]",
-    re.IGNORECASE,
-)
 
 
 def compact(name: str) -> str:

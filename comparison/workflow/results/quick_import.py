@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from comparison.errors import InputError, Problem
 from comparison.evaluation import Rules
+from comparison.evaluation.inputs.stated import with_stated_figures
 from comparison.intake import Table
 from comparison.language import translator
 from comparison.protocol.records.cells import Data, given
@@ -35,6 +36,7 @@ def keep_as_comparison(
     The results are those that were shown: the file is kept as the pilot's attachment, and is not read again.
     """
     actor.require_organizer()
+    rules = with_stated_figures(table.frame, rules)
     rows = [{str(key): str(cell) for key, cell in row.items()} for row in table.frame.to_dict("records")]
     definition, lodgements = _definition(table, rows, rules, particulars, actor.language), _lodgements(rows)
     for name in lodgements:

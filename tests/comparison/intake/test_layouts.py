@@ -72,7 +72,7 @@ def test_what_tells_points_apart():
     "name", ["比对参考值", "加权平均值Yr", "稳健标准差", "最大允许误差", "Consensus value", "x_ref"]
 )
 def test_a_summary_is_no_lab(name):
-    assert cells(f"lab,value,U | A,1,0.2 | {name},1,0.1", "lab") == ["A"]
+    assert cells(f"lab,value,U | A,1.0,0.2 | B,1.2,0.2 | {name},1.1,0.14", "lab") == ["A", "B"]
 
 
 @pytest.mark.parametrize(
@@ -116,12 +116,22 @@ def test_uncertainties_as_certificates_write_them(text, expanded):
 
 
 @pytest.mark.parametrize(
-    "date", ["2026.3.5-3.7", "2026年3月5日至7日", "2026-03-05 ~ 2026-03-07", "2026年3月", "3月7日"]
+    "date",
+    [
+        "2026.3.5-3.7",
+        "2026年3月5日至7日",
+        "2026-03-05 ~ 2026-03-07",
+        "2026年3月",
+        "3月7日",
+        "??/??/1984",
+        "2026-02-30",
+        "03/05/2026",
+    ],
 )
-def test_a_period_is_refused_only_where_a_day_is_needed(date):
+def test_an_unreadable_date_is_refused_only_where_a_day_is_needed(date):
     text = f"lab,date,value\nA,{date},1"
     assert (cells(text, "date"), codes(text)) == (["_"], {"date-unread"})
-    with pytest.raises(InputError, match="not a date"):
+    with pytest.raises(InputError, match=r"not a date|day or the month"):
         read_checks(text.encode(), "checks.csv")
 
 

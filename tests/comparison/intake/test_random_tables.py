@@ -1,6 +1,7 @@
 """A known table, written in random layouts with decoy columns and formats, is read exactly or refused.
 
-Where it is refused with a question, true answers to that question must lead to the exact table.
+Where it is refused with a question, true answers to that question must lead to the exact table. Summaries, reference
+values and notes are in test_random_reports.py.
 """
 
 import csv

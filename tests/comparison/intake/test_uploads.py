@@ -48,7 +48,7 @@ def test_points_match_in_any_spelling(name, point):
         ("value,U\n1,1", "the point is not named"),
         ("point,value\n15kg,1", "the uncertainty is missing"),
         ("point,value(V),U\n15kg,1,1", "does not convert"),
-        ("point,示值,U\n15kg,14999,1", "no column is headed “value”"),
+        ("point,示值,U\n15kg,14999,1", "seems to hold indications"),
         ("point,value,unit,U\n15kg,1,kg,1\n2.5kg loading,1,,1", "in g or in kg"),
         ("lab,point,value,U\nA,15kg,1,1\nB,15kg,1,1", "several labs (A, B)"),
         ("修正值汇总\npoint,结果,U\n15kg,1,1", "the title and the protocol differ"),

@@ -114,7 +114,7 @@ def test_the_particulars_are_printed_as_typed(more, format):
 def test_a_refused_table_still_shows_its_columns_and_rows():
     refused = read("A,1.0,0.2\n\nB,1.1,0.2", header="Round 3\nlab,value,uncertainty")
     assert refused.table is None and refused.preview.headers == ["lab", "value", "uncertainty"]
-    assert [(row.number, row.cells) for row in refused.preview.rows] == [
+    assert [(row.number, row.cells) for row in refused.preview.rows[1:]] == [
         (3, ["A", "1.0", "0.2"]),
         (5, ["B", "1.1", "0.2"]),
     ]

@@ -1,0 +1,58 @@
+"""The rules that a table states for itself, in its columns `reference`, `reference_U` and `sigma_pt`."""
+
+from decimal import Decimal
+
+import pandas as pd
+
+from comparison.errors import InputError
+from comparison.evaluation.inputs.cells import Cells
+from comparison.evaluation.inputs.table import point_names
+from comparison.evaluation.rules import ONLY_POINT, Rules
+from comparison.language import translator
+from comparison.quantities.decimals import plain, to_decimal
+
+_ = translator("evaluation")
+
+_COLUMNS = ("reference", "reference_U", "sigma_pt")
+
+
+def with_stated_figures(frame: pd.DataFrame, rules: Rules) -> Rules:
+    """The rules with the table's figures, which are in their points' units. What the rules say themselves stands."""
+    if frame.empty or not frame.columns.intersection(_COLUMNS).size:
+        return rules
+    cells = Cells(frame, ())
+    reference, expanded, sigma = (_by_point(cells, name) for name in _COLUMNS)
+    cells.raise_problems()
+    changes: dict[str, object] = {}
+    if sigma and not isinstance(rules.sigma_pt, Decimal):
+        changes["sigma_pt"] = sigma | (rules.sigma_pt or {})
+    if reference and not (rules.reference_lab or rules.links or isinstance(rules.reference, Decimal)):
+        own = rules.reference or {}
+        own_U = dict.fromkeys(own, rules.reference_U) if isinstance(rules.reference_U, Decimal) else rules.reference_U
+        changes["reference"] = reference | own
+        changes["reference_U"] = _uncertainties(frame, reference.keys() - own.keys(), expanded) | (own_U or {})
+    return rules.model_copy(update=changes)
+
+
+def _by_point(cells: Cells, name: str) -> dict[str, Decimal]:
+    if name not in cells.frame:
+        return {}
+    signed = name == "reference"
+    texts = cells.parsed(name, lambda text: text and plain(to_decimal(text))) if signed else cells.numbers(name).text
+    figures: dict[str, Decimal] = {}
+    for row, (point, text) in enumerate(zip(point_names(cells, ONLY_POINT), texts, strict=True)):
+        if text and figures.setdefault(point, Decimal(text)) != Decimal(text):
+            cells.refuse([row], name, _("differs from an earlier row's at this point"))
+    return figures
+
+
+def _uncertainties(frame: pd.DataFrame, points: set[str], stated: dict[str, Decimal]) -> dict[str, Decimal]:
+    """A z score needs no uncertainty of the reference value. An En without it could fail a lab that should pass."""
+    if (missing := sorted(points - stated.keys())) and frame.columns.intersection(["u", "U"]).size:
+        cause = _(
+            "the table states a reference value but not its uncertainty, at {points}: "
+            "add that to the table, give both as an outside value, or mark the reference value as not read",
+            points=missing[:20],
+        )
+        raise InputError(cause)
+    return {point: stated.get(point, Decimal(0)) for point in sorted(points)}

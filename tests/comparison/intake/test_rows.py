@@ -1,0 +1,176 @@
+"""Summaries, reference values, notes and the sense of the outcome. The tables are illustrative, and worked by hand."""
+
+import pytest
+
+from comparison.errors import InputError
+from comparison.evaluation import evaluate
+from comparison.evaluation.artifact.fitness import assess_checks
+from comparison.evaluation.rules import Rules
+from comparison.intake import ReadOptions, inspect_file, read_checks, read_upload
+from comparison.intake.questions import Question
+from tests.comparison.intake.helpers import cells, codes, refusal, scale_protocol, table
+
+CODES = "代码,结果 | 01,25.1 | 02,25.4 | 03,24.9 | 04,25.6 | 05,25.2 | 06,27.3 | 07,25.3"
+THREE = "实验室,误差,U | 甲,1.0,0.2 | 乙,1.1,0.2 | 丙,2.0,0.2"
+
+
+def question(text, **options):
+    with pytest.raises(Question) as caught:
+        table(text, **options)
+    return {key: tuple(roles) for key, roles in (caught.value.choices | caught.value.rows).items()}
+
+
+@pytest.mark.parametrize(
+    ("text", "labs"),
+    [
+        (CODES + " | 家数,7 | 居中者,25.3 | 散布,0.26 | 下界,24.9 | 稳健CV(%),1.0%", "01 02 03 04 05 06 07"),
+        ("lab,x | Acme,25.1 | Bolt,25.4 | Crux,24.9 | Dyna,25.6 | Tally,4 | Middle,25.25", "Acme Bolt Crux Dyna"),
+        ("lab,x | NIM,10.1 | PTB,10.4 | NPL,10.9 | NIST,10.2 | N,4 | SD,0.36 | Max,10.9", "NIM PTB NPL NIST"),
+        ("lab,x | NIM,10.1 | PTB,10.4 | NPL,10.9 | NIST,10.2 | SD,10.3", "NIM PTB NPL NIST SD"),
+        ("lab,x | A,1 | B,3 | C,2", "A B C"),
+        ("测量点,甲,乙,丙,平均值,标准偏差 | 5kg,1.0,1.2,1.7,1.3,0.36", "甲 乙 丙"),
+        ("测量点,甲,U,乙,U,加权平均值,U | 5kg,1.0,0.2,1.2,0.2,1.10,0.14", "甲 乙"),
+        ("项目,甲,乙,丙,参考值 | 示值误差/g,1.0,1.2,1.7,1.30 | U/g,0.2,0.2,0.2,0.12", "甲 乙 丙"),
+        ("实验室代码,01,02,03 | 铅,4.7,5.0,6.9", "01 02 03"),
+        ("校准点,本实验室,U,比对实验室,U | 50℃,50.12,0.08,50.05,0.06", "本实验室 比对实验室"),
+        ("Nominal,Our lab,U,Partner,U | 10 mm,10.1,0.2,10.2,0.1", "Our lab Partner"),
+    ],
+)
+def test_arithmetic_and_names_tell_labs_from_summaries(text, labs):
+    assert " ".join(cells(text, "lab")) == labs
+    assert "reference" not in table(text).frame
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "实验室,测得值/g,U/g | 甲,100.00040,0.00016 | 参考值,100.00012,0.00005",
+        "lab,value/g,U/mg,k | A,100.00040,0.16,2 | B,100.00042,0.16,2 | KCRV,100.00012,0.075,3",
+        "测量点,测得值/g,U/g,参考值/g,U/g | 100g,100.00040,0.00016,100.00012,0.00005",
+        "测量点,本实验室/g,U/g,参考实验室/g,U/g | 100g,100.00040,0.00016,100.00012,0.00005",
+        "lab,value/g,U/g,x_ref/g,u_ref/mg | A,100.00040,0.00016,100.00012,0.025 | B,100.00042,0.00016,,",
+        "实验室,测得值/g,标准值/g,U/g,误差/g,U/g | 甲,100.00040,100.00012,0.00005,0.00028,0.00016",
+        "项目,甲,乙,参考值 | 测得值/g,100.00040,100.00042,100.00012 | U/g,0.00016,0.00016,0.00005",
+        "序号,实验室,结果,U | 1,甲,100.00040,0.00016 | 指定值,,100.00012, | 扩展不确定度,,0.00005,",
+        "参考值：100.00012 g，U=0.05 mg (k=2) | 实验室,测得值/g,U/g | 甲,100.00040,0.00016",
+    ],
+)
+def test_a_stated_reference_value_is_the_reference_value(text):
+    # 0.28 mg against √(0.16² + 0.05²) mg.
+    assert evaluate(table(text).frame).results["En"].iloc[0] == pytest.approx(1.67034, abs=1e-5)
+
+
+def test_the_rules_go_before_the_tables_reference_value():
+    frame = table("lab,value,U | A,10.4,0.3 | B,10.0,0.4 | Reference value,9.0,0.4").frame
+    assert evaluate(frame, reference_lab="B").results["En"].iloc[0] == pytest.approx(0.8)
+    assert evaluate(frame, reference="10.9", reference_U="0.4").results["En"].iloc[0] == pytest.approx(-1)
+
+
+def test_only_z_scores_can_do_without_the_uncertainty_of_a_reference_value():
+    frame = table(CODES + " | 指定值,25.0 | 能力评定标准差,0.2").frame
+    assert list(evaluate(frame).results["z"][:2]) == pytest.approx([0.5, 2])
+    with pytest.raises(InputError, match="but not its uncertainty"):
+        evaluate(table(THREE + " | 参考值,0.5,").frame)
+    assert "one reference value" in refusal("lab,value,U,参考值,Uref | A,1,0.2,1.5,0.1 | B,2,0.2,2.5,0.1")
+
+
+@pytest.mark.parametrize(
+    ("text", "answers", "read"),
+    [
+        (THREE + " | 某值,0.5,0.1", {"rows": {"5": "reference"}}, "甲 乙 丙"),
+        (THREE + " | 某值,0.5,0.1", {"rows": {"5": "result"}}, "甲 乙 丙 某值"),
+        (THREE + " | 平均值,1.05,", {"rows": {"5": "summary"}}, "甲 乙 丙"),
+        (THREE + " | 参考值,15000,0.1", {"rows": {"5": "summary"}}, "甲 乙 丙"),
+        (THREE + " | 注：离群值已剔除", {"rows": {"5": "ignore"}}, "甲 乙 丙"),
+        (THREE + " | 甲(复测),1.1,0.2", {"rows": {"5": "ignore"}}, "甲 乙 丙"),
+        ("lab,value,Note | A,1, | B,2,for information only", {"rows": {"3": "excluded"}}, "A B"),
+        ("lab,5 g,9 g | A,1,50 | B,2,60 | Zork,5,90", {"rows": {"4": "result"}}, "A B Zork " * 2),
+        ("lab,point,x | A,P,1 | B,P,2 | Zork,P,5 | A,Q,1 | B,Q,2 | Zork,Q,7", {"rows": {"Zork": "summary"}}, "A B A B"),
+        ("项目,甲,乙,某某 | 误差,1.0,1.2,0.5 | U,0.2,0.2,0.1", {"columns": {"D": "reference"}}, "甲 乙"),
+        ("lab,value,U,给出量 | A,10.1,0.2,10.0 | B,10.3,0.2,10.0", {"columns": {"D": "reference"}}, "A B"),
+        ("Lab code,L1,L2,L3 | Nitrate,4.7,5.0,6.9 | Urea,21,22,23", {"columns": {"A": "point"}}, "L1 L1 L2 L2 L3 L3"),
+        ("lab,point,行程,x | A,1 V,正行程,1 | B,1 V,正向,1", {"columns": {"C": "direction"}}, "A B"),
+        ("lab,源输出,示值,U | A,50.02,50.12,0.05 | B,49.80,49.91,0.05", {"columns": {"B": "standard"}}, "A B"),
+    ],
+)
+def test_what_has_no_role_is_asked_and_one_answer_settles_it(text, answers, read):
+    offered, (stated,) = question(text), answers.values()
+    assert all(role in offered[key] for key, role in stated.items())
+    assert cells(text, "lab", **answers) == read.split()
+
+
+def test_a_row_is_stated_by_number_or_label_and_each_role_is_shown():
+    assert cells(THREE, "lab included", rows={"2": "ignore", "丙": "excluded"}) == ["乙 True", "丙 False"]
+    assert "no row “9”" in refusal(THREE, rows={"9": "ignore"})
+    text = f"比对结果 | {THREE} | 平均值,1.37, | 参考值,0.5,0.1 | 制表：某某".replace(" | ", "\n")
+    shown = inspect_file(text.encode()).understood()["rows"]
+    assert [(row["row"], row["role"]) for row in shown] == [(1, "note"), (6, "summary"), (7, "reference"), (8, "note")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        THREE + " | 注：丙不参与参考值计算",
+        THREE.replace("丙", "丙*") + " | * 未计入统计",
+        "lab,error,U,Remarks | A,1,0.2, | B,1,0.2,pilot | C,2,0.2,not included in the KCRV",
+    ],
+)
+def test_a_note_that_leaves_a_result_out_is_obeyed(text):
+    assert (cells(text, "included"), codes(text)) == (["True", "True", "False"], {"excluded-by-note"})
+
+
+def test_notes_on_the_uncertainty_are_obeyed_or_asked_about():
+    assert cells("lab,结果 | A,1.234(12) | 注：括号内为扩展不确定度", "U") == ["0.012"]
+    assert cells("lab,value | A,1.2±0.1 | All uncertainties are standard uncertainties.", "u") == ["0.1"]
+    assert cells("lab,value,不确定度 | A,1,0.1 | 注：表中均为扩展不确定度", "U") == ["0.1"]
+    # Student's t for 99 % and 9 degrees of freedom is 3.250 (GUM, table G.2).
+    assert cells("lab,value,U,dof | A,1,0.1,9 | 注：包含概率p=99%", "k")[0].startswith("3.2498")
+    for note in ("注：U为标准不确定度", "注：U为相对值", "注：不确定度为3σ", "注：各实验室 U=0.5"):
+        assert question(f"{THREE} | {note}") == {"5": ("ignore",)}
+    assert "k=3" in refusal("lab,value,U(k=2) | A,1,0.1 | 注：k=3")
+    assert codes(THREE + " | 注：1. U为扩展不确定度，|En|≤1为满意，参考值为加权平均值。 | Ref: 2026-01") == set()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lab,0.4MPa,,,1.6MPa,, | ,正行程,反行程,U,正行程,反行程,U | A,1,2,0.3,3,4,0.4",
+        "lab,0.4MPa正行程,0.4MPa反行程,U,1.6MPa正行程,1.6MPa反行程,U | A,1,2,0.3,3,4,0.4",
+    ],
+)
+def test_one_uncertainty_serves_both_directions(text):
+    assert cells(text, "value U") == ["1 0.3", "2 0.3", "3 0.4", "4 0.4"]
+
+
+def test_points_under_other_names_and_derived_columns():
+    assert cells("lab,point,行程,x | A,1 V,正行程,1 | B,1 V,上行程,2", "point") == ["1 V 正行程"] * 2
+    pair = "lab,样品A,样品B,S,D | 1,3,7,7.07,2.83 | 2,4,7,7.78,2.12 | 3,3,9,8.49,4.24 | 4,5,6,7.78,0.71"
+    assert list(table(pair).units) == ["样品A", "样品B"]
+
+
+def test_bare_indications_are_not_scored():
+    beside = table("lab,标准器示值/℃,被校示值/℃,U/℃ | A,50.02,50.12,0.05 | B,49.80,49.91,0.05")
+    assert (beside.sign, list(beside.frame["value"])) == ("error", ["0.10", "0.11"])
+    assert "give the errors" in refusal("lab,载荷,示值I/g,ΔL/g,U/g | A,15kg,15000,2.0,1")
+
+    def uploaded(text, **columns):
+        return read_upload(text, "paste", scale_protocol(), many_labs=False, options=ReadOptions(columns=columns))
+
+    assert "seems to hold indications" in uploaded("测量点,测得值,U\n15kg,14999,1", B="value").problems[0].text()
+    assert uploaded("测量点,标准值,测得值,U\n15kg,15000,14999,1").submissions[""]["results"][0]["value"] == "-1"
+
+
+@pytest.mark.parametrize("header", ["CMC/mg", "声称的不确定度(mg)", "校准和测量能力/mg", "claimed_U/mg", "U(CMC)/mg"])
+def test_a_claim_is_carried_and_is_never_the_uncertainty(header):
+    text = f"lab,value/g,{header},U/g | A,1,150,0.2 | B,1,/,0.2 | C,1,Q[1],0.2"
+    assert cells(text, "U claimed_U") == ["0.2 0.150", "0.2 _", "0.2 _"]
+    assert "U" not in table(f"lab,value/g,{header} | A,1,150").frame
+
+
+@pytest.mark.parametrize("header", ["样品编号", "瓶号", "Bottle", "编号"])
+def test_a_study_of_homogeneity_needs_no_date(header):
+    text = f"{header},第1次,第2次\n1,5.0,5.2\n2,5.4,5.6\n3,5.2,5.4\n总平均值,5.3,"
+    checks = read_checks(text.encode(), "checks.csv", batch=True)
+    (point,) = assess_checks(checks.frame, checks.units, Rules(homogeneity=True))
+    # The means have s = 0.2, and the repeats s² = 0.02.
+    assert point["homogeneity"]["s_s"] == pytest.approx((0.04 - 0.02 / 2) ** 0.5)
