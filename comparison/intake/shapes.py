@@ -61,6 +61,7 @@ class ResultRow(TypedDict):
     claimed_U: NotRequired[str | None]
     reference: NotRequired[str | None]
     reference_U: NotRequired[str | None]
+    reference_lab: NotRequired[str | None]
     sigma_pt: NotRequired[str | None]
     printed_En: NotRequired[str | None]
     printed_verdict: NotRequired[str | None]

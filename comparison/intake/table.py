@@ -24,7 +24,7 @@ _ONLY_POINT = "1"
 _ORDER = (
     *("point", "lab", "value", "unit", "u", "U", "k", "dof", "date", "included"),
     *("reason", "artifact", "loop", "readings", "step", "claimed_U"),
-    *("reference", "reference_U", "sigma_pt", "printed_En", "printed_verdict", "row"),
+    *("reference", "reference_U", "reference_lab", "sigma_pt", "printed_En", "printed_verdict", "row"),
 )
 
 

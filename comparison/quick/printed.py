@@ -121,7 +121,10 @@ def _forms(
     frame: pd.DataFrame, rules: Rules, checks: pd.DataFrame | None, printed: Mapping[Place, _Printed]
 ) -> Iterator[_Form]:
     plain = {name: Rules.model_fields[name].default for name in REQUEST_FIELDS}
-    rules, results = with_stated_figures(frame, rules), frame.drop(columns="reference", errors="ignore")
+    rules, results = (
+        with_stated_figures(frame, rules),
+        frame.drop(columns=["reference", "reference_lab"], errors="ignore"),
+    )
     signed = any(each.En and each.En.number < 0 for each in printed.values())
     for source, options in _sources(frame, rules):
         is_given = "reference" not in options or options["reference_lab"]
@@ -142,7 +145,7 @@ def _by_place(printed: Mapping[Place, _Printed], best: _Form, forms: list[_Form]
     by_point: dict[str, dict[Place, _Printed]] = {}
     for place, own in printed.items():
         by_point.setdefault(place[0], {})[place] = own
-    by_place = {}
+    by_place: dict[Place, _Form] = {}
     for at in by_point.values():
         whole = (form for form in (best, *forms) if len(at) > 2 and form.merit(at)[0] == len(at))
         by_place |= dict.fromkeys(at, next(whole, best))

@@ -1,4 +1,4 @@
-"""The rules that a table states for itself, in its columns `reference`, `reference_U` and `sigma_pt`."""
+"""What a table states itself, in its columns `reference`, `reference_U`, `reference_lab` and `sigma_pt`."""
 
 from decimal import Decimal
 
@@ -7,7 +7,7 @@ import pandas as pd
 from comparison.errors import InputError
 from comparison.evaluation.inputs.cells import Cells
 from comparison.evaluation.inputs.table import point_names
-from comparison.evaluation.rules import ONLY_POINT, Rules
+from comparison.evaluation.rules import GIVEN, ONLY_POINT, Rules
 from comparison.language import translator
 from comparison.quantities.decimals import plain, to_decimal
 
@@ -18,7 +18,7 @@ _COLUMNS = ("reference", "reference_U", "sigma_pt")
 
 def with_stated_figures(frame: pd.DataFrame, rules: Rules) -> Rules:
     """The rules with the table's figures, which are in their points' units. What the rules say themselves stands."""
-    if frame.empty or not frame.columns.intersection(_COLUMNS).size:
+    if frame.empty or not frame.columns.intersection([*_COLUMNS, "reference_lab"]).size:
         return rules
     cells = Cells(frame, ())
     reference, expanded, sigma = (_by_point(cells, name) for name in _COLUMNS)
@@ -31,6 +31,8 @@ def with_stated_figures(frame: pd.DataFrame, rules: Rules) -> Rules:
         own_U = dict.fromkeys(own, rules.reference_U) if isinstance(rules.reference_U, Decimal) else rules.reference_U
         changes["reference"] = reference | own
         changes["reference_U"] = _uncertainties(frame, reference.keys() - own.keys(), expanded) | (own_U or {})
+    elif "reference_lab" in frame and rules.basis not in GIVEN:
+        changes["reference_lab"] = next(filter(None, cells.parsed("reference_lab")), None)
     return rules.model_copy(update=changes)
 
 

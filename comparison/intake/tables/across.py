@@ -141,15 +141,15 @@ def _uncertainty_after(column: Column, columns: list[Column]) -> Column | None:
 
 def _heads(columns: list[Column], numeric: list[Column]) -> list[Column]:
     """The columns that each hold a lab's results: all with their own uncertainty, or all that only a name heads."""
+    roles = {column.role for column in columns}
     paired = [column for column in numeric if _uncertainty_after(column, columns)]
     if paired[1:]:
         return paired if len({column.role for column in paired} - {None, "lab", "value"}) < 2 else []
     named = [c for c in numeric if c.role in (None, "lab") and not is_repeat(c.heading.group) and not c.heading.above]
-    if len(numeric) == 1 and any(column.role == "reference" for column in columns):
+    if len(numeric) == 1 and "reference" in roles:
         return named
-    others = [column for column in numeric if column not in named]
-    fitting = all(column.stated or SUMMARY.fullmatch(squeezed(column.text)) for column in others)
-    return numeric if fitting and named[1:] and "point" in {column.role for column in columns} else []
+    fitting = all(c in named or c.stated or SUMMARY.fullmatch(squeezed(c.text)) for c in numeric)
+    return numeric if fitting and named[1:] and "point" in roles else []
 
 
 def _lab_in(column: Column) -> str:

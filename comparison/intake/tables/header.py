@@ -135,8 +135,7 @@ def find_header(grid: Grid, stated: Mapping[str, str]) -> Header | None:
     fallback = None
     for index in (rows := list(islice(filled, MAX_TITLE_ROWS))):
         cells = grid.rows[index][:200]
-        heads = any(read_heading(cell).role or squeezed(cell) in named or is_repeat(cell[:60]) for cell in cells)
-        if not heads or _is_caption(grid.rows[index]):
+        if not any(_may_head(cell, named) for cell in cells) or _is_caption(grid.rows[index]):
             continue
         header = _with_stated(_header_at(grid, index), stated)
         if _holds_results(grid, header) or (fallback and 2 * sum(map(looks_numeric, cells)) > len(cells)):
@@ -148,6 +147,10 @@ def find_header(grid: Grid, stated: Mapping[str, str]) -> Header | None:
     if fallback is None and rows and set(stated.values()).intersection(VALUE_ROLES):
         return _by_letters(grid, rows[0], stated)
     return fallback
+
+
+def _may_head(cell: str, named: set[str]) -> bool:
+    return bool(read_heading(cell).role) or squeezed(cell) in named or is_repeat(cell[:60])
 
 
 def named_header(names: list[str]) -> Header:

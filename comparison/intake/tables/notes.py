@@ -77,16 +77,20 @@ def obey_notes(blocks: list[Block], body: Body, log: Log) -> None:
         elif found := _NOTED_REFERENCE.search(text):
             obeyed = _add_reference(row, found, blocks, body)
         else:
-            facts = dict(_facts(text))
-            partial = facts and (named or first < row < last)
-            obeyed = not partial and _apply(facts, row, blocks, body, log) and (bool(facts) or not _TELLS.search(text))
-            obeyed &= not (first < row < last and re.search("(?i)修正值|correction", text) and not body.sections)
+            obeyed = _obey(text, row, blocks, body, log, partial=bool(named) or first < row < last)
         if not obeyed:
             cause = _(
                 "“{text}” may change a score: put what it says into the table, and then mark it as not read",
                 text=brief(typed),
             )
             log.ask(cause, [row], ("ignore",))
+
+
+def _obey(text: str, row: int, blocks: list[Block], body: Body, log: Log, *, partial: bool) -> bool:
+    """Apply what a note says of the figures. One that names a lab or stands between results may be `partial`."""
+    if facts := dict(_facts(text)):
+        return not partial and _apply(facts, row, blocks, body, log)
+    return not (_TELLS.search(text) or (partial and not body.sections and re.search("(?i)修正值|correction", text)))
 
 
 def _named(text: str, labs: dict[str, str]) -> list[str]:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
 from statistics import median
 
 from comparison.intake.cells.words import is_nothing
@@ -69,4 +68,5 @@ class Peek:
 
 
 def filled_down(cells: list[str]) -> list[str]:
-    return list(accumulate(cells, lambda above, cell: cell if cell.strip() else above))
+    above = ""
+    return [above := cell if cell.strip() else above for cell in cells]

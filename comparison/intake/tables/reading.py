@@ -24,7 +24,7 @@ from comparison.intake.tables.keys import read_keys
 from comparison.intake.tables.layout import Block, lay_out
 from comparison.intake.tables.notes import obey_notes, obey_remarks, settle_uncertainty, titled_sign
 from comparison.intake.tables.peek import Peek
-from comparison.intake.tables.references import STATED_ROWS, add_beside, add_stated, read_stated
+from comparison.intake.tables.references import STATED_ROWS, add_beside, add_reference_lab, add_stated, read_stated
 from comparison.intake.tables.results import Results, notation_of, read_block
 from comparison.intake.tables.roles import settle_roles
 from comparison.intake.tables.rows import Body, read_body
@@ -170,6 +170,7 @@ def _read_figures(reading: Reading, blocks: list[Block], body: Body, options: Re
     reading.results = results
     _check(results, expected, temperature, log)
     if expected.is_scored and not log.failed:
+        add_reference_lab(results, body, log)
         add_stated(results, read_stated(blocks, body, read, log), temperature, log)
     elif of_labs is not body or "reference" in blocks[0].columns:
         log.note("reference-unread", _("the reference value in the table is no result, and was not read"))

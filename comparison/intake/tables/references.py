@@ -20,6 +20,7 @@ _ = translator("intake")
 
 Read = Callable[[Block, Body, Log], Results]
 STATED_ROWS = ("reference", "reference_U", "reference_u", "sigma_pt")
+_USED = _("the table's own reference value is used, unless the rules give another")
 _FIFTEEN_DIGITS = Context(prec=15)
 
 
@@ -40,6 +41,13 @@ def add_beside(results: Results, block: Block, body: Body, read: Read, log: Log)
         ]
     if "standard" in block.columns:
         _subtract(results, read(block.other(value="standard"), body, log), block, log)
+
+
+def add_reference_lab(results: Results, body: Body, log: Log) -> None:
+    """A lab that is called the reference lab stays among the results, and each of them names it."""
+    if rows := [number for number, role in body.roles.items() if role == "reference_lab" and number in results.rows]:
+        results.columns["reference_lab"] = [results["lab"][results.rows.index(rows[0])]] * len(results)
+        log.note_rows("reference-stated", _USED, rows)
 
 
 def _subtract(results: Results, standards: Results, block: Block, log: Log) -> None:
@@ -80,6 +88,8 @@ def read_stated(blocks: list[Block], body: Body, read: Read, log: Log) -> dict[s
 
 def add_stated(results: Results, stated: dict[str, Results], temperature: str | None, log: Log) -> None:
     """Give each result its point's `reference`, `reference_U` for k = 2, and `sigma_pt`, in the point's unit."""
+    if not stated:
+        return
     units, figures = dict(zip(results["point"], results["unit"], strict=True)), dict[str, dict[str, Decimal]]()
     points = {identity(name): name for name in units} | {squeezed(name): name for name in units}
     for role, own in stated.items():
@@ -98,7 +108,7 @@ def add_stated(results: Results, stated: dict[str, Results], temperature: str | 
     if "reference" in figures:
         log.note(
             "reference-stated",
-            _("the table's own reference value is used, unless the rules give another"),
+            _USED,
             points=list(figures["reference"])[:100],
         )
     else:

@@ -40,6 +40,8 @@ class Body:
     numbers: list[int]
     columns: dict[int, list[str]]
     key: int
+    # Whether the labels name labs, or the items of a batch.
+    of_labs: bool
     from_workbook: bool
     sections: dict[str, list[str]] = field(default_factory=dict)
     roles: dict[int, str] = field(default_factory=dict)
@@ -67,8 +69,10 @@ def read_body(
     width, used = len(header.columns), {column.index for block in blocks for column in block.all_columns}
     unread = {column.index for column in header.columns if column.role in (None, "ignore") and not column.stated}
     columns, lengths = grid.by_column(header.body, width, used | unread)
-    key = next(blocks[0].columns[role] for role in _labels(expected) if role in blocks[0].columns)
-    body = Body(list(range(header.body + 1, len(grid.rows) + 1)), columns, key.index, not grid.separator)
+    labels = ("artifact" if expected.batch else "lab", "point", "date", "value")
+    role = next(role for role in labels if role in blocks[0].columns)
+    numbers = list(range(header.body + 1, len(grid.rows) + 1))
+    body = Body(numbers, columns, blocks[0].columns[role].index, role == labels[0], not grid.separator)
     kinds, sections = _other_rows(grid, header, body, blocks, expected)
     _take_stated(grid, body, stated, log)
     kinds = {number: kind for number, kind in kinds.items() if number not in body.roles}
@@ -81,10 +85,6 @@ def read_body(
     log.note_rows("hidden-rows", _("hidden in the sheet, but read"), hidden)
     sections = {row: section for row, section in sections.items() if kinds.get(row) == "section"}
     return replace(body, sections=_section_names(grid, header, blocks[0], sections, body.numbers, log))
-
-
-def _labels(expected: Expected) -> tuple[str, ...]:
-    return ("artifact", "point", "date", "value") if expected.batch else ("lab", "point", "date", "value")
 
 
 def _take_stated(grid: Grid, body: Body, stated: Mapping[str, str], log: Log) -> None:
@@ -146,10 +146,9 @@ def _other_rows(
     """The kind of each row that holds no figures, and the headings of groups, by their rows' numbers."""
     roles, labels = blocks[0].columns, body.cells(body.key)
     numeric = {c.index for block in blocks for c in block.all_columns if c.role in (*NUMERIC_ROLES, "reading")}
-    of_labs = any(role in roles and roles[role].index == body.key for role in ("lab", "artifact"))
     headers = {tuple(map(str.strip, filter(None, row))) for row in grid.rows[header.top : header.body]}
     kinds, sections = dict[int, str](), dict[int, Section]()
-    for index in _unusual_rows(grid, header, body, roles["value"].index, of_labs=of_labs):
+    for index in _unusual_rows(grid, header, body, roles["value"].index):
         number, row = body.numbers[index], grid.rows[header.body + index]
         if tuple(map(str.strip, filter(None, row))) in headers:
             kinds[number] = "empty"
@@ -158,16 +157,18 @@ def _other_rows(
         elif not _is_point(labels[index], roles, expected):
             figures = [body.cells(column)[index] for column in numeric]
             labels[index] = _label(row, body.key, header)
-            if kind := _kind(row, labels[index], figures, kinds.get(number - 1), of_labs=of_labs):
+            if kind := _kind(row, labels[index], figures, kinds.get(number - 1), of_labs=body.of_labs):
                 kinds[number] = kind
     return kinds, sections
 
 
-def _unusual_rows(grid: Grid, header: Header, body: Body, value: int, *, of_labs: bool) -> list[int]:
+def _unusual_rows(grid: Grid, header: Header, body: Body, value: int) -> list[int]:
     """Only a row with an unusual value or label needs a closer look. A number with its unit is usual."""
     labels, values = body.cells(body.key), body.cells(value)
     headers = {grid.cell(row, body.key).strip() for row in range(header.top, header.body)}
-    odd = {x for x in set(labels) if x.strip() in headers or _NO_PLAIN_NAME.search(x) or (not of_labs and _sums_up(x))}
+    odd = {
+        x for x in set(labels) if x.strip() in headers or _NO_PLAIN_NAME.search(x) or (not body.of_labs and _sums_up(x))
+    }
     odd_values = unusual(PLAIN if body.key == value else _STARTS_AS_NUMBER, values)
     return sorted({*places(odd_values, values), *places(odd, labels)})
 

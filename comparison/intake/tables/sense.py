@@ -37,26 +37,7 @@ def check_sense(results: Results, body: Body, expected: Expected, log: Log) -> N
 
 def _check_names(results: Results, body: Body, log: Log) -> None:
     """Ask where one lab may count twice at a point, under like names."""
-    by_stem: dict[str, list[str]] = {}
-    for name in dict.fromkeys(results["lab"]):
-        stem = name.lower() if name.isascii() and name.isalnum() and name[-1].isdigit() else _stem(name)
-        by_stem.setdefault(stem, []).append(name)
-    alike = {name: stem for stem, names in by_stem.items() if names[1:] for name in names}
-    first: dict[tuple[str, ...], int] = {}
-    doubled: dict[str, list[int]] = {}
-    places = [results[role] for role in ("point", "loop", "artifact") if role in results.columns]
-    for index, name in enumerate(results["lab"] if alike else ()):
-        column = results.blocks[index].columns["value"]
-        if (
-            name in alike
-            and results.included[index]
-            and results.rows[index] not in body.roles
-            and not (column.lab and column.stated)
-        ):
-            other = first.setdefault((alike[name], *(cells[index] for cells in places)), index)
-            if other != index:
-                doubled.setdefault(name, [other]).append(index)
-    for name, (other, *own) in doubled.items():
+    for name, (other, *own) in _doubled(results, body).items():
         cause = _(
             "“{name}” and “{other}” may be one lab, which counts once in the reference value: say whether this counts",
             name=brief(name),
@@ -66,8 +47,21 @@ def _check_names(results: Results, body: Body, log: Log) -> None:
         ask_about(cause, name, column if column.lab else rows, ("result", "excluded", "ignore"), log)
 
 
-def _stem(name: str) -> str:
-    return _OCCASION.sub("", narrow(name).lower()).replace(" ", "") or name
+def _doubled(results: Results, body: Body) -> dict[str, list[int]]:
+    """By name, the first result under a like name and then its own, where both count at one point."""
+    stems = {name: _OCCASION.sub("", narrow(name).lower()).replace(" ", "") or name for name in set(results["lab"])}
+    if len(set(stems.values())) == len(stems):
+        return {}
+    first, doubled = dict[tuple[str, ...], int](), dict[str, list[int]]()
+    places = [results[role] for role in ("point", "loop", "artifact") if role in results.columns]
+    for index, name in enumerate(results["lab"]):
+        column = results.blocks[index].columns["value"]
+        settled = results.rows[index] in body.roles or (column.lab and column.stated)
+        if results.included[index] and not settled:
+            other = first.setdefault((stems[name], *(cells[index] for cells in places)), index)
+            if other != index:
+                doubled.setdefault(name, [other]).append(index)
+    return doubled
 
 
 def _check_points(results: Results, log: Log) -> None:

@@ -7,7 +7,7 @@ whether its figures are a statistic of the labs', and by how unlikely that is to
 import re
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import repeat, takewhile
+from itertools import pairwise, repeat, takewhile
 from math import log as ln
 from math import prod
 from statistics import fmean
@@ -37,6 +37,9 @@ _MOST_POINTS = _MOST_SUMMARIES = 20
 _UNLIKELY, _BEYOND_DOUBT = 0.05, 1e-3
 _CENTRE = re.compile(rf"(?!.*(?:差|不确定度))(?:.*(?:{MEAN.pattern}|均数|中位|median|consensus))", re.IGNORECASE)
 _SIGMA = re.compile(r"(?:评定|目标)用?标准偏?差|σ ?_?p|sigma|sdpa|target ?s|for ?proficiency", re.IGNORECASE)
+_NO_LAB = re.compile(f"{REFERENCE.pattern}|平均|均值|数量?$", re.IGNORECASE)
+_REFERENCE_LAB = re.compile(r"ref(?:erence)?\.?|.*(?:实验室|lab).*", re.IGNORECASE)
+_ACRONYM = re.compile(r"[A-Z][^a-z\s]*|[^a-z]*[A-Z]{2}.*")
 _CENTRE_TITLES = {"weighted mean": _("weighted mean"), "mean": _("mean"), "median": _("median")}
 
 
@@ -62,6 +65,14 @@ class _Line:
     columns: list[Column] = field(default_factory=list)
     rows: list[int] = field(default_factory=list)
     figures: dict[Hashable, _Stated] = field(default_factory=dict)
+
+    @property
+    def has_uncertainty(self) -> bool:
+        return any(stated.uncertainty for stated in self.figures.values())
+
+    def is_settled(self, log: Log) -> bool:
+        """Whether the user, or a remark, has shown it to be a lab's."""
+        return self.columns[0].stated if self.columns else any(row in log.rows for row in self.rows)
 
 
 class _Labs:
@@ -119,62 +130,48 @@ class _Point:
 
 def sort_out(blocks: list[Block], body: Body, peek: Peek, expected: Expected, log: Log) -> tuple[list[Block], Body]:
     """The blocks and the rows less summaries, and less those that are asked about. Stated figures get their role."""
-    in_rows = any(
-        column.index == body.key and role in ("lab", "artifact") for role, column in blocks[0].columns.items()
+    names = (
+        {tidy(name) for name in set(body.cells(body.key))} if body.of_labs else {b.fixed.get("lab", "") for b in blocks}
     )
-    if not in_rows and "lab" not in blocks[0].fixed:
+    sure = {name for name in like_labs(names) if not _NO_LAB.search(name)} | {""}
+    asides = [(block, aside) for block in blocks for aside in _asides(block, blocks, peek) if expected.is_scored]
+    if names == {""} or (names <= sure and not asides):
         return blocks, body
-    names = {tidy(name) for name in set(body.cells(body.key))} - {""} if in_rows else {b.fixed["lab"] for b in blocks}
-    sure = {name for name in like_labs(names) if not REFERENCE.search(name) and not re.search("平均|均值|数量?$", name)}
-    asides = [(block, *aside) for block in blocks for aside in _asides(block, blocks, peek) if expected.is_scored]
-    if sure == names and not asides:
-        return blocks, body
-    lines, beside = _lines(blocks, asides, body, in_rows=in_rows)
-    marked = set(log.rows)
-    sure |= {
-        line.name for line in lines if not marked.isdisjoint(line.rows) or (line.columns and line.columns[0].stated)
-    }
-    roles, labs = _roles(lines, sure)
+    lines, beside = _lines(blocks, asides, body)
+    roles, labs = _roles(lines, sure | {line.name for line in lines if line.is_settled(log)})
     judged = [(line, roles[line.name]) for line in lines if line.name in roles]
     judged += [(line, _role_of_aside(line, labs)) for line in beside]
     for line, role in judged:
         _settle(line, role if role or expected.is_scored or not _is_named(line.name) else "summary", labs, body, log)
-    gone = {column.index for line, role in judged if role != "reference" for column in line.columns}
+    return _without([line for line, role in judged if role in (None, "summary")], blocks, body, peek.header.columns)
+
+
+def _without(lines: list[_Line], blocks: list[Block], body: Body, columns: list[Column]) -> tuple[list[Block], Body]:
+    gone = {column.index for line in lines for column in line.columns}
     for index in gone:
-        peek.header.columns[index] = peek.header.columns[index].amended(role="summary")
+        columns[index] = columns[index].amended(role="summary")
     for block in blocks:
         block.columns = {role: column for role, column in block.columns.items() if column.index not in gone}
-    rows = {row for line, role in judged if role in (None, "summary") for row in line.rows}
-    return [block for block in blocks if "value" in block.columns], body.without(rows)
+    return [block for block in blocks if "value" in block.columns], body.without({r for x in lines for r in x.rows})
 
 
-def _asides(block: Block, blocks: list[Block], peek: Peek) -> list[tuple[Column, ...]]:
+def _asides(block: Block, blocks: list[Block], peek: Peek) -> list[list[Column]]:
     """The columns beside a block that hold, or may hold, one figure for all labs, each with its uncertainty."""
-    reference = tuple(block.columns[role] for role in REFERENCE_ROLES.values() if role in block.columns)
+    reference = [block.columns[role] for role in REFERENCE_ROLES.values() if role in block.columns]
     if "reference" in block.columns:
         return [] if reference[0].stated or peek.varies(reference[0]) else [reference]
     used = {column.index for each in blocks for column in each.all_columns}
-    return [(c,) for c in peek.header.columns[:200] if c.index not in used and may_be_reference(c, block, peek)]
+    return [[c] for c in peek.header.columns[:200] if c.index not in used and may_be_reference(c, block, peek)]
 
 
 def _lines(
-    blocks: list[Block], asides: list[tuple[Block, *tuple[Column, ...]]], body: Body, *, in_rows: bool
+    blocks: list[Block], asides: list[tuple[Block, list[Column]]], body: Body
 ) -> tuple[list[_Line], list[_Line]]:
     """What stands under each name in the order of the table, and what stands in the columns beside them."""
-    lines, beside, points = dict[str, _Line](), dict[int, _Line](), dict[Hashable, None]()
+    lines, beside, points = dict[str, _Line](), dict[int, _Line](), set[Hashable]()
     for block in blocks:
-        own = [] if in_rows else [block.columns["value"], *(c for r, c in block.columns.items() if _is_own(r, block))]
-        uncertainty = [block.columns[role] for role in UNCERTAINTY_ROLES if role in block.columns]
-        names = map(tidy, body.filled_down(body.key)) if in_rows else repeat(block.fixed["lab"])
-        for index, (number, name, point) in enumerate(zip(body.numbers, names, _points(block, body), strict=False)):
-            if not name or body.roles.get(number, "result") not in ("result", "excluded"):
-                continue
-            line = lines.get(name) or lines.setdefault(name, _Line(name, own))
-            line.rows += [number] if in_rows and block is blocks[0] else []
-            if point in points or len(points) < _MOST_POINTS:
-                points[point] = None
-                _note_figure(line, point, [block.columns["value"], *uncertainty], index, block, body)
-    for block, *columns in asides:
+        _gather(block, body, lines, points)
+    for block, columns in asides:
         line = beside.setdefault(columns[0].index, _Line(columns[0].text, columns))
         for index, point in enumerate(_points(block, body)):
             if point in points and point not in line.figures:
@@ -182,8 +179,20 @@ def _lines(
     return [line for line in lines.values() if line.figures or _is_named(line.name)], list(beside.values())
 
 
-def _is_own(role: str, block: Block) -> bool:
-    return role != "value" and role not in block.shared
+def _gather(block: Block, body: Body, lines: dict[str, _Line], points: set[Hashable]) -> None:
+    """Add a block's figures to the lines, at the first points only."""
+    figures = [block.columns[role] for role in ("value", *UNCERTAINTY_ROLES) if role in block.columns]
+    own = [figures[0], *(column for role, column in block.columns.items() if role not in block.shared)]
+    names = map(tidy, body.filled_down(body.key)) if body.of_labs else repeat(block.fixed["lab"])
+    for index, (number, name, point) in enumerate(zip(body.numbers, names, _points(block, body), strict=False)):
+        if not name or body.roles.get(number, "result") not in ("result", "excluded"):
+            continue
+        line = lines.get(name) or lines.setdefault(name, _Line(name, [] if body.of_labs else own))
+        if body.of_labs and (not line.rows or number > line.rows[-1]):
+            line.rows.append(number)
+        if point in points or len(points) < _MOST_POINTS:
+            points.add(point)
+            _note_figure(line, point, figures, index, block, body)
 
 
 def _points(block: Block, body: Body) -> Iterable[Hashable]:
@@ -210,29 +219,40 @@ def _is_named(name: str) -> bool:
 
 def _roles(lines: list[_Line], sure: set[str]) -> tuple[dict[str, str | None], _Labs]:
     """The role of each line that is no lab's, or None where it is a question; and the labs."""
-    acronyms = {line.name for line in lines if re.fullmatch(r"[A-Z][^a-z\s]*|[^a-z]*[A-Z]{2}.*", line.name)}
-    # Among acronyms, SD is Shandong until it is shown to be none.
-    of_a_kind = acronyms if 2 * len(acronyms - sure) > len(lines) else set()
-    named = [x for x in lines if x.name not in sure and _is_named(x.name) and (x.name not in of_a_kind or x.name[2:])]
-    others = [line for line in lines if not any(line is each for each in named[:200])]
+    named = _named(lines, sure)
+    others = [line for line in lines if line.name not in named]
     doubtful, patterned = _doubtful(others, sure)
-    unsure = {line.name for line in doubtful} | _below_the_labs(lines, named) - sure - {line.name for line in named}
-    doubtful = [line for line in others if line.name in unsure]
+    unsure = {line.name for line in doubtful} | _below_the_labs(lines, named) - sure - named
     labs = _Labs(line for line in others if line.name not in unsure)
-    fits = {line.name: fit for line in doubtful if (fit := labs.fit(line)) and not fit.disagrees}
-    chance = prod(fit.chance for fit in fits.values())
-    roles: dict[str, str | None] = {}
-    for name in unsure:
-        if name in fits and chance < (_UNLIKELY if patterned and name not in acronyms else _BEYOND_DOUBT):
-            roles[name] = "summary"
-        elif name not in acronyms or (name in fits and chance < _UNLIKELY):
-            roles[name] = None
+    roles = _by_arithmetic(others, unsure, labs, patterned=patterned)
     if roles.keys() != unsure:
         return _roles(lines, sure | unsure - roles.keys())
-    for before, line in zip([_Line(""), *lines], lines, strict=False):
+    roles |= {line.name: _role_of_named(line, labs) for line in lines if line.name in named}
+    for before, line in pairwise(lines):
         if follows := reference_role(before.name) == "reference" and _uncertainty_role(line):
             roles[line.name] = follows
-    return {line.name: _role_of_named(line, labs) for line in named} | roles, labs
+    return roles, labs
+
+
+def _named(lines: list[_Line], sure: set[str]) -> set[str]:
+    """The names of summaries and reference values. Among acronyms, SD is Shandong until it is shown to be none."""
+    names = {line.name for line in lines} - sure
+    among_acronyms = 2 * sum(bool(_ACRONYM.fullmatch(name)) for name in names) > len(lines)
+    return {name for name in names if _is_named(name) and not (among_acronyms and re.fullmatch("[A-Z]{1,2}", name))}
+
+
+def _by_arithmetic(lines: list[_Line], unsure: set[str], labs: _Labs, *, patterned: bool) -> dict[str, str | None]:
+    """Of the `unsure` lines, the summaries and the questions. An acronym, or a name amid labs, is likely a lab's."""
+    places = [place for place, line in enumerate(lines) if line.name not in unsure] or [0]
+    likely = {x.name for place, x in enumerate(lines) if _ACRONYM.fullmatch(x.name) or places[0] < place < places[-1]}
+    fits = {x.name: fit for x in lines if x.name in unsure and (fit := labs.fit(x)) and not fit.disagrees}
+    chance, roles = prod(fit.chance for fit in fits.values()), dict[str, str | None]()
+    for name in unsure:
+        if name in fits and chance < (_UNLIKELY if patterned and name not in likely else _BEYOND_DOUBT):
+            roles[name] = "summary"
+        elif name not in likely or (name in fits and chance < _UNLIKELY):
+            roles[name] = None
+    return roles
 
 
 def _doubtful(lines: list[_Line], sure: set[str]) -> tuple[list[_Line], bool]:
@@ -250,10 +270,10 @@ def _doubtful(lines: list[_Line], sure: set[str]) -> tuple[list[_Line], bool]:
     return last[: max(range(max(1, min(len(last) + 1, len(lines) - 2))), key=evidence)], False
 
 
-def _below_the_labs(lines: list[_Line], named: list[_Line]) -> set[str]:
+def _below_the_labs(lines: list[_Line], named: set[str]) -> set[str]:
     """The last names, if they follow a summary, or have no uncertainty where all before them have."""
-    bare = list(takewhile(lambda line: not any(x.uncertainty for x in line.figures.values()), reversed(lines)))
-    first = next((place for place, line in enumerate(lines[2:], 2) if named and line is named[0]), len(lines))
+    bare = list(takewhile(lambda line: not line.has_uncertainty, reversed(lines)))
+    first = next((place for place, line in enumerate(lines[2:], 2) if line.name in named), len(lines))
     last = lines[first:] + (bare if len(bare) < len(lines) else [])
     return {line.name for line in last} if len(last) <= 2 * _MOST_SUMMARIES else set()
 
@@ -270,7 +290,9 @@ def _role_of_named(line: _Line, labs: _Labs) -> str | None:
         return "summary" if line.columns or (fit and "nIQR inclusive" in fit.statistics) else "sigma_pt"
     if REFERENCE.search(line.name):
         role = reference_role(line.name) if line.rows else None
-        return _role_of_reference(line, labs) if role == "reference" else role
+        role = _role_of_reference(line, labs) if role == "reference" else role
+        is_lab = role == "reference" and line.has_uncertainty and _REFERENCE_LAB.fullmatch(line.name)
+        return "reference_lab" if is_lab else role
     # A robust mean is no simple statistic. Any other centre that is none may be a reference value from elsewhere.
     simple = _CENTRE.match(line.name) and not re.search("(?i)稳健|robust", line.name)
     fit, kinds = labs.fit(line, loosely=True), CENTRES[:2] if MEAN.search(line.name) else CENTRES
@@ -302,7 +324,7 @@ def _settle(line: _Line, role: str | None, labs: _Labs, body: Body, log: Log) ->
         return
     for row in line.rows:
         body.roles[row] = role
-        log.account(row, role)
+        log.account(row, role.removesuffix("_lab"))
     fit = labs.fit(line) if REFERENCE.search(line.name) and role == "summary" else None
     if centres := [title for centre, title in _CENTRE_TITLES.items() if fit and centre in fit.statistics]:
         cause = _(

@@ -203,9 +203,9 @@ def _as_uncertainty(column: Column, block: Block, peek: Peek) -> Question | None
     # A standard error is the uncertainty only for want of another.
     if beside or any(not own.heading.weak for role, own in block.columns.items() if role in UNCERTAINTY_ROLES):
         known = COMPONENT.fullmatch(text) or EQUIVALENCE.search(narrow(column.text)) or names_a_quantity(text)
-        fitting = column.role in UNCERTAINTY_ROLES and text and not (known or names_a_point(text))
+        fitting = column.role in UNCERTAINTY_ROLES and bool(text) and not (known or names_a_point(text))
     else:
-        fitting = column.role in (*UNCERTAINTY_ROLES, None) or (column.role == "k" and text)
+        fitting = column.role in (*UNCERTAINTY_ROLES, None) or (column.role == "k" and bool(text))
     if not fitting or min(peek.numbers(column))[0] < 0:
         return None
     cause = _("{column} may hold the uncertainties: say what it holds", column=column.name)

@@ -66,6 +66,12 @@ def test_the_rules_go_before_the_tables_reference_value():
     assert evaluate(frame, reference="10.9", reference_U="0.4").results["En"].iloc[0] == pytest.approx(-1)
 
 
+def test_a_reference_lab_stays_a_lab():
+    frame = table("lab,value,U | A,10.4,0.3 | B,11.0,0.4 | REF,10.0,0.4").frame
+    for rules in ({}, {"reference_lab": "REF"}):
+        assert list(evaluate(frame, **rules).results["En"].round(2).fillna(0)) == [0.8, 1.77, 0]
+
+
 def test_only_z_scores_can_do_without_the_uncertainty_of_a_reference_value():
     frame = table(CODES + " | 指定值,25.0 | 能力评定标准差,0.2").frame
     assert list(evaluate(frame).results["z"][:2]) == pytest.approx([0.5, 2])
