@@ -14,7 +14,7 @@ from comparison.workflow.definition import comparisons, protocols
 from comparison.workflow.follow_up import standings
 from comparison.workflow.labs import members
 from comparison.workflow.reporting import announcements, readiness, remedies
-from comparison.workflow.results import completeness, progress
+from comparison.workflow.results import completeness, progress, submissions
 
 _ = translator("pages")
 router = APIRouter(prefix=COMPARISON)
@@ -45,6 +45,7 @@ def overview_page(visit: Visit, paging: Paged, search: Search = "", tab: str = "
             counted={lab.id: lab.name for lab in reporting if not lab.set_aside},
             set_aside={lab.id: lab.name for lab in reporting if lab.set_aside},
             first_artifact=seat.comparison.first_artifact,
+            slips=submissions.likely_slips(seat),
             lacking=completeness.visible_lacks(seat),
             announcements=[each for each in announcements.announcements(seat) if each.current],
             readiness=readiness.read_readiness(seat).items if seat.may("open") else None,

@@ -10,8 +10,9 @@ from api.pages.entry.forms import components
 from api.pages.entry.forms.layout import as_posted, forms_for, laid_out, left_out, rows_in_order
 from api.pages.entry.forms.trial import CIRCUMSTANCES, Attempt, ticked_attachments, try_form
 from api.pages.entry.forms.typed import TypedForm
-from api.pages.entry.showing import SHOWING, live_figures, said_once
+from api.pages.entry.showing import SHOWING, live_figures
 from api.pages.shell import Paged, Posted, Visit
+from api.pages.shell.findings import said_once
 from comparison.errors import Conflict
 from comparison.language import translator
 from comparison.protocol import Protocol

@@ -1,6 +1,6 @@
-"""Checked results as the pages show them: figures beside a form's fields, and findings said once."""
+"""Checked results as the pages show them: the figures beside a form's fields."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from api.pages.entry.forms.trial import FormTrial
 from api.pages.shell.figures import beside, digits, exact, places
@@ -12,11 +12,9 @@ from comparison.protocol.records.sheet import RUN
 from comparison.uncertainty.relative import describe_share
 from comparison.uncertainty.shapes import BudgetRecord
 from comparison.weighing.terms import DISTRIBUTIONS, TESTS
-from comparison.workflow.views import FindingView
 
 _ = translator("pages")
 
-_POINTS_NAMED = 5
 _CONFORMITY = {"conforms": _("Conforms"), "fails": _("Does not conform"), "undecided": _("Undecided")}
 
 
@@ -64,21 +62,6 @@ def budget_figures(entry: Entry, budget: BudgetRecord, language: str) -> Iterato
                     yield f"{line}.base", describe_share(part["relative"]).text(language)
 
 
-def said_once(findings: Iterable[FindingView]) -> list[dict[str, str]]:
-    """Each finding once, with the points that have it: a slip in a test that all share is found at each of them."""
-    points: dict[tuple[str, str], list[str]] = {}
-    for finding in findings:
-        points.setdefault((finding.code, finding.message), []).append(getattr(finding, "point", ""))
-    return [
-        {"code": code, "message": message, "point": _listed(list(dict.fromkeys(filter(None, names))))}
-        for (code, message), names in points.items()
-    ]
-
-
-def _listed(names: list[str]) -> str:
-    return " · ".join(names[:_POINTS_NAMED]) + (" …" if names[_POINTS_NAMED:] else "")
-
-
 # What the templates need beyond the shell's own.
 SHOWING = {
     "COLUMN_TITLES": COLUMN_TITLES,
@@ -86,6 +69,5 @@ SHOWING = {
     "RECORDS": RECORDS,
     "RUN": RUN,
     "TESTS": TESTS,
-    "said_once": said_once,
     "describe_share": describe_share,
 }

@@ -36,6 +36,16 @@ def point_named(record: EvaluationRecord, name: str) -> PointRecord:
     return max(record["points"], key=interest)
 
 
+def _absent(seat: Seat, record: EvaluationRecord) -> list[tuple[str, str]]:
+    """The labs that have no result to score, each with the reason."""
+    scored = {each["lab"] for each in record["labs"]}
+    return [
+        (lab.name, "withdrawn" if lab.withdrawn else "set-aside" if lab.set_aside else "missing")
+        for lab in seat.labs()
+        if lab.name not in scored and (lab.withdrawn or lab.set_aside or not lab.revision)
+    ]
+
+
 def outcome(seat: Seat, record: EvaluationRecord, dossier: Dossier, point: str) -> dict[str, object]:
     """What the templates of an evaluation need. A participant can follow no En but its own to the record behind it."""
     assert dossier.protocol
@@ -45,6 +55,7 @@ def outcome(seat: Seat, record: EvaluationRecord, dossier: Dossier, point: str) 
         "results": by_lab(record),
         "point": point_named(record, point),
         "causes": causes.sections(dossier, point_named(record, point)["point"]),
+        "absent": _absent(seat, record) if seat.sees_names else [],
         "reader": dossier.reader,
         "member_ids": {member.code if dossier.coded else member.name: member.id for member in known},
         "positions": {each.name: index for index, each in enumerate(dossier.protocol.points)},

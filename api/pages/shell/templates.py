@@ -8,13 +8,16 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from api.pages.shell import figures
 from api.pages.shell.assets import asset
+from api.pages.shell.findings import omissions, said_once
 from api.settings import is_local
 from comparison.dossier.standing import OUTCOME_TITLES
+from comparison.errors import Path
 from comparison.evaluation import AUTO_EXPLAINED, EXCLUSION_TITLES, METHODS
 from comparison.evaluation.inputs.stages import STAGE_TITLES
 from comparison.evaluation.record.shapes import cause_of
 from comparison.evaluation.titles import CAUSE_TITLES, VERDICT_TITLES, VERDICT_TONES
 from comparison.formulas import CURRENT_FORMULAS
+from comparison.intake import COLUMN_TITLES
 from comparison.language import Language, Message, say, translator
 from comparison.language.collation import places_by_name
 from comparison.weighing.presets import PRESETS
@@ -23,7 +26,28 @@ from comparison.workflow.access import PHASE_TITLES, ROLE_TITLES
 from comparison.workflow.labs.contacts import CONTACT_TITLES
 from comparison.workflow.labs.invitations import ACCOUNT_TITLES
 from reports.text import spans
-from reports.titles import CHOICE_TITLES, FIELD_TITLES
+from reports.titles import CHOICE_TITLES, FIELD_TITLES, SHEET_TITLES
+
+_ = translator("pages")
+
+_KEY_TITLES = {
+    **SHEET_TITLES,
+    **COLUMN_TITLES,
+    **FIELD_TITLES,
+    "results": _("Results"),
+    "budget": _("Budget"),
+    "values": _("Values"),
+    "definition": _("Design"),
+    "reading": _("Reading"),
+    "reason": _("Reason"),
+    "measured_on": _("Date of measurement"),
+}
+
+
+def _place(path: Path, language: Language) -> str:
+    """The place of a problem that has no field to stand beside, by its titles. Rows count from 1."""
+    steps = (f"#{step + 1}" if isinstance(step, int) else say(_KEY_TITLES.get(step, step), language) for step in path)
+    return " › ".join(steps).replace(" › #", " #")
 
 
 @cache
@@ -72,11 +96,14 @@ def _environment(language: Language) -> Environment:
         "PRESETS": PRESETS,
         "STAGE_TITLES": STAGE_TITLES,
         "spans": spans,
+        "omissions": omissions,
+        "said_once": said_once,
         "CONTACT_TITLES": CONTACT_TITLES,
         "ACCOUNT_TITLES": ACCOUNT_TITLES,
     }
     environment.filters |= {
         "say": partial(say, language=language),
+        "place": partial(_place, language=language),
         "exact": figures.exact,
         "digits": figures.digits,
         "places": figures.places,

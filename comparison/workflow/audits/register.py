@@ -51,6 +51,7 @@ class RegisterEntry(View):
     notice: str | None = Field(description="The number of its newest notice.")
     issued_on: date | None
     verdict_only: bool
+    omitted: list[str] = Field([], description="The points at which its notice has no result.")
     corrective_action: CorrectiveActionStatus | None
     findings: list[FindingView] = Field(description="For the provider: `reference-revealed`, until the notice.")
 
@@ -67,6 +68,7 @@ class Case:
     notice: AuditNotice | None
     open_retest: Retest | None
     retested: bool  # Since its newest notice.
+    omitted: list[str]
     corrective_action: CorrectiveActionStatus | None
     reviewers: set[str]
 
@@ -157,6 +159,7 @@ class Register:
         open_retests = {retest.member_id: retest for retest in session.scalars(awaited)}
         in_force = select(StoredStanding.member_id).where(StoredStanding.comparison_id.in_(ids), StoredStanding.current)
         retested = set(session.scalars(in_force.where(StoredStanding.retest.is_not(None))))
+        omitted = dict(session.execute(in_force.add_columns(StoredStanding.record["omitted"])).all())
         owed = select(CorrectiveAction.member_id, CorrectiveAction.status).where(
             CorrectiveAction.comparison_id.in_(ids)
         )
@@ -175,6 +178,7 @@ class Register:
                     notices.get(lab.id),
                     open_retests.get(lab.id),
                     lab.id in retested,
+                    omitted.get(lab.id, []),
                     actions.get(lab.id),
                     reviewers[lab.comparison_id],
                 )
@@ -213,6 +217,7 @@ class Register:
             notice=notice.number if notice else None,
             issued_on=access.local(notice.created_at).date() if notice else None,
             verdict_only=bool(notice and notice.verdict_only),
+            omitted=case.omitted,
             corrective_action=case.corrective_action,
             findings=[FindingView.model_validate(warning.record(self.actor.language))] if warning else [],
         )
@@ -228,7 +233,7 @@ class Register:
     def lines(self) -> list[RegisterLine]:
         """The whole register for a document, the first applicant first."""
         entries = [(self.entry(each), each.protocol.illustrative) for each in self.cases]
-        plain = {"comparison_id", "lab_id", "findings"}
+        plain = {"comparison_id", "lab_id", "omitted", "findings"}
         return [
             RegisterLine(**entry.model_dump(exclude=plain), illustrative=made_up) for entry, made_up in entries[::-1]
         ]

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from pydantic import Field
-from sqlalchemy import select
+from sqlalchemy import String, cast, select
 
 from comparison.errors import Conflict, InputError
 from comparison.formulas import FIRST_FORMULAS
 from comparison.language import translator
+from comparison.protocol.plausibility import FAR_FINDING
 from comparison.protocol.submission import Submission
 from comparison.store.tables import Member, Revision
 from comparison.uncertainty.shapes import BudgetRecord, CheckedRecord
@@ -243,6 +244,17 @@ def list_submissions(
     if current:
         query = query.join(Revision.member).where(Revision.number == Member.revision)
     return page_of(seat.session, query, paging, lambda revision: _view(seat, revision))
+
+
+def likely_slips(seat: Seat) -> list[SubmissionView]:
+    """The revisions that count and have a result far beyond the MPE, while their labs can still be asked to check."""
+    if not (seat.may("ask-recheck") and seat.sees_results):
+        return []
+    query = seat.rows(Revision, everyones=True).join(Revision.member).where(Revision.number == Member.revision)
+    # The database passes over the others, whose budgets would take long to read.
+    marked = query.where(cast(Revision.checked, String).contains(FAR_FINDING), ~Member.set_aside)
+    views = (_view(seat, revision) for revision in seat.session.scalars(marked).all())
+    return [view for view in views if any(finding.code == FAR_FINDING for finding in view.findings)]
 
 
 def read_submission(seat: Seat, submission_id: str) -> SubmissionView:

@@ -183,7 +183,7 @@ def test_users_text_stays_text_on_every_tab(site):
     for each, value in ((lab, "9"), (site.birch, "0")):
         each.post(home + "/submissions", {"results": [result(value, "1.0", markup)]})
     for step in ("close", "evaluations", "draft", "publish"):
-        site.pilot.post(f"{home}/{step}")
+        site.pilot.post(f"{home}/{step}", {"reason": markup} if step == "draft" else None)
     for reader in (Reader(site, site.pilot), Reader(site, lab, "zh")):
         for path in ["/", *reader.sections(home)]:
             page = reader.read(path)
