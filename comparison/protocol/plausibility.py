@@ -30,6 +30,9 @@ def require_possible(protocol: Protocol) -> None:
             with within("points", index):
                 _require_on_plate(point, plate, protocol.artifact_unit)
     if plan := protocol.sheet:
+        for point in protocol.points:
+            with within("sheet"):
+                plan.require_signs(point.for_sheet, [each.formula for each in plan.definition.components])
         for unit in dict.fromkeys(plan.unit_at(point.for_sheet) for point in protocol.points):
             with within("sheet", "definition"):
                 checked_sheet(plan.definition, unit)

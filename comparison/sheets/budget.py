@@ -142,6 +142,8 @@ class SheetBudget(BaseBudget):
         sources = []
         for path, components in ((("sheet",), runs.sheet.components), ((), self.components)):
             for index, component in enumerate(components):
+                with within("values"):
+                    runs.sheet.require_signs(component.formula, {name: runs.means[name] for name in runs.numbers})
                 with within(*path, "components", index):
                     filled = with_readings(component, runs)
                     sources.append((filled, source_of(filled, runs, self.unit, common)))

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, model_va
 
 from comparison.errors import InputError, within
 from comparison.language import translator
+from comparison.quantities.decimals import plain
 from comparison.quantities.units import compatible, convert, convert_in_budget, convertible
 from comparison.quantities.validation import Model, Name, Number, Unit
 from comparison.sheets.fields import MAX_INPUTS, MAX_RUNS, Symbol, Typed, Value, Wording, split_unit
@@ -103,10 +104,15 @@ class SheetComponent(Component):
         with bare_numbers_in(None):
             return handler(_with_label(_with_unit_of_size(data)) if isinstance(data, Mapping) else data)
 
+    @property
+    def formula(self) -> str | None:
+        """Its size, if that is written as a formula."""
+        return next((size for size in (self.u, self.U, self.half_width) if isinstance(size, str)), None)
+
     @model_validator(mode="after")
     def _has_one_estimate(self) -> Self:
         if self.input and self.value is not None:
-            raise InputError(_("does not go with {field}", field="input"), "value")
+            raise InputError(_("does not go with {field}", field=_("input")), "value")
         return self
 
 
@@ -251,6 +257,21 @@ class Sheet(Model):
             with within(symbol):
                 numbers[symbol] = self.input(symbol).read(value)
         return numbers
+
+    def require_signs(self, size: str | None, means: Mapping[str, Decimal]) -> None:
+        """Where one value's minus sign makes a size negative, refuse that value. Any that is unknown counts as 1."""
+        if size is None or min(means.values(), default=0) >= 0:
+            return
+        known = dict.fromkeys(self.by_symbol, Decimal(1)) | dict(means)
+        try:
+            formula = parse_formula(size, self.functions)
+            require_known(formula, known)
+            suspects = formula.symbols if formula.value(known) < 0 else []
+            causes = [x for x in suspects if means.get(x, 0) < 0 and formula.value(known | {x: -known[x]}) > 0]
+        except InputError:
+            return  # The formula's own fault, which is reported at the formula.
+        if causes:
+            raise InputError(_("must not be negative, but is {value}", value=plain(means[causes[0]])), causes[0])
 
     def limit_from(self, limit: str, means: Mapping[str, Decimal]) -> Decimal:
         """The value of a limit's formula, in the result's unit."""

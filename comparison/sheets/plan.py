@@ -74,9 +74,20 @@ class SheetPlan(Model):
             if not compatible(self.unit_at(point), point.unit):
                 message = _("does not convert to {unit}, the unit of “{name}”", unit=point.unit, name=point.name)
                 raise InputError(message, "definition", "unit")
-            self.values_at(point)
+            self.require_signs(point, [self.limit or self.definition.limit, self.definition.step])
             self.limit_at(point)
             self.step_at(point)
+
+    def require_signs(self, point: PlanPoint, sizes: Sequence[str | None]) -> None:
+        """Refuse a value of the pilot's whose minus sign makes one of these formulas negative at a point."""
+        means = {symbol: mean(numbers) for symbol, numbers in self.values_at(point).items()}
+        try:
+            for size in sizes:
+                self.definition.require_signs(size, means)
+        except InputError as error:
+            problem = error.problems[0]
+            stem = ("values",) if problem.place in self.values else ("points", point.name)
+            raise InputError([problem.at(*stem, *problem.path)]) from None
 
     def unit_at(self, point: PlanPoint) -> str:
         """The unit in which the sheet gives its result."""

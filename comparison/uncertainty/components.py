@@ -174,6 +174,7 @@ _COMPANIONS = {
     "half_width": ("k", "p", "distribution", "beta", "relative"),
     "readings": ("method", "of"),
 }
+_WAY_TITLES = {"u": "u", "U": "U", "half_width": _("half_width"), "readings": _("readings")}
 _ALL_COMPANIONS = tuple(dict.fromkeys(name for names in _COMPANIONS.values() for name in names))
 
 
@@ -244,10 +245,10 @@ class Component(InUnit):
     def _is_stated_one_way(self) -> Self:
         given = [way for way in _COMPANIONS if getattr(self, way) is not None]
         if len(given) != 1:
-            raise InputError(_("give exactly one of: {fields}", fields=list(_COMPANIONS)))
+            raise InputError(_("give exactly one of: {fields}", fields=list(_WAY_TITLES.values())))
         for name in _ALL_COMPANIONS:
             if getattr(self, name) and name not in _COMPANIONS[given[0]]:
-                raise InputError(_("does not go with {field}", field=given[0]), name)
+                raise InputError(_("does not go with {field}", field=_WAY_TITLES[given[0]]), name)
         if self.half_width is not None and self.distribution is None:
             raise InputError(_("a half-width needs its distribution"), "distribution")
         self._require_factor()
@@ -263,9 +264,9 @@ class Component(InUnit):
         if needs_factor and self.k is None and self.p is None:
             raise InputError(_("give the coverage factor k or the probability p"), "k")
         if not needs_factor and (self.k or self.p):
-            raise InputError(_("does not go with {field}", field=self.distribution), "k" if self.k else "p")
+            raise InputError(_("does not go with this distribution"), "k" if self.k else "p")
         if self.k is None and self.p and self.distribution not in (None, "normal"):
-            raise InputError(_("does not go with {field}", field=self.distribution), "p")
+            raise InputError(_("does not go with this distribution"), "p")
 
     @property
     def estimate(self) -> Decimal | None:

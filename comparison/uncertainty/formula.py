@@ -233,6 +233,9 @@ def _tree(text: str) -> tuple[ast.expr, Mapping[str, Decimal | str]]:
     for index, token in enumerate(_TOKEN.finditer(source)):
         if token.lastgroup:
             atoms[f"x{index}"] = to_decimal(token[0]) if token.lastgroup == "number" else token[0]
+        elif token[0] == "%":
+            # “×100%” is meant as ×100, but “0.01%” as ÷100, so the sign has no one reading.
+            raise InputError(_("takes no % sign: for a result in %, write ×100; for 0.01 % of x, write 0.01/100×x"))
         elif token[0] not in signs:
             raise InputError(_("may hold only arithmetic and listed functions, not “{text}”", text=token[0]))
         tokens.append(f"x{index}" if token.lastgroup else token[0])

@@ -78,7 +78,7 @@ class Eccentricity(Model):
             if self.half_width is None and part is None:
                 raise InputError(_("give load, centre and positions, or else half_width"), name)
             if self.half_width is not None and part is not None and name != "load":
-                raise InputError(_("does not go with {field}", field="half_width"), name)
+                raise InputError(_("does not go with {field}", field=_("half_width")), name)
         return self
 
 

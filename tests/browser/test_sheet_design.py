@@ -35,6 +35,21 @@ def type_readings(page, readings):
         field(page, f"results.0.runs.{run}.values.T").fill(reading)
 
 
+def test_a_renamed_symbol_is_renamed_in_every_formula(site, browse):
+    page = browse(site.pilot)
+    page.goto("/comparisons/new?template=pressure-gauge")
+    press(page, "Continue")
+    change(page, "sheet")
+    page.get_by_text("Design the sheet").click()
+    for row, symbol in ((0, "ps"), (1, "p"), (1, "d")):
+        field(page, f"sheet.definition.inputs[{row}].symbol").fill(symbol)
+        page.keyboard.press("Tab")
+    send(page, "Define the comparison", "defined")
+    sheet = site.pilot.get(f"/comparisons/{page.url.rpartition('/')[2]}/protocol")["protocol"]["sheet"]["definition"]
+    assert (sheet["step"], sheet["nominal"], sheet["model"]) == ("d/5", "ps", ["e = p - ps"])
+    assert [each["half_width"] for each in sheet["components"][1:3]] == ["d/10", "kt/100*abs(dt*ps)"]
+
+
 @pytest.mark.long
 def test_a_new_sheet_reaches_the_final_report(site, browse):
     page = browse(site.pilot, refusals=[422])

@@ -55,6 +55,15 @@ def test_every_message_is_translated_and_every_translation_is_used(language):
     assert faults == []
 
 
+def test_no_chinese_message_of_a_form_quotes_a_key():
+    """Only the help of a command's option, and a message on a file's or a program's own keys, may."""
+    keys = re.compile(r"(?<![A-Za-z_{-])(reading|artifact|half_width|relative|shared_u|beta|unit|value)(?![A-Za-z_}:])")
+    texts = [
+        text for domain in ("budgets", "evaluation", "workflow", "pages") for text in catalogue(domain, "zh").values()
+    ]
+    assert [text for text in texts if keys.search(text)] == []
+
+
 def test_a_value_is_never_read_as_a_template():
     message = translator("common")("must be one of: {choices}", choices=["{a}", "%s"])
     assert message.translations() == {"en": "must be one of: {a}, %s", "zh": "应为以下之一：{a}、%s"}

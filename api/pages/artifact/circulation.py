@@ -14,6 +14,7 @@ from comparison.quantities.validation import validate
 from comparison.store.choices import HandoverAction
 from comparison.workflow.artifact import circulation, stability
 from comparison.workflow.definition import protocols
+from comparison.workflow.reporting.schedule_checks import check_schedule
 from comparison.workflow.results import photographs, progress
 from comparison.workflow.seats import Seat
 from reports.content.parts.fitness import fitness_parts
@@ -33,6 +34,7 @@ def circulation_page(visit: Visit, paging: Paged) -> Response:
             tab="circulation",
             route=protocols.visible_protocol(seat).circulation,
             stays=circulation.read_schedule(seat),
+            findings=list(check_schedule(seat)),
             handovers=circulation.list_handovers(seat, paging),
             progress=progress.read_progress(seat) if seat.may("follow") else None,
             counterparts=list(dict.fromkeys(others)),
@@ -100,6 +102,19 @@ def _add_check(seat: Seat, form: Posted, index: int) -> list[Problem]:
     return []
 
 
+def _require_new_day(seat: Seat, form: Posted, rows: list[int]) -> None:
+    """Ask before a day gets a second check at a point. Entered twice, it would make the artifact look steadier."""
+    day = form.text("on").strip(), form.text("artifact").strip() or None
+    checked = {each["point"] for each in stability.check_rows(seat) if (each["date"], each["artifact"]) == day}
+    again = [point for row in rows if (point := form.text(f"checks[{row}].point")) in checked]
+    if again and form.text("_again") != "true":
+        message = _(
+            "This day has checks already, at {points}. If you measured again, tick this box. Void a wrong one.",
+            points=again[:5],
+        )
+        raise InputError(message, "_again")
+
+
 @router.post("/stability")
 def add_checks(visit: Visit, form: Posted) -> Response:
     """One day's checks, at every point that has a figure."""
@@ -108,6 +123,7 @@ def add_checks(visit: Visit, form: Posted) -> Response:
         filled = [row for row in rows if (form.text(f"checks[{row}].value") + form.text(f"checks[{row}].u")).strip()]
         if not filled:
             raise InputError(_("Enter a value for at least one point."), "checks", 0, "value")
+        _require_new_day(seat, form, filled)
         problems = {problem.place: problem for row in filled for problem in _add_check(seat, form, row)}
         if problems:
             raise InputError(problems.values())

@@ -12,6 +12,7 @@ from comparison.language import translator
 from comparison.quantities.validation import validate
 from comparison.workflow.artifact import circulation
 from comparison.workflow.definition import scheduling
+from comparison.workflow.reporting.schedule_checks import check_schedule
 
 _ = translator("pages")
 router = APIRouter(prefix=COMPARISON + "/circulation/schedule")
@@ -40,6 +41,7 @@ def schedule_page(visit: Visit) -> Response:
             route=seat.protocol.circulation,
             labs=lab_names(seat),
             stays=stays,
+            findings=list(check_schedule(seat)),
             unscheduled=[lab.name for lab in labs if lab.name not in scheduled],
             too_late={
                 stay.lab

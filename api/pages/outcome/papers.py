@@ -105,7 +105,8 @@ def presentation_page(visit: Visit) -> Response:
 @router.post("/report/presentation")
 def write_presentation(visit: Visit, form: Posted) -> Response:
     with visit.writing("shape-report") as seat:
-        presentations.write_presentation(seat, validate(Presentation, {"sections": []} | form.data()), form.version())
+        version = form.version_of(presentations.read_presentation(seat))
+        presentations.write_presentation(seat, validate(Presentation, {"sections": []} | form.data()), version)
         if files := form.files("logo"):
             presentations.set_logo(seat, files[0][1])
         elif form.text("_no_logo") == "true":

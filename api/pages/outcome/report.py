@@ -66,7 +66,7 @@ def _keep_text(seat: Seat, form: Posted) -> None:
     saved = editions.read_narrative(seat)
     typed = {name: form.prose(name) for name in dict(saved) if name in form.fields}
     if (narrative := validate(editions.Narrative, dict(saved) | typed)) != saved:
-        editions.write_narrative(seat, narrative, form.version())
+        editions.write_narrative(seat, narrative, form.version_of(saved))
 
 
 def _as_read(form: Posted) -> editions.AsRead:

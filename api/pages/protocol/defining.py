@@ -85,8 +85,7 @@ def define(browser: Browse, form: Posted) -> Response:
         actor.require_organizer()
         drawn = protocol_form.read_protocol(form) | _members(form)
         with sheet_form.refusals_in_place(form):
-            definition = validate(Definition, drawn)
-        made = comparisons.define_comparison(session, actor, definition)
+            made = comparisons.define_comparison(session, actor, validate(Definition, drawn))
     if made.scheme == "audit":
         return browser.done(_("The audit is defined. Now lodge its reference values."), address(made.id, "references"))
     return browser.done(_("The comparison is defined."), address(made.id))

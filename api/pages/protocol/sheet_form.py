@@ -5,7 +5,7 @@ The pilot's values are tied to their input by a key, and stand in their point's 
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -19,6 +19,7 @@ from comparison.quantities.decimals import load_json
 from comparison.quantities.validation import Model, validate
 from comparison.sheets.definition import MAX_TABLE_ROWS, SheetComponent
 from comparison.uncertainty.formula import spelled
+from reports.titles import SHEET_TITLES
 
 _ = translator("pages")
 
@@ -205,12 +206,25 @@ def _point_field(typed: _Definition, points: list[dict[str, Any]], name: object,
     return _value_field(typed, symbol, ("points", index))
 
 
+def _is_bare_share(component: Cells, refused: Sequence[str | int]) -> bool:
+    """Whether a size such as 0.01 % was refused, itself or for the unit that it implies."""
+    is_share = "%" in spelled(component.get("size", "")) and not component.get("relative")
+    return is_share and (not refused or refused[0] in (*WAYS, "unit"))
+
+
 def _beside_field(problem: Problem, data: Mapping[str, object]) -> Problem:
     message, path = problem.message, problem.path
     if path[:1] != ("sheet",):
         return problem
     typed = _fields(data).definition
     match path[1:]:
+        case ("definition", "components", int(index), *rest) if _is_bare_share(typed.components[index], rest):
+            message = _(
+                "say what this is a share of: write a formula such as 0.01/100×x, or set “{relative}” under “{more}”",
+                relative=SHEET_TITLES["relative"],
+                more=_("More"),
+            )
+            path = (*path[:3], index, "size")
         case ("values", symbol, *_rest):
             path = _value_field(typed, symbol, ("sheet",))
         case ("points", name, symbol, *_rest):

@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 
 from api.downloads import papers, responses
-from api.pages.protocol import protocol_form
+from api.pages.protocol import protocol_form, sheet_form
 from api.pages.shell import Paged, Posted, Visit, every
 from api.pages.shell.navigation import COMPARISON
 from api.routes.bodies import Text
@@ -16,6 +16,7 @@ from comparison.quantities.validation import Model, validate
 from comparison.workflow.definition import protocols
 from comparison.workflow.labs import members
 from comparison.workflow.reporting import comments
+from comparison.workflow.reporting.schedule_checks import check_schedule
 from comparison.workflow.seats import Seat
 
 _ = translator("pages")
@@ -67,10 +68,14 @@ def revise_protocol(visit: Visit, form: Posted) -> Response:
         protocol = protocol_form.read_revision(form, protocols.visible_protocol(seat))
         sent = {"protocol": protocol, "reason": form.text("reason"), "version": form.version() or 0}
         change = validate(protocols.ProtocolChange, sent)
-        try:
-            protocols.revise_protocol(seat, change)
-        except InputError as error:
-            raise InputError(map(_in_form, error.problems)) from None
+        with sheet_form.refusals_in_place(form):
+            try:
+                protocols.revise_protocol(seat, change)
+            except InputError as error:
+                raise InputError(map(_in_form, error.problems)) from None
+        rerouted = any(finding.code == "route-changed" for finding in check_schedule(seat))
+    if rerouted:
+        return visit.done(_("Saved. Now plan the schedule for the new route."), "circulation/schedule")
     return visit.done(_("Saved."), "protocol")
 
 

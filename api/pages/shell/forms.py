@@ -4,6 +4,7 @@ import re
 from collections.abc import AsyncIterator
 from dataclasses import dataclass
 from functools import cached_property
+from hashlib import sha256
 from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Request
@@ -13,7 +14,7 @@ from api.pages.shell.protection import require_own_form
 from api.server.limits import MAX_FORM_MB
 from comparison.errors import InputError
 from comparison.language import translator
-from comparison.quantities.validation import validate
+from comparison.quantities.validation import Model, validate
 
 _ = translator("pages")
 T = TypeVar("T")
@@ -24,6 +25,10 @@ MAX_LISTS = 100
 _MALFORMED = _("The form is malformed.")
 _NAMES = r"[A-Za-z]\w*(\.[A-Za-z]\w*){0,4}"
 _PATH = re.compile(rf"{_NAMES}(\[\d{{1,4}}\](\.{_NAMES})?)?(\[\])?", re.ASCII)
+
+
+def fingerprint(shown: Model) -> str:
+    return sha256(shown.model_dump_json().encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,10 @@ class Form:
         if not re.fullmatch("[0-9]{0,9}", text):
             raise InputError(_MALFORMED)
         return int(text) if text else None
+
+    def version_of(self, saved: Model) -> int | None:
+        """The version to check, for a part that shares it with others: none while this part is as the page showed."""
+        return None if self.text("_shown") == fingerprint(saved) else self.version()
 
     def lines(self, name: str) -> list[str]:
         return [line.strip() for line in self.text(name).splitlines() if line.strip()]

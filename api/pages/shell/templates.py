@@ -9,6 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from api.pages.shell import figures
 from api.pages.shell.assets import asset
 from api.pages.shell.findings import omissions, said_once
+from api.pages.shell.forms import fingerprint
 from api.settings import is_local
 from comparison.dossier.standing import OUTCOME_TITLES
 from comparison.errors import Path
@@ -104,6 +105,7 @@ def _environment(language: Language) -> Environment:
     environment.filters |= {
         "say": partial(say, language=language),
         "place": partial(_place, language=language),
+        "fingerprint": fingerprint,
         "exact": figures.exact,
         "digits": figures.digits,
         "places": figures.places,

@@ -79,6 +79,28 @@
     showPointValues(form.querySelector("[data-rows=points]"), ofPoints);
   }
 
+  // A renamed input keeps its place in every formula: the model, the sizes, the step and the limit.
+  const FORMULAS = /^sheet\.(limit|definition\.(model\[\d+\]|step|nominal|components\[\d+\]\.(input|size)))$/;
+  const WORD = /\d+(?:\.\d*)?(?:[eE][+-]?\d+)?|[\p{L}_][\p{L}\p{Nd}\u2080-\u2089_]*/gu;
+  const isSymbol = (field) => /^sheet\.definition\.inputs\[\d+\]\.symbol$/.test(field.name);
+
+  function rename({ target }) {
+    if (!isSymbol(target)) return;
+    const fields = [...target.form.elements];
+    const nameOf = (field) => field.dataset.was ?? field.defaultValue;
+    const [was, now] = [nameOf(target), target.value.trim()];
+    // Two quantities under one name could never be told apart again.
+    const others = fields.filter((field) => field !== target && isSymbol(field)).map(nameOf);
+    const outputs = fields.filter((field) => /\.model\[/.test(field.name)).map((field) => field.value.split("=")[0].trim());
+    if (now.match(WORD)?.[0] !== now || /^\d/.test(now) || [...others, ...outputs].includes(now)) return;
+    target.dataset.was = now;
+    for (const field of fields.filter((each) => FORMULAS.test(each.name))) {
+      // In “0.5 s” the word is a unit.
+      if (!/^[\d.\s±]+[^-+*/×÷(]*$/.test(field.value)) field.value = field.value.replace(WORD, (word) => (word === was ? now : word));
+    }
+  }
+  document.addEventListener("change", rename, { capture: true });
+
   // Among the sample readings and the sheet's name, Enter must not send the whole protocol.
   document.addEventListener("keydown", (event) => {
     const part = event.key === "Enter" && event.target.matches("input") && event.target.closest("[data-enter]");

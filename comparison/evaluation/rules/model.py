@@ -21,7 +21,7 @@ from comparison.evaluation.rules.entries import (
     Pair,
     PositiveFigure,
 )
-from comparison.language import translator
+from comparison.language import Message, translator
 from comparison.quantities.validation import Model, Name, Positive
 
 _ = translator("evaluation")
@@ -357,6 +357,10 @@ def _needed_with(field: str, *path: str) -> Problem:
     return Problem(_("is needed with “{field}”", field=RULES[field].title), path)
 
 
+def _chosen(field: str, choice: str) -> Message:
+    return _("“{field}” set to “{choice}”", field=RULES[field].title, choice=RULES[field].choices[choice])
+
+
 def _figure_problems(rules: Rules) -> Iterator[Problem]:
     for field, other in (("reference", "reference_U"), ("reference_U", "reference")):
         figure, partner = getattr(rules, field), getattr(rules, other)
@@ -371,7 +375,7 @@ def _figure_problems(rules: Rules) -> Iterator[Problem]:
     if rules.reference_loop and rules.reference in (None, {}):
         yield _needed_with("reference_loop", "reference")
     if rules.drift_date and rules.stability != "drift":
-        yield Problem(_("applies only with {option}", option="stability = drift"), ("drift_date",))
+        yield Problem(_("applies only with {option}", option=_chosen("stability", "drift")), ("drift_date",))
     if rules.repeat_correlation < 0:
         yield Problem(_("cannot be negative for one lab's own results"), ("repeat_correlation",))
 
@@ -379,12 +383,13 @@ def _figure_problems(rules: Rules) -> Iterator[Problem]:
 def _method_problems(rules: Rules) -> Iterator[Problem]:
     method = METHODS.get(rules.method)
     if rules.correlations and method and not method.correlated:
-        able = [name for name, other in METHODS.items() if other.correlated]
+        able = [other.title for other in METHODS.values() if other.correlated]
         yield Problem(_("applies only with {option}", option=able), ("correlations",))
     if rules.correlations and rules.method == "mean" and rules.mean_uncertainty == "spread":
-        yield Problem(_("applies only with {option}", option="mean_uncertainty = propagated"), ("correlations",))
+        propagated = _chosen("mean_uncertainty", "propagated")
+        yield Problem(_("applies only with {option}", option=propagated), ("correlations",))
     if rules.bootstrap and not (method and method.bootstrap):
-        able = [name for name, other in METHODS.items() if other.bootstrap]
+        able = [other.title for other in METHODS.values() if other.bootstrap]
         yield Problem(_("applies only with {option}", option=able), ("bootstrap",))
     if 0 < rules.bootstrap < 100:
         yield Problem(_("a 95 % interval needs at least 100 replicates"), ("bootstrap",))

@@ -13,6 +13,7 @@ from comparison.workflow.evaluating.disclosure import Disclosure
 from comparison.workflow.labs import naming
 from comparison.workflow.reporting import presentations, snapshots
 from comparison.workflow.reporting.doubts import some
+from comparison.workflow.reporting.schedule_checks import check_schedule
 from comparison.workflow.results import completeness
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import count
@@ -31,20 +32,7 @@ def before_opening(seat: Seat) -> Iterator[Finding]:
         yield Finding("no-deadline", _("There is no deadline."))
     if not seat.labs():
         yield Finding("no-labs", _("No laboratory takes part yet."))
-    yield from _schedule(seat)
-
-
-def _schedule(seat: Seat) -> Iterator[Finding]:
-    stays = circulation.read_schedule(seat)
-    if not stays:
-        return
-    last_days = {stay.lab: stay.leaves for stay in sorted(stays, key=lambda stay: stay.leaves)}
-    guests = [lab for lab in seat.labs() if lab is not seat.member and not lab.withdrawn]
-    if unscheduled := [lab.name for lab in guests if lab.name not in last_days]:
-        yield Finding("unscheduled", _("Not on the schedule: {labs}.", labs=some(unscheduled)))
-    deadlines = {lab.name: deadline.date() for lab in guests if (deadline := seat.deadline_of(lab))}
-    if late := [lab for lab, day in last_days.items() if day > deadlines.get(lab, day)]:
-        yield Finding("stay-after-deadline", _("These stays end after the deadline: {labs}.", labs=some(late)))
+    yield from check_schedule(seat)
 
 
 def attachments(seat: Seat) -> Iterator[Finding]:
