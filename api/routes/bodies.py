@@ -69,7 +69,14 @@ _RAW = {
     "repeatability": {"method": "range", "readings": ["7499.5", "7499.5", "7500.0"]},
     "eccentricity": {"load": 5000, "centre": 5000, "positions": ["4999.5", "5000", "4999.5", "4999.5"]},
 }
+_RECORD = {
+    "weight_class": "M1",
+    "repeatability": _RAW["repeatability"],
+    "eccentricity": _RAW["eccentricity"],
+    "points": [{"point": "15 kg", "reading": _RAW["reading"], "weights": "3 × 5 kg"}],
+}
 SUBMISSIONS = examples(
+    record={"record": _RECORD, "measured_on": "2026-03-05"},
     stated={"results": [{"point": "15 kg", "value": "-1.0", "unit": "g", "U": "1.3", "k": 2, "budget": _GENERAL}]},
     raw_readings={"results": [{"point": "15 kg", "budget": _RAW}], "measured_on": "2026-03-05"},
 )

@@ -7,7 +7,7 @@ from fastapi.openapi.docs import get_swagger_ui_html
 
 ASSETS = "/static-offline-docs"
 # In the order in which a lab needs them.
-LABS_CALLS = ("list_comparisons", "check_results", "submit_results", "read_protocol")
+LABS_CALLS = ("list_comparisons", "read_form", "check_results", "submit_results", "read_own_result", "read_protocol")
 _WALK = """\
 **Three calls:** read `form`, put your readings in its `example` and post that to `submissions`, then read `my-result`.
 Create a token on your account page, and enter it under *Authorize*. [All calls]({all})

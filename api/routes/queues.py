@@ -8,6 +8,7 @@ from fastapi.concurrency import run_in_threadpool
 from comparison.errors import Unavailable
 from comparison.store.database import Database
 from comparison.workflow.results.batches import Answer, Arrival, submit_together
+from comparison.workflow.results.sending import count_results
 from comparison.workflow.results.submissions import Acknowledgement
 
 # Results in one batch, unless one submission has more. This bounds how long the comparison's lock is held.
@@ -31,7 +32,7 @@ class _Queue:
         batch: list[Waiting] = []
         results = 0
         while self.waiting:
-            results += len(self.waiting[0][0].lodgement.results)
+            results += count_results(self.waiting[0][0].sent)
             if batch and results > BATCH_RESULTS:
                 break
             batch.append(self.waiting.popleft())

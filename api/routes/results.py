@@ -1,8 +1,11 @@
 """Submitting results, and changing them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 from fastapi import Body, Query, Response
+from pydantic import Field
 
 from api.routes import bodies, queues
 from api.routes.bodies import IdempotencyKey
@@ -10,21 +13,39 @@ from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
 from comparison.language import translator
 from comparison.quantities.validation import Model
+from comparison.workflow.access import Act
 from comparison.workflow.editing import EditedVersion
-from comparison.workflow.results import budgets, changes, drafts, rechecks, submissions
+from comparison.workflow.oversight import own_result
+from comparison.workflow.results import budgets, changes, drafts, rechecks, sending, submissions
 from comparison.workflow.results.batches import Arrival
-from comparison.workflow.results.revisions import Lodgement
+from comparison.workflow.results.sending import NewSubmission, unfolded
+from comparison.workflow.seats import Seat
 from comparison.workflow.views import Page
 
 _ = translator("api")
 router = router_for(_("Results"), COMPARISON)
 
-Results = Annotated[Lodgement, Body(openapi_examples=bodies.SUBMISSIONS)]
+Results = Annotated[NewSubmission, Body(openapi_examples=bodies.SUBMISSIONS)]
 
 
 class NewDraft(Model):
     content: dict[str, object]
     version: EditedVersion = None
+
+
+class SentRequest(changes.NewRequest):
+    submission: NewSubmission | None = Field(  # type: ignore[assignment]
+        None, description="For a change: the whole submission as it should be."
+    )
+
+
+@contextmanager
+def _with_lodgement(seat: Seat, request: SentRequest, act: Act) -> Iterator[changes.NewRequest]:
+    if request.submission is None:
+        yield request
+        return
+    with unfolded(seat, request.submission, act, "submission") as lodgement:
+        yield request.model_copy(update={"submission": lodgement})
 
 
 @router.post("/submissions", **about(_("Submit results"), "submit", status=201))
@@ -37,10 +58,24 @@ async def submit_results(
     return await queues.submit(caller.database, visit.comparison_id, arrival)
 
 
+@router.get("/form", **about(_("Read what to send: a JSON Schema and an example"), "prepare"))
+def read_form(visit: Visit) -> sending.SubmissionForm:
+    """Put your own readings in the `example`, and post it to `submissions`."""
+    with visit.reading() as seat:
+        return sending.read_form(seat)
+
+
+@router.get("/my-result", **about(_("Read your own figures, scores and outcome"), "read-own-result"))
+def read_own_result(visit: Visit) -> own_result.OwnStanding:
+    """What you may not know yet is null. A retest stands in place of the first result."""
+    with visit.reading() as seat:
+        return own_result.read_own_result(seat)
+
+
 @router.post("/submissions/check", **about(_("Check results without submitting"), "prepare"))
 def check_results(visit: Visit, results: Results) -> submissions.Trial:
-    with visit.reading() as seat:
-        return submissions.try_results(seat, results)
+    with visit.reading() as seat, unfolded(seat, results, "prepare") as lodgement:
+        return submissions.try_results(seat, lodgement)
 
 
 @router.get("/submissions", **about(_("List the revisions that you may see"), "view"))
@@ -70,18 +105,18 @@ def enter_results(
     visit: Visit, member_id: str, results: Results, idempotency_key: IdempotencyKey = None
 ) -> submissions.Acknowledgement:
     """They are recorded as entered by the pilot, and need no budget."""
-    with visit.writing() as seat:
-        return submissions.enter_results(seat, member_id, results, idempotency_key)
+    with visit.writing() as seat, unfolded(seat, results, "enter-results") as lodgement:
+        return submissions.enter_results(seat, member_id, lodgement, idempotency_key)
 
 
 @router.post(
     "/members/{member_id}/changes",
     **about(_("Change or withdraw results that you entered"), "decide-change", status=201),
 )
-def change_entered_results(visit: Visit, member_id: str, change: changes.NewRequest) -> changes.RequestView:
+def change_entered_results(visit: Visit, member_id: str, change: SentRequest) -> changes.RequestView:
     """It counts as an accepted request, so the report shows it. After closing it also lets in a late paper result."""
-    with visit.writing() as seat:
-        return changes.change_entered_results(seat, member_id, change)
+    with visit.writing() as seat, _with_lodgement(seat, change, "decide-change") as new:
+        return changes.change_entered_results(seat, member_id, new)
 
 
 @router.put("/saved-draft", **about(_("Save unfinished work"), "prepare"))
@@ -134,9 +169,9 @@ def confirm_figures(visit: Visit, recheck_id: str) -> rechecks.RecheckView:
 
 
 @router.post("/change-requests", **about(_("Ask to change or withdraw a result"), "request-change", status=201))
-def request_change(visit: Visit, request: changes.NewRequest) -> changes.RequestView:
-    with visit.writing() as seat:
-        return changes.request_change(seat, request)
+def request_change(visit: Visit, request: SentRequest) -> changes.RequestView:
+    with visit.writing() as seat, _with_lodgement(seat, request, "request-change") as new:
+        return changes.request_change(seat, new)
 
 
 @router.get("/change-requests", **about(_("List requests to change results"), "view"))

@@ -15,7 +15,7 @@ from comparison.language import Language, translator
 from comparison.workflow.follow_up.retests import actions, entry, reading
 from comparison.workflow.follow_up.retests.reading import RetestView
 from comparison.workflow.follow_up.retests.scoring import NewRetest
-from comparison.workflow.results import drafts
+from comparison.workflow.results import drafts, sending
 from comparison.workflow.results.submissions import Trial
 from comparison.workflow.results.uploads import UploadView
 from comparison.workflow.views import Page
@@ -51,17 +51,27 @@ def cancel_retest(visit: Visit, retest_id: str, why: WithReason) -> RetestView:
         return actions.cancel_retest(seat, retest_id, why.reason)
 
 
+@router.get("/retests/{retest_id}/form", **about(_("Read what to send: a JSON Schema and an example"), "retest"))
+def read_retest_form(visit: Visit, retest_id: str) -> sending.SubmissionForm:
+    with visit.reading() as seat:
+        return sending.read_form(entry.own_seat(seat, retest_id))
+
+
 @router.post("/retests/{retest_id}/submissions/check", **about(_("Check results without submitting"), "retest"))
 def check_retest(visit: Visit, retest_id: str, results: Results) -> Trial:
     with visit.reading() as seat:
-        return actions.try_retest(seat, actions.own_retest(seat, retest_id), results)
+        own = entry.own_seat(seat, retest_id)
+        with sending.unfolded(own, results, "prepare") as lodgement:
+            return actions.try_retest(seat, own.retest, lodgement)
 
 
 @router.post("/retests/{retest_id}/submissions", **about(_("Submit the results of a retest"), "retest", status=201))
 def submit_retest(visit: Visit, retest_id: str, results: Results) -> RetestView:
     """Once only, at every point of the retest, and with no `loop` or `artifact`. Repeating the call is safe."""
     with visit.writing() as seat:
-        return actions.submit_retest(seat, actions.own_retest(seat, retest_id), results)
+        own = entry.own_seat(seat, retest_id)
+        with sending.unfolded(own, results, "prepare") as lodgement:
+            return actions.submit_retest(seat, own.retest, lodgement)
 
 
 @router.post(
@@ -71,7 +81,9 @@ def submit_retest(visit: Visit, retest_id: str, results: Results) -> RetestView:
 def enter_retest(visit: Visit, member_id: str, retest_id: str, results: Results) -> RetestView:
     """It is recorded as entered by the pilot, and needs no budget."""
     with visit.writing() as seat:
-        return actions.submit_retest(seat, actions.paper_retest(seat, member_id, retest_id), results)
+        paper = entry.paper_seat(seat, member_id, retest_id)
+        with sending.unfolded(paper, results, "prepare") as lodgement:
+            return actions.submit_retest(seat, paper.retest, lodgement)
 
 
 @router.put("/retests/{retest_id}/saved-draft", **about(_("Save unfinished work"), "retest"))

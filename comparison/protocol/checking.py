@@ -1,5 +1,6 @@
 """A submission against the protocol. Only the lab's own data are used, so a finding reveals nothing of other labs."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -9,6 +10,7 @@ from comparison.findings import Finding, Where
 from comparison.formulas import CURRENT_FORMULAS, FormulaVersion
 from comparison.language import translator
 from comparison.protocol import plausibility
+from comparison.protocol.consistency import Consistency
 from comparison.protocol.definition import Point, Protocol
 from comparison.protocol.requirements import BUDGET_ATTACHED, Requirements
 from comparison.protocol.submission import Result, Submission
@@ -116,7 +118,17 @@ def check_submission(
         message = _("Give the date of measurement: results are corrected for drift, and cannot be scored without it.")
         undated = Finding("date-missing", message, {"field": "measured_on", "point": checked[0].point})
         checked[0] = replace(checked[0], findings=[undated, *checked[0].findings])
-    return _with_one_range_finding(checked)
+    return _with_one_range_finding(_with_contradictions(checked))
+
+
+def _with_contradictions(checked: list[CheckedResult]) -> list[CheckedResult]:
+    """Add a finding wherever a result contradicts an earlier one of the same loop and artifact."""
+    records: dict[tuple[str | None, str | None], Consistency] = defaultdict(Consistency)
+    for i, result in enumerate(checked):
+        record = records[result.loop, result.artifact]
+        if result.budget and (found := list(record.check(result.point, result.budget.budget))):
+            checked[i] = replace(result, findings=[*result.findings, *(x.at(point=result.point) for x in found)])
+    return checked
 
 
 def _with_one_range_finding(checked: list[CheckedResult]) -> list[CheckedResult]:

@@ -6,12 +6,14 @@ filled in from, and `_page` marks the page's own saves, whose answers may have b
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from api.pages.entry import lab_work, posted
 from api.pages.shell import Form
+from comparison.errors import InputError
 from comparison.protocol.records.cells import Fields
-from comparison.workflow.results import drafts
+from comparison.workflow.results import drafts, revisions
 from comparison.workflow.results.drafts import DraftView
 from comparison.workflow.seats import Seat
 
@@ -56,6 +58,9 @@ def resume(seat: Seat, draft: DraftView) -> Resumed:
 
 
 def _resume_submission(seat: Seat, content: Mapping[str, object]) -> Resumed:
+    if "record" in content:
+        with suppress(InputError):
+            content = revisions.content_of(seat.protocol, content)
     results = content.get("results")
     if not isinstance(results, list) or not all(isinstance(result, dict) and "point" in result for result in results):
         return Resumed({})

@@ -7,8 +7,11 @@ from typing import ClassVar, Literal, NamedTuple
 
 from comparison.language import Message
 from comparison.protocol.definition import Point, Protocol
+from comparison.protocol.records import parts
 from comparison.protocol.records.cells import Cells, Data, Entry, Fields, table_of
+from comparison.protocol.records.parts import Part
 from comparison.protocol.submission import Result
+from comparison.protocol.unfolding import Unfolding
 from comparison.uncertainty.shapes import BudgetRecord
 
 # What a form has besides the record. Given an entry and its unit, it adds the lab's own value and U to the entry, and
@@ -30,10 +33,19 @@ class Field:
     hint: Message | None = None
     offered: bool = True  # A blank workbook leaves out one that is not, but a filled one may have it.
     if_empty: str = ""  # What a workbook's empty cell stands for.
+    example: str = "1"  # For a program, where nothing in the protocol suggests one.
 
     @property
     def heading(self) -> Message:
         return self.long_label or self.label
+
+    def part(self, unit: str = "", example: str | None = None) -> Part:
+        """As a program sends it. `unit` is the record's."""
+        if self.choices:
+            return parts.choice(self.heading, self.choices, example)
+        if self.holds == "text":
+            return parts.text(self.heading, example)
+        return parts.number(self.heading, self.unit or unit, example).noted(self.hint)
 
 
 class Row(NamedTuple):
@@ -97,6 +109,7 @@ class RawRecord(ABC):
     name: ClassVar[str]  # Of its web form.
     kind: ClassVar[str]  # Of its budgets.
     shared: ClassVar[bool] = False
+    component: ClassVar[str] = "Component"  # The model of its further components.
     widths: Sequence[int]  # Of a workbook's columns.
     hint: Message | None = None  # Above a workbook's tables.
     fields: Sequence[Field] = ()
@@ -119,6 +132,23 @@ class RawRecord(ABC):
     @abstractmethod
     def read(self, cells: Cells, further: Further) -> Iterator[Entry]:
         """Each result that is filled in without fault, with its budget. The faults are left in `cells`."""
+
+    @property
+    @abstractmethod
+    def unfolding(self) -> Unfolding:
+        """How it becomes budgets when a program sends it whole."""
+
+    @abstractmethod
+    def shared_parts(self) -> dict[str, Part]:
+        """What a program sends once, by the keys of `unfolding.shared`."""
+
+    @abstractmethod
+    def row_parts(self, point: Point) -> dict[str, Part]:
+        """What a program sends for a point, by the keys of `unfolding.own`."""
+
+    def stated_unit(self, point: Point) -> str:
+        """The unit of a value and a U that the lab states."""
+        return self.unit_at(point)
 
     def blank_shared(self) -> Fields:
         """What the cells outside the results' rows hold at first."""

@@ -3,11 +3,22 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
+from pydantic import TypeAdapter
+
 from comparison.errors import InputError, within
+from comparison.language import translator
 from comparison.protocol.definition import Point
+from comparison.protocol.records import parts
 from comparison.protocol.records.cells import Cells, Data, Entry, Fields, places_of, spell, table_of
 from comparison.protocol.records.description import Field, Further, RawRecord, Table
+from comparison.protocol.records.parts import Part
 from comparison.protocol.submission import Result
+from comparison.protocol.unfolding import Unfolding
+from comparison.quantities.validation import Name, validate
+
+_ = translator("intake")
+
+_UNIT: TypeAdapter[str] = TypeAdapter(Name)
 
 
 class RunsRecord(RawRecord):
@@ -51,6 +62,31 @@ class RunsRecord(RawRecord):
                     entry.refuse(cells, error)
             runs.append(run)
         return runs
+
+    @property
+    def unfolding(self) -> Unfolding:
+        keys = [*(table.name for table in self.tables), *_keys(self.fields)]
+
+        def result_at(point: Point, shared: Data, own: Data) -> Data:
+            with within("unit"):
+                unit = validate(_UNIT, shared.get("unit", self.unit_at(point)))
+            budget = {"kind": self.kind, "unit": unit} | {key: own[key] for key in keys if key in own}
+            return {"unit": unit, "budget": budget}
+
+        return Unfolding(self.protocol, ["unit"], keys, result_at)
+
+    def shared_parts(self) -> dict[str, Part]:
+        return {"unit": parts.text(_("Unit"))}
+
+    def row_parts(self, point: Point) -> dict[str, Part]:
+        def parts_of(fields: Sequence[Field]) -> dict[str, Part]:
+            return {field.key: field.part(self.unit_at(point), field.example) for field in fields}
+
+        tables = {}
+        for table in self.tables:
+            run = parts.group(table.row_title, parts_of(table.columns))
+            tables[table.name] = parts.series(table.title, run, [run.example] * len(table.rows), least=2)
+        return tables | parts_of(self.fields)
 
     def blank_row(self, point: Point) -> Fields:
         return {name: text for table in self.tables for name, text in table.blank().items()}

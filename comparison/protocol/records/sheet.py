@@ -11,19 +11,27 @@ import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
+from pydantic import TypeAdapter
+
+from comparison.errors import InputError, Problem, within
 from comparison.language import translator
 from comparison.protocol.definition import Point
+from comparison.protocol.records import parts
 from comparison.protocol.records.cells import Cells, Data, Entry, Fields, within_row
 from comparison.protocol.records.description import Field, Further, Printed, RawRecord, Table
+from comparison.protocol.records.parts import Part
 from comparison.protocol.submission import Result
+from comparison.protocol.unfolding import Unfolding
 from comparison.quantities.decimals import EXACT, plain
 from comparison.quantities.rounding import significant
+from comparison.quantities.validation import validate
 from comparison.sheets.budget import SheetBudget
 from comparison.sheets.definition import SheetInput
-from comparison.sheets.fields import MAX_RUNS, Value
+from comparison.sheets.fields import MAX_RUNS, Value, Values
+from comparison.sheets.illustration import Illustration
 from comparison.sheets.model import work_out
 from comparison.sheets.plan import SheetPlan
 from comparison.uncertainty.components import as_typed, mean
@@ -35,6 +43,8 @@ RUN = _("Run no.")
 _USUAL_RUNS = 3
 # Of a run's result, until there is a U to round it by.
 _DIGITS_SHOWN = 7
+
+_VALUES: TypeAdapter[dict[str, Value]] = TypeAdapter(Values)
 
 Numbers = dict[str, list[Decimal]]
 
@@ -58,6 +68,7 @@ class SheetRecord(RawRecord):
     name = "sheet"
     kind = "sheet"
     shared = True
+    component = "SheetComponent"
     widths = ()
 
     @cached_property
@@ -195,6 +206,64 @@ class SheetRecord(RawRecord):
         if unit == self.unit_at(point) or not isinstance(components, list):
             return further
         return further | {"components": [{"unit": unit} | component for component in components]}
+
+    @property
+    def unfolding(self) -> Unfolding:
+        """Both the record and each point have `values`."""
+        once = [("values", each.symbol) for each in self.inputs("record")]
+        read_shared, read_own = (partial(self._read_part, of_record=each) for each in (True, False))
+        return Unfolding(self.protocol, ["values"], ["values"], self._result_at, read_shared, read_own, once)
+
+    def _read_part(self, part: Data, *, of_record: bool) -> Data:
+        """An input in the wrong place is refused, so no point can contradict the record."""
+        sheet = self.plan.definition
+        with within("values"):
+            values = validate(_VALUES, part.get("values", {}))
+            for symbol in values:
+                if symbol not in sheet.by_symbol:
+                    known = [each.symbol for each in sheet.inputs if each.by == "lab"]
+                    message = _("is no input of the sheet, which asks for {known}", known=known)
+                    raise InputError(message, symbol, code="unknown-field")
+                if (sheet.input(symbol).each == "record") != of_record:
+                    message = _("belongs in each point's values") if of_record else _("belongs in the record's values")
+                    raise InputError(message, symbol, code="unknown-field")
+        return part | {"values": values}
+
+    def _result_at(self, point: Point, shared: dict[str, Any], own: dict[str, Any]) -> Data:
+        values = shared["values"] | own["values"]
+        if missing := [x.symbol for x in self.plan.definition.inputs if x.by == "lab" and x.symbol not in values]:
+            raise InputError(Problem(_("is required"), ("values", symbol), "missing") for symbol in missing)
+        budget: Data = {"kind": self.kind, "unit": self.unit_at(point), "values": values}
+        components = shared.get("components")
+        if isinstance(components, list) and all(isinstance(each, dict) for each in components):
+            budget |= self._in_first_unit({"components": components}, point)
+        return {"unit": point.unit, "budget": budget}
+
+    @cached_property
+    def _illustration(self) -> Illustration:
+        return Illustration(self.plan, self.points[0].for_sheet, self.protocol.sign)
+
+    def _values_part(self, point: Point, *kinds: str) -> dict[str, Part]:
+        """The lab's inputs of these kinds, with their made-up figures at a point."""
+        figures = self._illustration.values_at(point.for_sheet, self.runs_at(point))
+        inputs = {}
+        for each in (x for kind in kinds for x in self.inputs(kind, "lab")):
+            examples = [plain(figure) for figure in figures[each.symbol]]
+            inputs[each.symbol] = one = parts.number(each.name, each.unit, examples[0])
+            if each.count or each.each == "run":
+                exactly = each.count or self.set_runs(point)
+                least = exactly or (2 if self.plan.definition.repeatability else 1)
+                inputs[each.symbol] = parts.series(each.name, one, examples, least, exactly or MAX_RUNS)
+        return {"values": parts.group(None, inputs)}
+
+    def shared_parts(self) -> dict[str, Part]:
+        return self._values_part(self.points[0], "record")
+
+    def row_parts(self, point: Point) -> dict[str, Part]:
+        return self._values_part(point, "point", "run")
+
+    def stated_unit(self, point: Point) -> str:
+        return point.unit
 
     def blank_row(self, point: Point) -> Fields:
         return {}

@@ -17,8 +17,8 @@ from comparison.weighing.totalizing import Run
 _ = translator("intake")
 
 _RUN = _("Run")
-_CONTROL = Field("control", _("Control value"), symbol="C")
-_INDICATION = Field("indication", _("Indication"), _("Indication I"), symbol="I")
+_CONTROL = Field("control", _("Control value"), symbol="C", example="100")
+_INDICATION = Field("indication", _("Indication"), _("Indication I"), symbol="I", example="100")
 _ERROR = Field("E", _("Error"), symbol="E")
 
 
@@ -32,6 +32,7 @@ class TotalizingRecord(RunsRecord):
             _("MPE of the control instrument"),
             holds="size",
             hint=_("It may carry its own unit, as 30 kg."),
+            example="0.03",
         ),
         Field("mpe_percent", _("MPE of the scale"), _("MPE of the scale, in %"), holds="size", unit="%"),
     )

@@ -10,6 +10,7 @@ from comparison.workflow.accounts import tokens
 from comparison.workflow.actors import Actor
 from comparison.workflow.results import submissions
 from comparison.workflow.results.revisions import Lodgement
+from comparison.workflow.results.sending import NewSubmission, unfolded
 from comparison.workflow.results.submissions import Acknowledgement, Checked
 from comparison.workflow.seats import take_seats
 
@@ -22,7 +23,7 @@ class Arrival:
 
     secret: str
     language: Language
-    lodgement: Lodgement
+    sent: NewSubmission | Lodgement
     key: str | None = None
 
 
@@ -40,7 +41,7 @@ def submit_together(database: Database, comparison_id: str, arrivals: Sequence[A
 
 def _submit(database: Database, comparison_id: str, arrivals: Sequence[Arrival]) -> list[Answer]:
     answers: dict[int, Answer] = {}
-    admitted: dict[int, tuple[Actor, Checked]] = {}
+    admitted: dict[int, tuple[Actor, Lodgement, Checked]] = {}
     # Recomputing budgets is most of the work, and needs no lock. Nor does a refusal.
     with database.reading() as session:
         actors = tokens.authenticate_each(session, [(arrival.secret, arrival.language) for arrival in arrivals])
@@ -48,18 +49,22 @@ def _submit(database: Database, comparison_id: str, arrivals: Sequence[Arrival])
         for index, (arrival, actor) in enumerate(zip(arrivals, actors, strict=True)):
             try:
                 seat = seats[tokens.require_holder(actor)]
-                found = submissions.admit(seat, arrival.lodgement, arrival.key)
+                with unfolded(seat, arrival.sent, "submit", key=arrival.key) as lodgement:
+                    found = submissions.admit(seat, lodgement, arrival.key)
             except Refusal as refusal:
                 answers[index] = refusal
                 continue
             if isinstance(found, Acknowledgement):
                 answers[index] = found
             else:
-                admitted[index] = seat.actor, found
+                admitted[index] = seat.actor, lodgement, found
     if admitted:
         with database.writing() as session:
-            seats = take_seats(session, [actor for actor, _checked in admitted.values()], comparison_id)
-            for index, (actor, checked) in admitted.items():
-                arrival = arrivals[index]
-                answers[index] = submissions.submit_results(seats[actor], arrival.lodgement, arrival.key, checked)
+            seats = take_seats(session, [actor for actor, *_rest in admitted.values()], comparison_id)
+            for index, (actor, lodgement, checked) in admitted.items():
+                arrival, seat = arrivals[index], seats[actor]
+                # A record takes its plate from the protocol, which may have changed since.
+                sent = lodgement if checked.protocol_id == seat.comparison.protocol_id else arrival.sent
+                with unfolded(seat, sent, "submit", key=arrival.key) as current:
+                    answers[index] = submissions.submit_results(seat, current, arrival.key, checked)
     return [answers[index] for index in range(len(arrivals))]

@@ -15,6 +15,7 @@ from comparison.formulas import CURRENT_FORMULAS, FIRST_FORMULAS, FormulaVersion
 from comparison.language import translator
 from comparison.protocol import Protocol
 from comparison.protocol.checking import check_submission
+from comparison.protocol.records import with_results
 from comparison.protocol.repeats import repeats_of
 from comparison.protocol.submission import Submission
 from comparison.quantities.validation import validate
@@ -81,6 +82,11 @@ class Receipt(View):
 def typed_content(lodgement: Lodgement) -> dict[str, object]:
     """A lodgement as JSON, with only the fields that the lab gave."""
     return lodgement.model_dump(mode="json", exclude_unset=True)
+
+
+def content_of(protocol: Protocol, data: Mapping[str, object]) -> dict[str, object]:
+    """What would be sealed of a submission's JSON, which may have a raw record."""
+    return typed_content(validate(Lodgement, with_results(protocol, data)))
 
 
 def unsealed(text: str) -> SealedRevision:
@@ -238,8 +244,9 @@ def repeatable(seat: Seat, lab: Member, *, by_pilot: bool) -> Revision | None:
 def _end_draft_of(seat: Seat, lab: Member, submitted: Mapping[str, object]) -> None:
     """End a draft that is just what was submitted, or that gives it under `submission`. Any other is unsent work."""
     draft = seat.session.execute(select(Draft.id, Draft.content).filter_by(member_id=lab.id)).first()
+    saved = draft and draft.content.get("submission", draft.content)
     with suppress(InputError):
-        if draft and typed_content(validate(Lodgement, draft.content.get("submission", draft.content))) == submitted:
+        if draft and isinstance(saved, dict) and content_of(seat.protocol, saved) == submitted:
             seat.session.execute(delete(Draft).filter_by(id=draft.id))
 
 

@@ -9,11 +9,16 @@ from functools import cached_property
 from comparison.errors import InputError
 from comparison.language import translator
 from comparison.protocol.definition import Point, Protocol
+from comparison.protocol.raw_record import scale_unfolding
+from comparison.protocol.records import parts
 from comparison.protocol.records.cells import Cells, Entry, Fields
 from comparison.protocol.records.description import Field, Further, Printed, RawRecord, Row, Table, numbered
+from comparison.protocol.records.parts import Part
 from comparison.protocol.records.scale import spelling
+from comparison.protocol.records.scale.parts import ScaleParts
 from comparison.protocol.records.scale.reading import TOO_FEW_READINGS, ScaleReader
 from comparison.protocol.submission import Result
+from comparison.protocol.unfolding import Unfolding
 from comparison.quantities.decimals import plain
 from comparison.quantities.units import compatible, convert
 from comparison.uncertainty.shapes import BudgetRecord
@@ -112,6 +117,26 @@ class ScaleRecord(RawRecord):
 
     def read(self, cells: Cells, further: Further) -> Iterator[Entry]:
         return ScaleReader(cells, self.protocol, self.plate, self.loads).entries(further)
+
+    @property
+    def unfolding(self) -> Unfolding:
+        return scale_unfolding(self.protocol)
+
+    @cached_property
+    def _parts(self) -> ScaleParts:
+        assert self.plate, "a protocol without a plate has no points in this record"
+        return ScaleParts(self.tables, self.plate, self.unit)
+
+    def shared_parts(self) -> dict[str, Part]:
+        (weight_class,) = self.fields
+        return {
+            "unit": parts.text(_("Unit"), self.unit).optional(),
+            weight_class.key: weight_class.part(example=self.preset.weight_class).optional(),
+            **self._parts.tests(),
+        }
+
+    def row_parts(self, point: Point) -> dict[str, Part]:
+        return self._parts.weighed(self.loads[point.name], self.blank_row(point).get("weights", ""))
 
     def blank_shared(self) -> Fields:
         preset = self.preset

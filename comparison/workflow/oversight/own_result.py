@@ -1,0 +1,117 @@
+"""A lab's own figures, scores and standing, in a round or an audit. Each part comes through the rule that guards it."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pydantic import Field
+
+from comparison.dossier.standing import Outcome, remarks_on
+from comparison.evaluation.record.shapes import Verdict
+from comparison.store.choices import Phase
+from comparison.store.tables import AuditNotice, Retest, Revision, StoredStanding
+from comparison.workflow.evaluating import evaluations
+from comparison.workflow.evaluating.disclosure import Disclosure
+from comparison.workflow.follow_up.retests import reading
+from comparison.workflow.follow_up.retests.basis import issued_record
+from comparison.workflow.results import figures
+from comparison.workflow.results.revisions import Receipt
+from comparison.workflow.seats import Seat
+from comparison.workflow.views import View
+
+
+class OwnResult(View):
+    """The result that counts at one point, in the point's unit. What the lab may not know yet is null."""
+
+    point: str
+    unit: str
+    value: str
+    U: str
+    k: str
+    loop: str | None = None
+    artifact: str | None = None
+    retest: int | None = Field(None, description="The number of the retest that gave it. Null for a first result.")
+    reference: str | None = Field(None, description="The reference value.")
+    reference_U: float | None = None
+    d: float | None = Field(None, description="The difference from it, after any adjustment for drift or a loop.")
+    U_d: float | None = None
+    En: float | None = None
+    verdict: Verdict | None = None
+
+
+class OwnStanding(View):
+    title: str
+    lab: str
+    phase: Phase
+    outcome: Outcome | None = Field(description="Null until the draft report or, in an audit, the lab's notice.")
+    final: bool = Field(description="False while there is no outcome, or only a draft's.")
+    after_retest: bool
+    remarks: list[str] = Field(description="What must be said beside the outcome.")
+    open_retest: str | None = Field(description="The id of a retest that awaits the lab's results.")
+    results: list[OwnResult]
+    receipts: list[Receipt] = Field(description="Of the revision that counts, and of each retest.")
+
+
+def read_own_result(seat: Seat) -> OwnStanding:
+    seat.require("read-own-result")
+    revision = seat.session.scalar(seat.rows(Revision, everyones=False).filter_by(number=seat.member.revision))
+    stored = seat.session.scalar(seat.rows(StoredStanding, everyones=False).filter_by(current=True))
+    standing = stored if seat.may("read-notice") else None
+    retests = seat.session.scalars(seat.rows(Retest, everyones=False)).all()
+    sent = [retest for retest in retests if retest.sealed]
+
+    counted = {each["point"]: each["retest"] for each in standing.record["counted"]} if standing else {}
+    scores = _first_scores(seat, standing) if standing else {}
+    results = [
+        OwnResult.model_validate({**result, **scores.get(result["point"], {})})
+        for result in (figures.results_of(seat, revision) if revision else ())
+        if not counted.get(result["point"])
+    ]
+    results += [each for retest in sent for each in _retested(seat, retest) if counted.get(each.point) == each.retest]
+    order = {point.name: index for index, point in enumerate(seat.protocol.points)}
+    first_receipt = [Receipt.model_validate(revision.receipt)] if revision else []
+    return OwnStanding(
+        title=seat.protocol.title,
+        lab=seat.member.name,
+        phase=seat.phase,
+        open_retest=next((retest.id for retest in retests if retest.status == "open"), None),
+        results=sorted(results, key=lambda result: order.get(result.point, len(order))),
+        receipts=first_receipt + [reading.as_submission(seat, retest).receipt for retest in sent],
+        **_outcome(seat, standing),
+    )
+
+
+def _outcome(seat: Seat, standing: StoredStanding | None) -> dict[str, Any]:
+    if standing is None:
+        return {"outcome": None, "final": False, "after_retest": False, "remarks": []}
+    return {
+        "outcome": standing.outcome,
+        "final": seat.is_audit or seat.phase == "final",
+        "after_retest": standing.after_retest,
+        "remarks": [remark.text(seat.actor.language) for remark in remarks_on(standing.record)],
+    }
+
+
+def _first_scores(seat: Seat, standing: StoredStanding) -> dict[str, Mapping[str, object]]:
+    """By point, as the lab's notice or its own copy of the report has them."""
+    label: str | None = seat.member.name
+    if seat.is_audit:
+        notice = seat.session.get_one(AuditNotice, standing.notice_id)
+        record, withheld = issued_record(seat, notice), notice.verdict_only
+    else:
+        record, withheld = evaluations.read_outcome(seat), False
+        if record.get("coded"):
+            label = Disclosure.of(seat, final=seat.phase == "final").reader
+    scores: dict[str, Mapping[str, object]] = {}
+    for point in record["points"]:
+        for own in (result for result in point["results"] if result["lab"] == label):
+            reference = {"reference": point["reference"]["value"], "reference_U": point["reference"]["U"]}
+            told = {} if withheld else reference | {"d": own["d"], "U_d": own["U_d"], "En": own["En"]}
+            scores[point["point"]] = {**told, "verdict": own["verdict"]}
+    return scores
+
+
+def _retested(seat: Seat, retest: Retest) -> Iterator[OwnResult]:
+    view = reading.retest_view(seat, retest)
+    references = {each["point"]: {"reference": each["value"], "reference_U": each["U"]} for each in view.references}
+    for result in view.results:
+        yield OwnResult.model_validate({**dict(result), **references.get(result.point, {}), "retest": retest.number})
