@@ -8,6 +8,7 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from comparison.dossier.audit import AuditDossier, RegisterLine
+from comparison.dossier.oversight import Circular, LabRecord
 from comparison.dossier.round import Dossier, Lodged
 from comparison.errors import Conflict, InputError, NotFound
 from comparison.evaluation.record.shapes import EvaluationRecord
@@ -20,6 +21,8 @@ from reports.content.budgets.lab_report import lab_report
 from reports.content.budgets.uncertainty import uncertainty_report
 from reports.content.notices.audit_notice import audit_notice
 from reports.content.notices.audit_register import audit_register
+from reports.content.notices.circular import circular
+from reports.content.notices.lab_record import lab_record
 from reports.content.notices.passing import passing_list
 from reports.content.notices.result_notice import notice
 from reports.content.notices.retests import supplement
@@ -92,6 +95,14 @@ def render_audit_register(
     lines: Sequence[RegisterLine], keeper: str, subject: str, today: date, format: str, language: str
 ) -> bytes:
     return written(audit_register(lines, keeper, subject, today), format, language)
+
+
+def render_circular(content: Circular, format: str, language: str) -> bytes:
+    return written(circular(content), format, language)
+
+
+def render_lab_record(record: LabRecord, format: str, language: str) -> bytes:
+    return written(lab_record(record), format, language)
 
 
 def render_protocol(dossier: Dossier, format: str, language: str) -> bytes:

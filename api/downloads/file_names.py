@@ -30,6 +30,11 @@ def stem(protocol: Protocol, language: Language, *parts: Message | str) -> str:
     return "_".join(filter(None, (_fitted(protocol.number or protocol.title, _COMPARISON_BYTES), *named)))
 
 
+def joined(language: Language, *parts: Message | str) -> str:
+    """The name, without its extension, of a file that belongs to no one comparison."""
+    return "_".join(filter(None, (_fitted(say(part, language), _PART_BYTES) for part in parts)))
+
+
 def version(edition: Edition | None) -> Message:
     if edition is None:
         return _("preview")

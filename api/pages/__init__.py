@@ -9,6 +9,7 @@ from api.pages.entry import submissions
 from api.pages.follow_up import appeals, corrective_actions, remedies, retest_entry, retests
 from api.pages.labs import members, roster
 from api.pages.outcome import causes, chapters, evaluation, papers, report, results
+from api.pages.oversight import records, year
 from api.pages.protocol import defining, sheets, versions
 from api.pages.shell import assets, refusals
 
@@ -21,6 +22,8 @@ _MODULES = (
     administration,
     server,
     home,
+    year,
+    records,
     quick,
     defining,
     sheets,

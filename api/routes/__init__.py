@@ -17,6 +17,7 @@ from api.routes import (
     naming,
     oversight,
     papers,
+    participations,
     problems,
     remedies,
     reporting,
@@ -51,6 +52,7 @@ def install(app: FastAPI) -> None:
         retests,
         audits,
         oversight,
+        participations,
         accounts,
         sheets,
     )

@@ -69,7 +69,7 @@ def extend_deadline(visit: Visit, member_id: str, extension: progress.Extension)
         return progress.extend_deadline(seat, member_id, extension)
 
 
-@router.get("/progress", **about(_("Where the artifact is, who has submitted and who is overdue"), "follow"))
+@router.get("/progress", **about(_("Where the artifact is, who has submitted and who is overdue"), "read-progress"))
 def read_progress(visit: Visit, paging: Paged, order: progress.Order = "roster") -> progress.Progress:
     """By `name`, Chinese names are in the order of their pinyin."""
     with visit.reading() as seat:

@@ -1,15 +1,14 @@
-"""Reviews, appeals, corrective actions, evidence and history."""
+"""Reviews, appeals, corrective actions, the trail and evidence."""
 
 from fastapi import Response
 
 from api.downloads import papers
 from api.routes.bodies import Text
-from api.routes.calls import Call, Paged, Search, Visit
+from api.routes.calls import Paged, Visit
 from api.routes.description import COMPARISON, about, router_for
 from comparison.language import translator
-from comparison.workflow.accounts.administration import OrganisationView
 from comparison.workflow.follow_up import appeals, corrective_actions, standings
-from comparison.workflow.oversight import events, history
+from comparison.workflow.oversight import events
 from comparison.workflow.reporting import reviews
 from comparison.workflow.results.changes import Decision
 from comparison.workflow.views import Page
@@ -88,19 +87,6 @@ def read_audit_trail(visit: Visit, paging: Paged) -> Page[events.EventView]:
 def download_evidence(visit: Visit) -> Response:
     """`bidui verify` checks it with no server. It holds every lab's name and results."""
     return papers.evidence(visit)
-
-
-@router.get("/history", **about(_("List the laboratories whose history you may read")))
-def list_scored_labs(call: Call, paging: Paged, search: Search = "") -> Page[OrganisationView]:
-    with call.reading() as (session, actor):
-        return history.list_scored_labs(session, actor, paging, search)
-
-
-@router.get("/history/{organisation_id}", **about(_("Read a laboratory's En across comparisons")))
-def read_history(call: Call, organisation_id: str, paging: Paged) -> Page[history.PastScore]:
-    """Your own, or a lab's in the comparisons that you pilot or review. Newest first."""
-    with call.reading() as (session, actor):
-        return history.read_history(session, actor, organisation_id, paging)
 
 
 @router.post(COMPARISON + "/appeals", **about(_("Appeal against the final report"), "appeal", status=201))

@@ -32,6 +32,7 @@ Act = Literal[
     "schedule",
     "hand-over",
     "resolve-damage",
+    "read-progress",
     "follow",
     "remind",
     "check-stability",
@@ -62,6 +63,8 @@ Act = Literal[
     "retest",
     "enter-follow-up",
     "read-supplement",
+    "remind-follow-up",
+    "print-circular",
     "lodge-references",
     "read-references",
     "issue",
@@ -130,6 +133,8 @@ PERMISSIONS: dict[Act, dict[Role, Phases]] = {
     "schedule": {"pilot": ("planning", "open")},
     "hand-over": {"pilot": AFTER_PLANNING, "participant": AFTER_PLANNING},
     "resolve-damage": {"pilot": AFTER_PLANNING},
+    # Who has submitted, who is late, and where the artifact is. It opens no figure and no one's words.
+    "read-progress": {"pilot": PHASES, "reviewer": SINCE_OPENING},
     "follow": {"pilot": PHASES, "reviewer": SINCE_DRAFT},
     "remind": {"pilot": AFTER_PLANNING},
     "check-stability": {"pilot": BEFORE_DRAFT},
@@ -163,6 +168,8 @@ PERMISSIONS: dict[Act, dict[Role, Phases]] = {
     # A retest or a corrective action, for a lab that works on paper.
     "enter-follow-up": {"pilot": ("final",)},
     "read-supplement": dict.fromkeys(_EVERYONE, ("final",)),
+    "remind-follow-up": {"pilot": ("final",), "reviewer": ("final",)},
+    "print-circular": {"pilot": ("final",), "reviewer": ("final",)},
 }
 
 # A measurement audit has no report, so it is never more than closed. Each lab's own notice takes the report's place.
@@ -179,6 +186,7 @@ _ONLY_IN_AN_AUDIT: dict[Act, dict[Role, Phases]] = {
 PERMISSIONS |= _ONLY_IN_AN_AUDIT
 _OTHERWISE_IN_AN_AUDIT: dict[Act, dict[Role, Phases]] = {
     "comment": {"participant": ("planning", "open")},
+    "read-progress": {"pilot": AUDIT_PHASES},
     "follow": {"pilot": AUDIT_PHASES},
     "compare-budgets": {"pilot": _OPEN_OR_CLOSED},
     "read-notice": {"participant": _OPEN_OR_CLOSED},
@@ -190,11 +198,12 @@ _OTHERWISE_IN_AN_AUDIT: dict[Act, dict[Role, Phases]] = {
     "open-retest": {"pilot": _OPEN_OR_CLOSED},
     "retest": {"participant": _OPEN_OR_CLOSED},
     "enter-follow-up": {"pilot": _OPEN_OR_CLOSED},
+    "remind-follow-up": {"pilot": _OPEN_OR_CLOSED, "reviewer": _OPEN_OR_CLOSED},
 }
 _NEVER_IN_AN_AUDIT: tuple[Act, ...] = (
     *("evaluate", "read-outcome", "review", "read-supplement", "check-stability", "set-aside", "replace-artifact"),
     *("draft", "redraft", "withdraw-draft", "publish", "amend", "draft-amendment", "withdraw-amendment", "cancel"),
-    *("print-notices", "shape-report"),
+    *("print-notices", "print-circular", "shape-report"),
 )
 # In an audit, what a lab may do only until its own notice, and only from then on.
 _UNTIL_ITS_NOTICE: tuple[Act, ...] = ("accept-protocol", "comment", "prepare", "submit", "request-change")

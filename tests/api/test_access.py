@@ -8,7 +8,7 @@ from functools import partial
 import pytest
 
 from tests.support.designs import DESIGN
-from tests.support.leaky import NO_ID, PHASES, SECRETS, LeakyWorld, may_know, secrets_in
+from tests.support.leaky import NO_ID, PHASES, SECRETS, STATEMENT, LeakyWorld, may_know, secrets_in
 from tests.support.pictures import LOGO
 from tests.support.roles import ALL, MEMBERS, OVERSEERS, USERS, C, Rule, audits_only, expected, survey
 from tests.support.server import THOROUGH
@@ -43,6 +43,18 @@ RULES = {
     "DELETE /sheets/{sheet_id}": Rule(pilot=ALL),
     "GET /history": Rule(*USERS),
     "GET /history/{organisation_id}": Rule(*USERS),
+    "GET /history/{organisation_id}/document?format=html": Rule(*USERS),
+    "GET /participations": Rule(*USERS),
+    "GET /projects": Rule(*USERS),
+    "GET /follow-up": Rule(*USERS),
+    "POST /follow-up/reminders": Rule(*USERS),
+    "POST /circular?format=html": Rule(*USERS, body={"comparisons": [NO_ID]}),
+    "GET /me/outside-comparisons": Rule(*USERS),
+    "POST /me/outside-comparisons": Rule(*USERS, body=STATEMENT),
+    "PUT /me/outside-comparisons/{entry_id}": Rule(*USERS, body=STATEMENT),
+    "DELETE /me/outside-comparisons/{entry_id}": Rule(*USERS),
+    "PUT /me/outside-comparisons/{entry_id}/notice": Rule(*USERS, options=FILE),
+    "GET /me/outside-comparisons/{entry_id}/notice": Rule(*USERS),
     "GET /comparisons": Rule(*USERS),
     "POST /comparisons": Rule(pilot=ALL, body=PROTOCOL),
     "GET /organisations": Rule(pilot=ALL, admin=ALL),
@@ -103,7 +115,7 @@ RULES = {
     f"GET {C}/accessories": MEMBERS,
     f"PUT {C}/accessories": Rule(pilot="po", body={"accessories": []}),
     f"POST {C}/handovers/{{handover_id}}/photographs": Rule(pilot="ocdf", participant="ocdf", options=PICTURE),
-    f"GET {C}/progress": OVERSEERS,
+    f"GET {C}/progress": Rule(pilot=ALL, reviewer="ocdf"),
     f"GET {C}/schedule": MEMBERS,
     f"PUT {C}/schedule": Rule(pilot="po", body={"stays": []}),
     f"GET {C}/handovers": MEMBERS,
@@ -218,7 +230,7 @@ DIRECTORY = {"GET /organisations", "GET /users", "GET /audit", "PATCH /users/{us
 def test_every_route_has_a_rule(site):
     paths = site.client.get("/openapi.json").json()["paths"]
     routes = {f"{method.upper()} {path.removeprefix('/api/v1')}" for path in paths for method in paths[path]}
-    assert routes == {route.replace("idle_id", "member_id") for route in RULES} | PUBLIC
+    assert routes == {route.replace("idle_id", "member_id").partition("?")[0] for route in RULES} | PUBLIC
 
 
 def calls(world, role, phase):
@@ -239,8 +251,9 @@ def calls(world, role, phase):
             if method == "GET":
                 answer = caller.request(method, path)
             else:
+                body = {"comparisons": [ids["comparison_id"]]} if path.startswith("/circular") else rule.body
                 with world.undone() if may_write else nullcontext():
-                    answer = caller.request(method, path, rule.body, **rule.options)
+                    answer = caller.request(method, path, body, **rule.options)
             yield route, rule, answer, theirs
 
 
@@ -253,7 +266,7 @@ def test_each_role_in_each_phase(site):
         return
     # The search does find what may be seen, and each rule was tried on a call that works.
     assert all(known[role] == may_know(role, PHASES[-1]) for role in world.readers), known
-    assert set(RULES) - succeeded - audits_only(RULES) == REFUSED | {"POST /mail/test"} | {
+    assert set(RULES) - succeeded - audits_only(RULES) == REFUSED | {"POST /mail/test", "POST /follow-up/reminders"} | {
         f"POST {C}/{path}" for path in ("uploads", "members/{member_id}/restore", "withdraw-amendment", "reminders")
     } | {f"GET {C}/retests/{{retest_id}}/saved-draft", f"POST {C}/retests/{{retest_id}}/uploads"} | {
         f"PUT {C}/members/{{member_id}}/corrective-actions/{{action_id}}"
@@ -277,7 +290,7 @@ def test_cancelling_unseals_nothing(site, phase):
     site.pilot.post(world.home + "/cancel", REASON)
     for role in ("pilot", "participant", "reviewer"):
         seen = {secret for _, _, answer, _ in calls(world, role, "final") for secret in secrets_in(answer.content)}
-        assert seen <= may_know(role, "open", blind=phase == "open"), role
+        assert seen <= may_know(role, "planning", blind=phase == "open"), role
 
 
 def test_no_route_answers_without_a_valid_token(site):

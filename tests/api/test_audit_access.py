@@ -39,7 +39,7 @@ RULES = {
     r"(GET|POST) (/members/\w+)?/references": PILOT,
     r"GET /(accessories|contacts|enclosures|photographs/\w+)": MEMBERS,
     r"GET /export\?tab=(circulation|comments|corrections|submissions)": MEMBERS,
-    r"GET /(roster|fitness|export\?tab=(members|stability|trail))": PILOT,
+    r"GET /(roster|fitness|export\?tab=(members|progress|stability|trail))": PILOT,
     r"\w+ /(\w+/renewal|members/\w+/contact|stability/criterion)": PILOT,
     r"(POST|PUT) (/\w+)?/(roster.*|accessories|schedule/(fill|insert|move|shift))": ("poin", "", ""),
     r"POST (/members/\w+)?/enclosures|POST /handovers/\w+/photographs": (SINCE_OPENING, SINCE_OPENING, ""),
@@ -67,6 +67,8 @@ RULES = {
 # The same address means something else as a route and as a page.
 ROUTES = {r"GET /members": MEMBERS}
 PAGES = {r"GET /members": PILOT, r"GET /report/notice(\?.*)?": FROM_NOTICE}
+# What reads across comparisons.
+ACROSS = r"GET /($|audits|history|me/tasks|participations|projects|follow-up|oversight|export\?page=(?!accounts))"
 ROLES = ("pilot", "participant", "reviewer")
 # Outside CI, each role is tried where it has most to learn: on the audit's own routes and, but for the pilot, on
 # all that read.
@@ -88,9 +90,7 @@ def refused_outright(answer):
 def survey(world, rules, special, send):
     """The faults, the routes that ever succeeded, and the secrets that each role came to see."""
     faults, succeeded, known = [], set(), defaultdict(set)
-    concerned = {
-        route: rule for route, rule in rules.items() if re.search(r"{comparison_id}|/audits|/history|/tasks", route)
-    }
+    concerned = {route: rule for route, rule in rules.items() if C in route or re.match(ACROSS, route)}
     own_routes = audits_only(rules)
     ids = defaultdict(lambda: NO_ID, index=0, format="html", chart="results", paper="report")
     ids["idle_id"] = world.site.member(world.home, world.idle).rpartition("/")[2]

@@ -36,7 +36,9 @@ def assert_verifies(bundle, facts):
 def assert_whole(app, url, facts, folder):
     with closing(open_database(Settings(database_url=url))) as app.state.database:
         tables = contents(url)
-        assert {name: len(tables[name]) for name in facts["rows"]} == facts["rows"]
+        # The standings hold all that the table `scores` repeated.
+        rows = {name: count for name, count in facts["rows"].items() if name != "scores"}
+        assert {name: len(tables[name]) for name in rows} == rows
         assert logins.log_in(app.state.database, facts["login"], facts["password"], "127.0.0.1")
         pilot, lab = (Caller(TestClient(app), facts["tokens"][role], "", "") for role in ("pilot", "lab"))
         final, running = facts["final"], facts["running"]

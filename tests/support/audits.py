@@ -9,7 +9,7 @@ REFERENCE = {"point": "15 kg", "value": "0.25", "U": "0.75"}
 WITH_FIGURES = {"verdict_only": False}
 # Lab Alder's notice gives the verdict alone, so even its own reference value must stay from it.
 OWN_REFERENCE = SECRETS["stability check"]
-_OF_BIRCH = set(SECRETS) - {"saved draft", "uncited attachment", "stability check"}
+_OF_BIRCH = set(SECRETS) - {"saved draft", "uncited attachment", "outside comparison", "stability check"}
 
 
 def open_audit(site, **fields):

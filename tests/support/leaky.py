@@ -30,12 +30,14 @@ SECRETS = {
     "retest": "hidden-retest",
     "saved draft": "hidden-draft",
     "uncited attachment": "hidden-scrap",
+    "outside comparison": "hidden-elsewhere",
     "reference value": "-0.43218",
     "stability check": "-0.98765",
     "title": "hidden-title",
 }
 _ORGANISATION = {"title", "name", "comment", "handover", "reference value", "stability check"}
-_RECORDS = set(SECRETS) - {"saved draft", "uncited attachment"}
+_RECORDS = set(SECRETS) - {"saved draft", "uncited attachment", "outside comparison"}
+STATEMENT = {"title": "Title", "pilot": "Provider", "on": "2026-03-05", "En": "0.4", "outcome": "passed"}
 
 
 def may_know(role, phase, *, blind=False):
@@ -44,7 +46,7 @@ def may_know(role, phase, *, blind=False):
     if role == "pilot":
         return _ORGANISATION if blind else _RECORDS
     if role == "reviewer":
-        return _RECORDS if issued else {"title"}
+        return _RECORDS if issued else {"title"} if phase == "planning" else {"title", "name"}
     if role == "participant":
         return {"title", "value", "reference value", "stability check"} if issued else {"title"}
     return set()
@@ -92,6 +94,12 @@ class LeakyWorld:
         self.ids["organisation_id"] = site.birch.get("/me")["organisation"]["id"]
         self.ids["sheet_id"] = site.pilot.post("/sheets", DESIGN)["id"]
         self.own_ids = {}
+        for lab, ids, words in (
+            (site.birch, self.ids, SECRETS["outside comparison"]),
+            (site.alder, self.own_ids, "Own"),
+        ):
+            ids["entry_id"] = lab.post("/me/outside-comparisons", STATEMENT | {"title": words})["id"]
+            lab.put(f"/me/outside-comparisons/{ids['entry_id']}/notice", files={"file": (words, words.encode())})
 
     def advance(self):
         for phase in PHASES:

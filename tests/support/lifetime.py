@@ -61,6 +61,9 @@ def _use_the_rare_things(site, home):
     site.pilot.put(home + "/team", {"team": [site.pilot.login]})
     retest = site.pilot.post(site.member(home, site.third) + "/retests", {"reason": "New weights"})
     site.third.post(f"{home}/retests/{retest['id']}/submissions", submission("0.0", "2.0"))
+    stated = {"title": "Weights", "pilot": "Provider", "on": "2026-03-05", "outcome": "passed"}
+    added = site.alder.post("/me/outside-comparisons", stated)
+    site.alder.put(f"/me/outside-comparisons/{added['id']}/notice", files={"file": RAW_RECORD})
     office = site.add_user("Office", admin=True)
     site.pilot.post(home + "/members", {"organisation": office.name, "role": "reviewer"})
     office.post(home + "/reviews", {"outcome": "accepted"})

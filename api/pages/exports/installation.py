@@ -6,15 +6,14 @@ from functools import partial
 from sqlalchemy.orm import Session
 
 from api.pages.exports import cells
-from api.pages.exports.cells import LAB, POINT, score, word, yes_or_no
+from api.pages.exports.cells import yes_or_no
 from api.pages.shell import every
-from comparison.dossier.standing import OUTCOME_TITLES
-from comparison.language import Message, translator
+from comparison.language import translator
 from comparison.workflow.access import PHASE_TITLES, ROLE_TITLES
 from comparison.workflow.accounts import administration
 from comparison.workflow.actors import Actor
 from comparison.workflow.definition import comparisons
-from comparison.workflow.oversight import events, history
+from comparison.workflow.oversight import events
 from reports.listing import Cell, Listing
 
 _ = translator("pages")
@@ -27,20 +26,6 @@ def _comparisons(session: Session, actor: Actor) -> list[Listing]:
     ]
     headings = [_("Title"), _("Phase"), _("Your role"), ROLE_TITLES["pilot"], _("Deadline")]
     return [Listing(_("Comparisons"), headings, rows)]
-
-
-def _history(session: Session, actor: Actor) -> list[Listing]:
-    rows = (
-        [
-            *(lab.name, each.title, PHASE_TITLES["final" if each.final else "draft"], each.issued_at),
-            *(each.point, score(each.En), word(each.verdict)),
-            *(score(each.retest["En"]) if each.retest else None, OUTCOME_TITLES[each.outcome]),
-        ]
-        for lab in every(partial(history.list_scored_labs, session, actor))
-        for each in every(partial(history.read_history, session, actor, lab.id))
-    )
-    scores: list[Message | str] = [POINT, "En", _("Verdict"), _("En of the retest"), _("Outcome")]
-    return [Listing(_("History"), [LAB, _("Comparison"), _("Report"), _("Issued"), *scores], rows)]
 
 
 def _accounts(session: Session, actor: Actor) -> list[Listing]:
@@ -62,6 +47,5 @@ def _accounts(session: Session, actor: Actor) -> list[Listing]:
 
 LISTS: dict[str, Callable[[Session, Actor], list[Listing]]] = {
     "comparisons": _comparisons,
-    "history": _history,
     "accounts": _accounts,
 }

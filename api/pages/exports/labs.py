@@ -34,6 +34,13 @@ def laboratories(seat: Seat) -> list[Listing]:
     return [Listing(_("Laboratories"), [*CONTACT_TITLES.values(), *more], rows)]
 
 
+def submitted_so_far(seat: Seat) -> list[Listing]:
+    seat.require("read-progress")
+    labs = (progress.lab_progress(seat, member) for member in seat.labs())
+    rows: list[list[Cell]] = [[lab.lab, word(lab.status), lab.first_submitted_at, lab.deadline] for lab in labs]
+    return [Listing(_("Progress"), [LAB, _("Results"), _("First submitted"), _("Deadline")], rows)]
+
+
 def journey(seat: Seat) -> list[Listing]:
     known = {each.name: each for each in circulation.known_contacts(seat)}
     stays = [

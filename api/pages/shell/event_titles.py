@@ -23,6 +23,8 @@ ACTIONS = {
     "roster-stored": _("Stored a roster"),
     "contact-changed": _("Changed a contact"),
     "reminded": _("Reminded the overdue"),
+    "correction-reminded": _("Sent a reminder of a corrective action"),
+    "appeal-reminded": _("Sent a reminder of an appeal"),
     "accessories-listed": _("Listed the accessories"),
     "photographed": _("Added photographs to a handover"),
     "invitation-accepted": _("Accepted the invitation"),

@@ -4,7 +4,8 @@ from comparison.store.tables.accounts import LoginAttempt, Organisation, Token, 
 from comparison.store.tables.audits import AuditNotice, ReferenceSet
 from comparison.store.tables.base import Base, Row, new_id, now
 from comparison.store.tables.journal import FailedMail, Notification, TrailEvent
-from comparison.store.tables.outcomes import CorrectiveAction, Edition, Evaluation, Review, Score, StoredDocument
+from comparison.store.tables.outcomes import CorrectiveAction, Edition, Evaluation, Review, StoredDocument
+from comparison.store.tables.outside import OutsideComparison
 from comparison.store.tables.papers import Enclosure, StoredChapters, StoredPresentation
 from comparison.store.tables.planning import (
     Comment,
@@ -41,6 +42,7 @@ __all__ = [
     "MemberRow",
     "Notification",
     "Organisation",
+    "OutsideComparison",
     "ProtocolVersion",
     "Recheck",
     "ReferenceSet",
@@ -49,7 +51,6 @@ __all__ = [
     "Revision",
     "Row",
     "SavedSheet",
-    "Score",
     "StabilityCheck",
     "StoredChapters",
     "StoredDocument",

@@ -76,17 +76,6 @@ class StoredDocument(Row):
     content: Mapped[bytes]
 
 
-class Score(MemberRow):
-    """A lab's En in the newest edition, so that a history need not open every evaluation."""
-
-    __tablename__ = "scores"
-
-    position: Mapped[int]
-    point: Mapped[str]
-    En: Mapped[float | None] = mapped_column("en")
-    verdict: Mapped[Verdict | None]
-
-
 class Review(MemberRow):
     __tablename__ = "reviews"
 
@@ -109,5 +98,6 @@ class CorrectiveAction(MemberRow):
     attachments: Mapped[list[CitationRecord]] = mapped_column(JSON, default=list)
     decision: Mapped[str] = mapped_column(default="")
     decided_at: Mapped[datetime | None]
+    reminded_at: Mapped[datetime | None]
     retested: Mapped[dict[str, Verdict | None]] = mapped_column(JSON, default=dict, server_default="{}")
     version: Mapped[int] = mapped_column(default=0, server_default="0")

@@ -162,3 +162,4 @@ class Comment(MemberRow):
     answer: Mapped[str | None]
     answered_by: Mapped[str | None]  # Kept for an appeal alone: the pilot answers every other.
     answered_at: Mapped[datetime | None]
+    reminded_at: Mapped[datetime | None]  # Of an appeal whose answer was overdue.

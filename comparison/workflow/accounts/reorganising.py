@@ -13,7 +13,7 @@ from comparison.errors import Conflict, InputError
 from comparison.language import translator
 from comparison.quantities.validation import Model, Name, Reason
 from comparison.store.database import lock_installation
-from comparison.store.tables import Comparison, Member, Organisation, SavedSheet, User
+from comparison.store.tables import Comparison, Member, Organisation, OutsideComparison, SavedSheet, User
 from comparison.store.tables.accounts import Admission, FormerName, TeamPlace
 from comparison.workflow.accounts import tenures
 from comparison.workflow.accounts.administration import (
@@ -99,7 +99,7 @@ def remove_unused(session: Session, actor: Actor, organisation_ids: Collection[s
     """Remove those of the organisations that only a pilot's naming made, and that have no user or comparison now."""
     lock_installation(session)
     unused = select(Organisation).where(Organisation.id.in_(organisation_ids), Organisation.provisional)
-    for table in (User, Member, SavedSheet, FormerName):
+    for table in (User, Member, SavedSheet, FormerName, OutsideComparison):
         unused = unused.where(~exists().where(table.organisation_id == Organisation.id))
     for organisation in session.scalars(unused).all():
         record_account_event(session, actor, "organisation-removed", name=organisation.name)
@@ -123,7 +123,7 @@ def merge_organisation(
         raise Conflict(_("Both organisations are members of one comparison, so they cannot be merged."))
     detail = {"before": source.name, "name": target.name, "reason": into.reason}
     record_account_event(session, actor, "organisations-merged", [*leaving, *staying], **detail)
-    for table in (User, Member, FormerName, SavedSheet):
+    for table in (User, Member, FormerName, SavedSheet, OutsideComparison):
         session.execute(update(table).filter_by(organisation_id=source.id).values(organisation_id=target.id))
     session.execute(update(Admission).filter_by(pilot_id=source.id).values(pilot_id=target.id))
     theirs = select(Member.comparison_id).filter_by(organisation_id=target.id).correlate(None)

@@ -2,10 +2,9 @@
 
 import json
 from collections.abc import Sequence
-from datetime import datetime
 
 from pydantic import Field
-from sqlalchemy import Select, delete, insert, select, update
+from sqlalchemy import Select, select, update
 
 from comparison.dossier.standing import (
     CountedResult,
@@ -23,13 +22,12 @@ from comparison.store.tables import (
     Evaluation,
     Member,
     Retest,
-    Score,
     StoredStanding,
 )
 from comparison.workflow import trail
 from comparison.workflow.follow_up import corrective_actions
 from comparison.workflow.follow_up.retests import scoring
-from comparison.workflow.follow_up.retests.basis import Basis, issued_record, sent_retests
+from comparison.workflow.follow_up.retests.basis import Basis, sent_retests
 from comparison.workflow.follow_up.retests.rescoring import Issued, SealedStanding, SealedStandings
 from comparison.workflow.seats import Seat, roster_key
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_from
@@ -96,9 +94,8 @@ def store_retest(seat: Seat, retest: Retest, basis: Basis, decided: SealedStandi
 
 
 def withdraw(seat: Seat) -> None:
-    """Take a withdrawn draft's standings and scores out of force."""
+    """Take a withdrawn draft's standings out of force."""
     seat.session.execute(update(StoredStanding).filter_by(comparison_id=seat.comparison.id).values(current=False))
-    seat.session.execute(delete(Score).filter_by(comparison_id=seat.comparison.id))
 
 
 def _row(
@@ -143,31 +140,6 @@ def _put_in_force(
     earlier = update(StoredStanding).where(StoredStanding.member_id.in_([lab.id for lab in labs]))
     seat.session.execute(earlier.values(current=False))
     seat.session.add_all(_row(lab, decided[lab.name], basis, event, retest=retest, withheld=withheld) for lab in labs)
-    _record_scores(seat, labs, decided, basis)
-
-
-def _first_issue(seat: Seat, basis: Basis) -> datetime:
-    if isinstance(basis, Edition):
-        return basis.created_at
-    return seat.session.scalars(select(AuditNotice.created_at).filter_by(member_id=basis.member_id, version=1)).one()
-
-
-def _record_scores(seat: Seat, labs: Sequence[Member], decided: SealedStandings, basis: Basis) -> None:
-    """Store the first results for the labs' histories. A point that has a retest alone gets a row with no score."""
-    record, withheld = issued_record(seat, basis), isinstance(basis, AuditNotice) and basis.verdict_only
-    positions = {point["point"]: position for position, point in enumerate(record["points"])}
-    first = {(each["lab"], point["point"]): each for point in record["points"] for each in point["results"]}
-    scores = []
-    for lab in labs:
-        for point in (each["point"] for each in decided[lab.name]["standing"]["counted"]):
-            result = first.get((lab.name, point))
-            En, verdict = (result["En"], result["verdict"]) if result else (None, None)
-            figures = {"En": None if withheld else En, "verdict": verdict}
-            scores.append({"member_id": lab.id, "position": positions[point], "point": point, **figures})
-    seat.session.execute(delete(Score).where(Score.member_id.in_([lab.id for lab in labs])))
-    if scores:
-        common = {"comparison_id": seat.comparison.id, "created_at": _first_issue(seat, basis)}
-        seat.session.execute(insert(Score).values(**common), scores)
 
 
 def _note_retests(seat: Seat, labs: Sequence[Member], decided: SealedStandings) -> None:

@@ -1,1 +1,1 @@
-"""Views across the records: what awaits a user, a lab's history, and the audit trail."""
+"""Views across the records: what awaits a user, the participations and what is made of them, and the trail."""

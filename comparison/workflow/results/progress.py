@@ -98,15 +98,20 @@ def _whereabouts(seat: Seat, handovers: list[Handover]) -> Whereabouts:
 
 
 def read_progress(seat: Seat, paging: Paging = FIRST_PAGE, order: Order = "roster") -> Progress:
-    seat.require("follow")
+    """Until the draft, a reviewer gets no code and no report of damage, whose words may hold a figure."""
+    seat.require("read-progress")
     labs = [lab_progress(seat, lab) for lab in seat.labs()]
+    if not seat.sees_names:
+        labs = [lab.model_copy(update={"code": None}) for lab in labs]
     if order == "name":
         labs.sort(key=lambda lab: name_key(lab.lab))
     if seat.protocol.required_attachments:
         missing = missing_attachments(seat, seat.labs())
         labs = [lab.model_copy(update={"missing_attachments": missing[lab.id]}) for lab in labs]
     handovers = list(seat.session.scalars(seat.rows(Handover, everyones=True)))
-    damage = seat.session.scalars(seat.rows(Handover, everyones=True).where(UNRESOLVED))
+    damage = (
+        seat.session.scalars(seat.rows(Handover, everyones=True).where(UNRESOLVED)).all() if seat.sees_names else []
+    )
     return Progress(
         artifact=_whereabouts(seat, handovers),
         damage=[CheckedHandover.model_validate(handover) for handover in damage],

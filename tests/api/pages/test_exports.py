@@ -33,7 +33,7 @@ def test_each_tab_with_a_list_offers_a_workbook_of_it(site):
         if path not in ("", "entry", "references")
         for link in pilot.read(f"{home}/{path}").xpath("//p[@class='export']/a/@href")
     ]
-    assert offered == [f"{home}/export?tab={tab}" for tab in LISTS]
+    assert offered == [f"{home}/export?tab={tab}" for tab in LISTS if tab != "progress"]
     for link in [*offered, "/export?page=comparisons", "/export?page=history"]:
         assert book(pilot, link).worksheets[0].max_row > 1, link
 

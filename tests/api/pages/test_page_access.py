@@ -11,7 +11,7 @@ from fastapi import FastAPI
 from api import pages
 from tests.support.browsing import Reader
 from tests.support.designs import DESIGN_FIELDS, DESIGN_FILE
-from tests.support.leaky import NO_ID, PHASES, SECRETS, LeakyWorld, may_know, secrets_in
+from tests.support.leaky import NO_ID, PHASES, SECRETS, STATEMENT, LeakyWorld, may_know, secrets_in
 from tests.support.roles import ALL, MEMBERS, OVERSEERS, USERS, C, Rule, audits_only, expected, survey
 from tests.support.server import THOROUGH
 from tests.support.site import submission
@@ -38,6 +38,21 @@ RULES = {
     "GET /history": Rule(*USERS),
     "GET /history/{organisation_id}": Rule(*USERS),
     "GET /history/{organisation_id}/chart": Rule(*USERS),
+    f"GET /history/{{organisation_id}}/document{DOCUMENT}": Rule(*USERS),
+    "GET /?listed=true": Rule(*USERS),
+    "GET /oversight": Rule(*USERS),
+    "POST /oversight/reminders": Rule(*USERS),
+    "GET /oversight/circular": Rule(*USERS),
+    "POST /oversight/circular": Rule(*USERS, body={"comparisons[]": "{comparison_id}", "format": "html"}),
+    "GET /outside-comparisons": Rule(*USERS),
+    "POST /outside-comparisons": Rule(*USERS, body=STATEMENT),
+    "GET /outside-comparisons/{entry_id}": Rule(*USERS),
+    "POST /outside-comparisons/{entry_id}": Rule(*USERS, body=STATEMENT),
+    "POST /outside-comparisons/{entry_id}/removal": Rule(*USERS),
+    "GET /outside-comparisons/{entry_id}/notice": Rule(*USERS),
+    "GET /export?page=record&lab={organisation_id}": Rule(*USERS),
+    f"GET {C}/progress": Rule(pilot=ALL, reviewer="ocdf"),
+    f"GET {C}/export?tab=progress": Rule(pilot=ALL, reviewer="ocdf"),
     "GET /quick": Rule(*USERS),
     "POST /quick": Rule(*USERS, body=QUICK),
     "POST /quick/charts": Rule(*USERS, body=QUICK),
@@ -132,7 +147,7 @@ RULES = {
     **{f"GET {C}/export?tab={tab}": OUTCOME for tab in ("results", "report")},
     f"GET {C}/export?tab=budgets": Rule(pilot="ocdf", reviewer="df"),
     f"GET {C}/export?tab=evaluation": Rule(pilot="cdf"),
-    **{f"GET /export?page={page}": Rule(*USERS) for page in ("comparisons", "history")},
+    **{f"GET /export?page={page}": Rule(*USERS) for page in ("comparisons", "history", "oversight")},
     "GET /export?page=accounts": Rule(admin=ALL),
     f"GET {C}/circulation": MEMBERS,
     f"GET {C}/circulation/document{DOCUMENT}": MEMBERS,
@@ -302,6 +317,7 @@ def test_each_role_in_each_phase(site):
     assert set(RULES) - succeeded - audits_only(RULES) == {
         "POST /account/password",
         "POST /admin/mail/test",
+        "POST /oversight/reminders",
         "POST /admin/mail/webhook-test",
         "GET /admin/backups/file",
         *refused,

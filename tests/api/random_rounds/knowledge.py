@@ -10,7 +10,10 @@ from tests.support.site import PILOT
 
 @dataclass(frozen=True)
 class Secret:
-    """`kind` is title, name, message, answer (a reference value or a check), record, value or scrap (a saved draft)."""
+    """`kind` is title, name, message, answer (a reference value or a check), record, value, scrap or statement.
+
+    The last two are for their lab alone: a saved draft, and a comparison that it added to its record.
+    """
 
     kind: str
     owner: str
@@ -56,16 +59,16 @@ class Knowledge:
 
     def may_know(self, caller, marker):
         secret, roles, issued = self.secrets[marker], self.roles(caller), self.phase in ("draft", "final")
-        if secret.owner == caller.name and (roles or secret.kind == "name"):
+        if secret.owner == caller.name and (roles or secret.kind in ("name", "statement")):
             return True
-        if not roles or secret.kind == "scrap":
+        if not roles or secret.kind in ("scrap", "statement"):
             return False
         if secret.kind == "title":
             return True
         if "pilot" in roles:
             return not (self.pilot_blind and secret.kind in ("record", "value"))
         if "reviewer" in roles:
-            return issued
+            return issued or (secret.kind == "name" and self.phase in ("open", "closed"))
         if secret.kind == "name":
             return self.phase == "final" and self.names_in_final
         return issued and (secret.kind == "answer" or marker in self.printed)

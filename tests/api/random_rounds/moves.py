@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from tests.api.random_rounds.rounds import Refused
+from tests.support.leaky import STATEMENT
 from tests.support.site import PILOT
 
 ANY = "planning open closed draft final cancelled"
@@ -68,6 +69,15 @@ def submit(r, by, sent=None):
 @move("participant", BEFORE_DRAFT, "/saved-draft")
 def save_draft(r, by):
     r.send(by, "PUT", "/saved-draft", {"content": {"notes": r.known.words("scrap", by.name)}})
+
+
+@move("participant", ANY)
+def add_to_record(r, by):
+    """Whoever oversees the lab then reads its record."""
+    by.post("/me/outside-comparisons", STATEMENT | {"title": r.known.words("statement", by.name)})
+    record = f"/history/{by.get('/me')['organisation']['id']}"
+    for reader in r.people.everyone:
+        r.search(reader, record, r.people.browsers[reader.login].get(record))
 
 
 @move("participant", "open", "/submissions")

@@ -41,8 +41,9 @@ TURNS = {"open_round", "close", "draft", "publish", "reopen", "withdraw_draft"}
 # Writing a document is slow, so the quick run reads only the report, and only when one has been issued.
 DOCUMENTS = ("/document", "/report", "/notice", "/supplement", "/entry-form")
 READS = [route.split()[1] for route in RULES.keys() - DIRECTORY if route.startswith("GET ")]
-READS = sorted(path for path in READS if THOROUGH or not path.endswith(DOCUMENTS))
-PAGES = [route.removeprefix("GET ") for route in PAGE_RULES if route == "GET /" or route.startswith(f"GET {C}")]
+READS = sorted(path for path in READS if THOROUGH or not path.partition("?")[0].endswith(DOCUMENTS))
+OF_THE_ROUND = (f"GET {C}", "GET /oversight", "GET /export?page=oversight", "GET /export?page=history")
+PAGES = [route.removeprefix("GET ") for route in PAGE_RULES if route == "GET /" or route.startswith(OF_THE_ROUND)]
 
 
 class RandomRound(RuleBasedStateMachine):
@@ -163,7 +164,11 @@ class RandomRound(RuleBasedStateMachine):
         ids = defaultdict(lambda: NO_ID, {name: ids[-1] for name, ids in r.ids.items() if ids})
         ids |= {"index": 0, "format": "html", "chart": "results", "paper": "report"}
         for reader in self._readers():
-            paths = [r.home + shows, *self.glances.sample(READS, 3 if THOROUGH else 1)]
+            paths = [
+                r.home + shows,
+                "/participations?illustrative=true",
+                *self.glances.sample(READS, 3 if THOROUGH else 1),
+            ]
             if r.known.roles(reader) == {"participant"} and self.last_move in ("draft", "publish", "amend"):
                 paths.append(r.home + "/report")
             for path in paths:
@@ -207,5 +212,5 @@ def test_random_rounds(site, tmp_path):
     assert tally.moves == set(MOVES)
     assert tally.phases == {*PHASES[1:], "cancelled", "deleted"}
     # The search does find each kind of secret where it may be seen.
-    assert tally.kinds_found == {"title", "name", "message", "answer", "record", "value", "scrap"}
+    assert tally.kinds_found == {"title", "name", "message", "answer", "record", "value", "scrap", "statement"}
     assert tally.bundles

@@ -71,8 +71,9 @@ def test_a_passed_retest_shows_everywhere_and_brings_a_notice_of_its_own(site, t
     (past,) = lab.items(history)
     assert (past["En"], past["retest"]["En"], past["outcome"]) == (pytest.approx(3.2), pytest.approx(0.4), "passed")
     for reader in (Reader(site, lab), Reader(site, site.pilot)):
-        for page in (home, home + "/results", history):
+        for page in (home, home + "/results"):
             assert "Retest 1" in reader.text(page) and "Meets the specified" in reader.text(page), page
+        assert "0.40 Meets the specified requirements after a retest" in reader.text(history)
     assert [each["lab"] for each in site.alder.items(home + "/standings")] == ["Lab Alder"]
     assert all("retest" not in Reader(site, site.alder).text(home + page).lower() for page in ("", "/results"))
     with site.database.reading() as session:
