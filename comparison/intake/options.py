@@ -19,7 +19,7 @@ RowRole = Literal[
     "result", "excluded", "reference", "reference_u", "reference_U", "sigma_pt", "summary", "note", "ignore"
 ]
 ROW_TITLES = {
-    "result": _("Result"),
+    "result": _("Measurement result"),
     "excluded": _("Result, not in the reference value"),
     "reference": _("Reference value"),
     "reference_u": _("u of the reference value"),

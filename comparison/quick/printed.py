@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -51,12 +51,17 @@ class _Form:
     title: Message
     scores: Mapping[Place, _Score]
     sign: int
+    is_given: bool
+    # It gives most of the En to their last digit, so no rounding excuses the others.
+    is_exact: bool = False
 
     def gives(self, place: Place, printed: _Printed, *, exactly: bool = False) -> bool:
         """Whether it gives a printed En: `exactly`, or from a reference value and an uncertainty that were rounded."""
         if not printed.En or not (score := self.scores.get(place)):
             return False
-        slack = 0 if exactly else min(printed.step / 2 / score.U_d, 0.1) + 0.03 * abs(score.En)
+        slack = (
+            0 if exactly else 0.02 if self.is_exact else min(printed.step / 2 / score.U_d, 0.1) + 0.03 * abs(score.En)
+        )
         stated = printed.En if self.sign else Figure(abs(printed.En.number), printed.En.step)
         return stated.equals(self.sign * score.En or abs(score.En), slack)
 
@@ -77,11 +82,14 @@ def check_printed(frame: pd.DataFrame, rules: Rules, checks: pd.DataFrame | None
         forms.append(form)
         if form.merit(printed)[1] == len(printed):
             break
+    # Where the reference value is given, a computed one that fits too does so by chance.
+    forms = [form for form in forms if form.is_given and 2 * form.merit(printed)[0] >= len(printed)] or forms
     if not forms:
         return [Finding("printed-unchecked", _("The table's own En cannot be checked, since no form gives any here."))]
     best = max(forms, key=lambda form: form.merit(printed))
     if 2 * best.merit(printed)[0] < len(printed):
         return [_none_gives(forms[0]), *_differences(dict.fromkeys(printed, forms[0]), printed)]
+    best = replace(best, is_exact=3 * best.merit(printed)[1] >= 2 * len(printed))
     by_place = _by_place(printed, best, forms)
     return [*_agreements(by_place, printed), *_differences(by_place, printed)]
 
@@ -136,7 +144,7 @@ def _forms(
                 form = "independent" if en == "correlated" and is_given else en
                 title = _("reference value: {source}; En: {form}", source=source, form=CHOICE_TITLES["en"][form])
                 # A table may subtract the other way round.
-                ways = [_Form(title, scores, sign) for sign in ((1, -1) if signed else (0,))]
+                ways = [_Form(title, scores, sign, not options) for sign in ((1, -1) if signed else (0,))]
                 yield from [max(ways, key=lambda form: form.merit(printed))] if scores else []
 
 

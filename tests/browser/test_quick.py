@@ -48,6 +48,22 @@ def test_from_a_pasted_table_to_a_word_report_in_three_actions(site, browse):
     expect(page.get_by_role("button", name="转为比对")).to_have_count(0)
 
 
+def test_a_row_is_settled_and_a_finished_table_is_checked(site, browse):
+    page = browse(site.alder, "zh")
+    page.goto("/quick")
+    rows = ["比对结果", "实验室,误差/g,U/g,En,结论", "甲,1.5,0.4,1.00,满意", "乙,2.0,0.4,0.80,满意", "某值,1.0,0.3,,"]
+    page.locator("textarea[name=text]").fill("\n".join(rows))
+    expect(page.locator(".asked select")).to_have_id("row-5")
+    page.locator("#row-5").select_option("reference")
+    expect(page.locator("#printed")).to_contain_text("表中 En = 0.80，而按表中数据算得 2.00")
+    assert "而按表中数据算得2.00" in word_report(page)[1]
+    # The choice outlasts a mended figure, but does not pass to another row.
+    page.locator("textarea[name=text]").fill("\n".join(rows).replace("2.0,", "1.4,"))
+    expect(page.locator("#printed li")).to_have_count(1)
+    page.locator("textarea[name=text]").fill("\n".join([*rows[:4], "丙,1.1,0.4,,", rows[4]]))
+    expect(page.locator(".asked select")).to_have_id("row-6")
+
+
 @pytest.mark.long
 def test_a_dropped_file_has_a_column_settled_and_becomes_a_comparison(site, browse):
     page = browse(site.pilot, refusals=[422])

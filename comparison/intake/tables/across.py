@@ -30,20 +30,36 @@ from comparison.language import translator
 
 _ = translator("intake")
 
+_SCORE = re.compile(r"(?:[间内]|between|within).{0,5}z|z.{0,2}(?:[间内分]|score|between|within)", re.IGNORECASE)
+
 
 def with_references(columns: list[Column], peek: Peek, expected: Expected) -> list[Column]:
     """Find the reference value, with its uncertainty and k: by their names, or by standing right after it."""
     counts, taken = Counter(column.role for column in columns), set[str]()
     for column in columns:
         role = None if column.stated else _named_reference(column) or _standard_role(column, columns, peek, expected)
-        if not (role or column.stated) and taken and counts[column.role] > 1 and column.role in ("u", "U", "k"):
-            role = next(iter({REFERENCE_ROLES[column.role]} - taken), None)
+        if not (role or column.stated):
+            role = _beside_reference(column, columns, taken, is_spare=counts[column.role] > 1)
         if role and peek.is_numeric(column):
             place = "" if REFERENCE.search(column.heading.above) else column.heading.above
             columns[column.index] = replace(column.amended(role=role, group=place, qualifier=""), lab="")
         role = str(columns[column.index].role)
         taken = taken | {role} if role in REFERENCE_ROLES.values() else set()
     return _beside_errors(columns, peek)
+
+
+def _beside_reference(column: Column, columns: list[Column], taken: set[str], *, is_spare: bool) -> str | None:
+    """The role of a column that follows those `taken` by the reference value, or that its uncertainty follows."""
+    if not taken:
+        after = [each.role for each in columns[column.index + 1 : column.index + 2] if each.stated]
+        return "reference" if not column.role and after in (["reference_U"], ["reference_u"]) else None
+    vague = column.role in (None, "uncertainty") and re.search("不确定度|(?i:unc)", column.words)
+    if taken == {"reference"} and vague and (is_spare or any(each.role in ("u", "U") for each in columns)):
+        cause = _("{column} may hold standard or expanded uncertainties: say which", column=column.name)
+        raise asking(cause, [column], "reference_u", "reference_U", "ignore")
+    symbol = re.match(r"([uU]) ?0", column.words)
+    role = REFERENCE_ROLES.get(symbol[1] if symbol else str(column.role)) if symbol or is_spare else None
+    return None if role in taken else role
 
 
 def _beside_errors(columns: list[Column], peek: Peek) -> list[Column]:
@@ -115,13 +131,16 @@ def with_labs_across(columns: list[Column], peek: Peek, expected: Expected) -> l
 
 def _with_their_uncertainties(columns: list[Column]) -> list[Column]:
     """Where each lab has an uncertainty after it, that after a statistic is none of theirs."""
-    paired = sum(bool(column.lab and _uncertainty_after(column, columns)) for column in columns) > 1
-    for column in columns:
-        if after := _uncertainty_after(column, columns):
-            if column.lab and after.heading.group:
-                columns[after.index] = after.amended(group=column.lab, qualifier="")
-            elif paired and column.role in STATISTIC_ROLES:
-                columns[after.index] = after.amended(role="summary")
+    heads, own = [c for c in columns if c.lab], [c for c in columns if c.role in UNCERTAINTY_ROLES]
+    paired = sum(bool(_uncertainty_after(column, columns)) for column in heads) > 1
+    if not paired and len(heads) == len(own):
+        for column, uncertainty in zip(heads, own, strict=True):  # As in y1, y2, U1, U2.
+            columns[uncertainty.index] = uncertainty.amended(group=column.lab, qualifier="")
+    for column in columns if paired else ():
+        if (after := _uncertainty_after(column, columns)) and column.lab:
+            columns[after.index] = after.amended(group=column.lab, qualifier="")
+        elif after and column.role in STATISTIC_ROLES:
+            columns[after.index] = after.amended(role="summary")
     return columns
 
 
@@ -189,7 +208,7 @@ def _without_derived(columns: list[Column], numeric: list[Column], peek: Peek) -
     points: list[Column] = []
     for column in numeric[:50] if all(column.role is None for column in numeric) else ():
         rows = peek.figures(column, *points) if points[1:] and not is_surely_a_point(column.heading.group) else []
-        if len(rows) > 3 and is_derived(rows):
+        if (len(rows) > 3 and is_derived(rows)) or _SCORE.search(column.words):
             columns[column.index] = column.amended(role="summary")
         else:
             points.append(column)

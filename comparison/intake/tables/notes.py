@@ -12,7 +12,7 @@ from comparison.intake.questions import Question
 from comparison.intake.tables.header import Column, asking
 from comparison.intake.tables.layout import Block
 from comparison.intake.tables.rows import Body
-from comparison.intake.tables.vocabulary import SCATTER, compact
+from comparison.intake.tables.vocabulary import REFERENCE, SCATTER, compact
 from comparison.language import translator
 from comparison.quantities.units import known_unit
 from comparison.uncertainty.setting import Sign
@@ -22,6 +22,10 @@ _ = translator("intake")
 _MAX_NOTES = 200
 _DECISION_TREE = {"laboratory", "result", "uncertainty", "degreesoffreedom"}
 _UNIT = re.compile(r"(?:单位均?[为是]?|(?i:\bunits?\b(?: is| are)?|\bvalues(?: are)? in\b))\s?[:=]?\s?([^\s,;.()、]+)")
+_OWN_UNIT = re.compile(
+    r"(?:不确定度|\b[uU]|ncertaint[a-z]+)的? ?(?:单位|unit|均?以 ?[A-Za-zμ%]"
+    r"|(?:[a-z]+ ){0,2}in (?:%|[a-zμ]{1,3}\b(?! [a-z])))"
+)
 _PROBABILITY = re.compile(
     r"(?:(?<![A-Za-z])[pP]|概率|置信[水平度]+)\D{0,5}0\.([0-9]{2})|(?<![0-9.])(68|9[059])[0-9.]* ?%"
 )
@@ -46,7 +50,8 @@ _EXCLUDES = re.compile(
 )
 # What may say so, or that a result does not stand.
 _DOUBTS = re.compile(
-    r"剔除|排除|舍[去弃]|离群|异常值|作废|无效|撤[回销]|仅[供作]|不[参计纳列作予用]|未[参计纳列]|未检出|低于检出限"
+    r"剔除|排除|舍[去弃]|离群|异常值|作废|无效|撤[回销]|仅[供作]|不[参计纳列作予用]|未(?:参与|[计纳列])|未参加.{0,6}(?:统计|计算)"
+    r"|未检出|低于检出限"
     r"|exclu|omit|outlier|discard|reject|withdr|supersed|left out|information|not (?:incl|used|count|detect)|< ?LO[DQ]",
     re.IGNORECASE,
 )
@@ -55,7 +60,6 @@ _DENIES = re.compile(r"不(?!满意|合格|确定度)|未|\b(?:not|no|without)\b
 _TELLS = re.compile(
     r"包含(?:因子|概率)|置信|coverage|confidence|[0-9] ?(?:σ|sigma)|半宽|half.?width|括[号弧]|bracket|parenthes|× ?10"
     r"|(?:(?<![a-z])[uk]|不确定度|uncertaint[a-z]+)[^0-9,;.]{0,6}(?:[=为是]|\bis\b|\bare\b) ?[0-9√]"
-    r"|(?:不确定度|\bu|uncertainty)的? ?(?:单位|unit)"
     rf"|{_REFERENCE}[^,;.]{{0,12}}[0-9]\.[0-9]",
     re.IGNORECASE,
 )
@@ -72,7 +76,7 @@ def obey_notes(blocks: list[Block], body: Body, log: Log) -> None:
     for row, typed in list(body.notes.items())[:_MAX_NOTES]:
         text = re.sub(r"U ?= ?2 ?[×·*]? ?u", "k=2 ", narrow(typed[:1000]))
         named = _named(text, labs) if row > first and len(labs) > 1 else []
-        if _DOUBTS.search(text) or (named and _DENIES.search(text)):
+        if _DOUBTS.search(text) or (named and (_DENIES.search(text) or re.search("(?i)参考|reference|kcrv", text))):
             obeyed = _leave_out(text, [labs[name] for name in named], body, log)
         elif found := _NOTED_REFERENCE.search(text):
             obeyed = _add_reference(row, found, blocks, body)
@@ -142,7 +146,7 @@ def _facts(text: str) -> Iterator[tuple[str, str]]:
         "p": {"".join(found) for found in _PROBABILITY.findall(without_coverage(text))},
         "relative": set(_RELATIVE.findall(text)[:1]),
     }
-    if said["unit"] and re.search(r"(?:不确定度|\b[uU]|uncertainty)的? ?(?:单位|unit)", text):
+    if _OWN_UNIT.search(text):
         said["unit"] = {""}
     yield from ((fact, things.pop() if len(things) == 1 else "") for fact, things in said.items() if things)
     kinds = [kind for kind, pattern in _KINDS.items() if pattern.search(text)]
@@ -199,18 +203,19 @@ def obey_remarks(columns: list[Column], blocks: list[Block], body: Body, log: Lo
     """Obey a row's remark that leaves it out of the reference value, and ask about any other that may matter."""
     values = [body.cells(block.columns["value"].index) for block in blocks]
     unread = body.columns.keys() - {column.index for block in blocks for column in block.all_columns}
-    for column in map(columns.__getitem__, sorted(unread)):
+    for column in map(columns.__getitem__, sorted(unread | {body.key} if body.of_labs else unread)):
         cells = body.cells(column.index)
         meanings = {cell: _meaning(narrow(cell), column) for cell in set(cells) if re.search(r"[^\W\d]", cell)}
         for place in places({cell for cell in meanings if meanings[cell]}, cells):
             row, text = body.numbers[place], brief(cells[place])
-            if row in body.roles or log.full or not any(looks_numeric(own[place]) for own in values):
+            is_label = column.index != body.key and cells[place] == body.cells(body.key)[place]
+            if is_label or row in body.roles or log.full or not any(looks_numeric(own[place]) for own in values):
                 continue
             if meanings[cells[place]] == "excluded":
                 _exclude([row], body, log)
             elif meanings[cells[place]] == "doubted":
                 cause = _("“{text}” may leave this result out: say whether it counts", text=text)
-                log.ask(cause, [row], ("result", "excluded", "ignore"))
+                log.ask(cause, [row], ("result", "excluded", "reference", "ignore"))
             else:
                 cause = _(
                     "“{text}” may change a score: put what it says into the table, and then mark it as not read",
@@ -221,9 +226,11 @@ def obey_remarks(columns: list[Column], blocks: list[Block], body: Body, log: Lo
 
 
 def _meaning(remark: str, column: Column) -> str:
-    if _EXCLUDES.search(remark) and not re.search("[0-9]", remark):
+    if _EXCLUDES.search(remark) and (column.role == "lab" or not re.search("[0-9]", remark)):
         return "excluded"
-    if _DOUBTS.search(remark) or (column.role and _DENIES.search(remark)):
+    if column.role not in (None, "ignore"):
+        return ""  # A lab's name says no more than that.
+    if _DOUBTS.search(remark) or (column.role and (_DENIES.search(remark) or REFERENCE.search(remark))):
         return "doubted"
     usual = re.sub(r"k ?= ?2(?:\.0*)?(?![0-9.])", "", remark)
     return "telling" if _TELLS.search(usual) or _OF_A_ROW.search(usual) else ""

@@ -24,7 +24,7 @@ from comparison.language import translator
 
 _ = translator("intake")
 
-_STARTS_AS_NUMBER = r"[-+−－(（]?[0-9０-９][^\n]*+"
+_STARTS_AS_NUMBER = r"[(（]?[-+−－]?[0-9０-９][^\n]*+"
 _NO_PLAIN_NAME = re.compile(r"^\s*(?:[(（]|$)|[:：]")
 _UNGROUPED = _("this looks like the heading of a group of rows: give it a column instead")
 

@@ -1,6 +1,7 @@
 """Whether the results make sense as they were read. Each doubt here could change a score, and so is a question."""
 
 import re
+from collections import Counter
 from decimal import Decimal
 from itertools import combinations
 
@@ -50,6 +51,10 @@ def _check_names(results: Results, body: Body, log: Log) -> None:
 def _doubled(results: Results, body: Body) -> dict[str, list[int]]:
     """By name, the first result under a like name and then its own, where both count at one point."""
     stems = {name: _OCCASION.sub("", narrow(name).lower()).replace(" ", "") or name for name in set(results["lab"])}
+    # NIM-1 and NIM-2 are one lab, unless all labs are so numbered.
+    numbered = {name: found[1] for name in stems if (found := re.fullmatch(r"((?!LAB)[A-Z]{3,})[-_ ]?[0-9ab]", name))}
+    counts = Counter(numbered.values())
+    stems |= {name: stem.lower() for name, stem in numbered.items() if counts[stem] < min(4, len(stems) - 1)}
     if len(set(stems.values())) == len(stems):
         return {}
     first, doubled = dict[tuple[str, ...], int](), dict[str, list[int]]()

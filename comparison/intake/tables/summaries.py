@@ -37,7 +37,10 @@ _MOST_POINTS = _MOST_SUMMARIES = 20
 _UNLIKELY, _BEYOND_DOUBT = 0.05, 1e-3
 _CENTRE = re.compile(rf"(?!.*(?:差|不确定度))(?:.*(?:{MEAN.pattern}|均数|中位|median|consensus))", re.IGNORECASE)
 _SIGMA = re.compile(r"(?:评定|目标)用?标准偏?差|σ ?_?p|sigma|sdpa|target ?s|for ?proficiency", re.IGNORECASE)
-_NO_LAB = re.compile(f"{REFERENCE.pattern}|平均|均值|数量?$", re.IGNORECASE)
+_NO_LAB = re.compile(
+    rf"{REFERENCE.pattern}|平均|均值|中位|[数差值]$|数量|%|\b(?:mean|median|average|number|count|\d?sd|deviation)\b",
+    re.IGNORECASE,
+)
 _REFERENCE_LAB = re.compile(r"ref(?:erence)?\.?|.*(?:实验室|lab).*", re.IGNORECASE)
 _ACRONYM = re.compile(r"[A-Z][^a-z\s]*|[^a-z]*[A-Z]{2}.*")
 _CENTRE_TITLES = {"weighted mean": _("weighted mean"), "mean": _("mean"), "median": _("median")}
@@ -222,9 +225,10 @@ def _roles(lines: list[_Line], sure: set[str]) -> tuple[dict[str, str | None], _
     named = _named(lines, sure)
     others = [line for line in lines if line.name not in named]
     doubtful, patterned = _doubtful(others, sure)
-    unsure = {line.name for line in doubtful} | _below_the_labs(lines, named) - sure - named
+    unsure = {line.name for line in doubtful} | (_after_a_summary(lines, named) | _bare(lines)) - sure - named
     labs = _Labs(line for line in others if line.name not in unsure)
     roles = _by_arithmetic(others, unsure, labs, patterned=patterned)
+    roles = dict.fromkeys(_after_a_summary(lines, named | roles.keys()) & unsure if patterned else ()) | roles
     if roles.keys() != unsure:
         return _roles(lines, sure | unsure - roles.keys())
     roles |= {line.name: _role_of_named(line, labs) for line in lines if line.name in named}
@@ -270,12 +274,15 @@ def _doubtful(lines: list[_Line], sure: set[str]) -> tuple[list[_Line], bool]:
     return last[: max(range(max(1, min(len(last) + 1, len(lines) - 2))), key=evidence)], False
 
 
-def _below_the_labs(lines: list[_Line], named: set[str]) -> set[str]:
-    """The last names, if they follow a summary, or have no uncertainty where all before them have."""
-    bare = list(takewhile(lambda line: not line.has_uncertainty, reversed(lines)))
-    first = next((place for place, line in enumerate(lines[2:], 2) if line.name in named), len(lines))
-    last = lines[first:] + (bare if len(bare) < len(lines) else [])
-    return {line.name for line in last} if len(last) <= 2 * _MOST_SUMMARIES else set()
+def _after_a_summary(lines: list[_Line], summaries: set[str]) -> set[str]:
+    first = next((place for place, line in enumerate(lines[2:], 2) if line.name in summaries), len(lines))
+    return {line.name for line in lines[first:][:_MOST_SUMMARIES]}
+
+
+def _bare(lines: list[_Line]) -> set[str]:
+    """The last names, if they have no uncertainty while those before them have."""
+    bare = {line.name for line in takewhile(lambda line: not line.has_uncertainty, reversed(lines))}
+    return bare if len(bare) < min(len(lines), _MOST_SUMMARIES) else set()
 
 
 def _uncertainty_role(line: _Line) -> str | None:
@@ -318,7 +325,7 @@ def _settle(line: _Line, role: str | None, labs: _Labs, body: Body, log: Log) ->
     if role is None:
         cause = _("“{name}” may be a lab, a summary or the reference value: say which", name=name)
         of_a_lab = line.rows or line.columns[0].lab
-        if _is_named(line.name) or not of_a_lab:
+        if SUMMARY.fullmatch(squeezed(line.name)) or not of_a_lab:
             cause = _("“{name}” may be a summary of the results or the reference value: say which", name=name)
         ask_about(cause, line.name, line.rows or line.columns[0], ("result", "summary", "reference"), log)
         return

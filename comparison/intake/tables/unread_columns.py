@@ -68,7 +68,7 @@ def _of_numbers(column: Column, block: Block, places: set[str], peek: Peek, expe
         )
         return asking(cause, [column]) if value.role not in ("error", "correction") else None
     if _is_apart(column):
-        return None
+        return _as_standard(column, block, peek)
     if column.role in (*VALUE_ROLES, None) and (
         _is_further_point(column, value, places) or _is_rival(column, block, peek, expected)
     ):
@@ -77,12 +77,26 @@ def _of_numbers(column: Column, block: Block, places: set[str], peek: Peek, expe
     return _as_factor(column, peek) or _as_uncertainty(column, block, peek) or _as_coverage(column, block, peek)
 
 
+def _as_standard(column: Column, block: Block, peek: Peek) -> Question | None:
+    """Ask about what may be each lab's own standard, beside values that are then only indications."""
+    value = block.columns["value"]
+    named = re.search("(?i)标准|约定|参考|实际|ref|standard|true|actual", column.words)
+    if not named or value.role not in ("value", "indication") or "standard" in block.columns:
+        return None
+    if not (peek.varies(column) and peek.alike(value, column)) or EQUIVALENCE.search(column.words):
+        return None
+    cause = _(
+        "{first} may be the standard's value for {second}: say what it holds", first=column.name, second=value.name
+    )
+    return asking(cause, [column], "standard", "ignore")
+
+
 def may_be_reference(column: Column, block: Block, peek: Peek) -> bool:
     """Whether a column with no role is the same for all labs at a point, and near their results."""
     value = block.columns["value"]
     if column.role or column.stated or column.heading.above != value.heading.above or not _comparable(value, column):
         return False
-    if CIRCUMSTANCE.search(column.words) or (_is_apart(column) and not re.search("(?i)参考|ref", column.words)):
+    if _is_apart(column) and not re.search("(?i)参考(?!温)|证书值|ref(?!.*temp)", column.words):
         return False
     own, pairs = [x for (x,) in peek.numbers(value)], peek.numbers(value, column)
     near = bool(pairs) and all(abs(x - y) <= max(0.3 * abs(x), 5 * (max(own) - min(own))) for x, y in pairs)

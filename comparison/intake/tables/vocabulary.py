@@ -174,10 +174,10 @@ FACTOR = re.compile(
 EQUIVALENCE = re.compile(r"(?:^| )(?:[uU]_? ?\(?)?(?:[dD]_? ?i?|DoE)\)? ?(?:$|[/(\[])|等效度|参考值[的之]?偏?差")
 # Without its spaces. A Chinese name may have a word before it and a symbol after: 加权平均值Yr.
 SUMMARY = re.compile(
-    r"(?:(?:[\u4e00-\u9fff]{0,8}(?:平均[值数]?|均[值数]|中位[值数]|标准偏?差|不确定度|允许误差|分位[距数]|变异系数|IQR|CV)"
-    r"|[合总小]计|最[大小高低]值|极差|标称值|(?:结果|实验室|数据)个?数量?)[a-z_*σ]{0,5}"
-    r"|(?:grand|sub|weighted|arithmetic|robust|overall|normali[sz]ed)?(?:total|sum|mean|average|avg|median|n?iqr|cv"
-    r"|r?sd|st(?:an)?d(?:ard)?\.?dev(?:iation|\.)?|max(?:imum)?|min(?:imum)?|range|count|n|s)\.?(?:value)?"
+    r"(?:(?:[0-9%\u4e00-\u9fff]{0,8}(?:平均[值数]?|均[值数]|中位[值数]|标准偏?差|不确定度|允许误差|分位[距数]|变异系数|IQR|CV)"
+    r"|[合总小]计|最[大小高低]值|极差|标称值|(?:参加)?(?:结果|实验室|数据)个?数量?)[a-z_*σ]{0,5}"
+    r"|(?:[23]|lab|between-?lab|grand|sub|weighted|arithmetic|robust|overall|normali[sz]ed)?(?:total|sum|mean|average|avg|median|n?iqr|cv"
+    r"|r?sd|st(?:an)?d(?:ard)?\.?dev(?:iation|\.)?|max(?:imum)?|min(?:imum)?|range|count|n|s|q[13])\.?(?:value)?"
     r"|(?:number|no\.?)of[a-z]+|consensus(?:value)?|mpe)(?:\(.*\)|/.*)?:?",
     re.IGNORECASE,
 )

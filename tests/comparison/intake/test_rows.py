@@ -27,6 +27,7 @@ def question(text, **options):
         ("lab,x | Acme,25.1 | Bolt,25.4 | Crux,24.9 | Dyna,25.6 | Tally,4 | Middle,25.25", "Acme Bolt Crux Dyna"),
         ("lab,x | NIM,10.1 | PTB,10.4 | NPL,10.9 | NIST,10.2 | N,4 | SD,0.36 | Max,10.9", "NIM PTB NPL NIST"),
         ("lab,x | NIM,10.1 | PTB,10.4 | NPL,10.9 | NIST,10.2 | SD,10.3", "NIM PTB NPL NIST SD"),
+        ("lab,x | L1,1 | L2,2 | L3,6 | Lab mean,3 | Number of labs,3 | Between-lab SD,2.6 | Q1,1.5", "L1 L2 L3"),
         ("lab,x | A,1 | B,3 | C,2", "A B C"),
         ("测量点,甲,乙,丙,平均值,标准偏差 | 5kg,1.0,1.2,1.7,1.3,0.36", "甲 乙 丙"),
         ("测量点,甲,U,乙,U,加权平均值,U | 5kg,1.0,0.2,1.2,0.2,1.10,0.14", "甲 乙"),
@@ -89,6 +90,11 @@ def test_only_z_scores_can_do_without_the_uncertainty_of_a_reference_value():
         (THREE + " | 参考值,15000,0.1", {"rows": {"5": "summary"}}, "甲 乙 丙"),
         (THREE + " | 注：离群值已剔除", {"rows": {"5": "ignore"}}, "甲 乙 丙"),
         (THREE + " | 甲(复测),1.1,0.2", {"rows": {"5": "ignore"}}, "甲 乙 丙"),
+        (THREE + " | 注：以丙的结果作为参考值", {"rows": {"5": "ignore"}}, "甲 乙 丙"),
+        ("lab,value,备注 | A,1, | B,2,参考值", {"rows": {"3": "reference"}}, "A"),
+        ("lab,value | NIM-1,1 | PTB,2 | NPL,4 | NIM-2,1", {"rows": {"5": "ignore"}}, "NIM-1 PTB NPL"),
+        ("lab,约定温度,示值 | A,50.02,50.12 | B,49.80,49.91", {"columns": {"B": "standard"}}, "A B"),
+        ("lab,x,U,参考值,参考值不确定度 | A,1,0.2,1.5,0.1", {"columns": {"E": "reference_U"}}, "A"),
         ("lab,value,Note | A,1, | B,2,for information only", {"rows": {"3": "excluded"}}, "A B"),
         ("lab,5 g,9 g | A,1,50 | B,2,60 | Zork,5,90", {"rows": {"4": "result"}}, "A B Zork " * 2),
         ("lab,point,x | A,P,1 | B,P,2 | Zork,P,5 | A,Q,1 | B,Q,2 | Zork,Q,7", {"rows": {"Zork": "summary"}}, "A B A B"),
@@ -117,6 +123,7 @@ def test_a_row_is_stated_by_number_or_label_and_each_role_is_shown():
     "text",
     [
         THREE + " | 注：丙不参与参考值计算",
+        THREE.replace("丙", "丙(剔除)"),
         THREE.replace("丙", "丙*") + " | * 未计入统计",
         "lab,error,U,Remarks | A,1,0.2, | B,1,0.2,pilot | C,2,0.2,not included in the KCRV",
     ],
@@ -131,7 +138,13 @@ def test_notes_on_the_uncertainty_are_obeyed_or_asked_about():
     assert cells("lab,value,不确定度 | A,1,0.1 | 注：表中均为扩展不确定度", "U") == ["0.1"]
     # Student's t for 99 % and 9 degrees of freedom is 3.250 (GUM, table G.2).
     assert cells("lab,value,U,dof | A,1,0.1,9 | 注：包含概率p=99%", "k")[0].startswith("3.2498")
-    for note in ("注：U为标准不确定度", "注：U为相对值", "注：不确定度为3σ", "注：各实验室 U=0.5"):
+    for note in (
+        "注：U为标准不确定度",
+        "注：U为相对值",
+        "注：不确定度为3σ",
+        "注：各实验室 U=0.5",
+        "注：不确定度以mg计",
+    ):
         assert question(f"{THREE} | {note}") == {"5": ("ignore",)}
     assert "k=3" in refusal("lab,value,U(k=2) | A,1,0.1 | 注：k=3")
     assert codes(THREE + " | 注：1. U为扩展不确定度，|En|≤1为满意，参考值为加权平均值。 | Ref: 2026-01") == set()
@@ -146,6 +159,10 @@ def test_notes_on_the_uncertainty_are_obeyed_or_asked_about():
 )
 def test_one_uncertainty_serves_both_directions(text):
     assert cells(text, "value U") == ["1 0.3", "2 0.3", "3 0.4", "4 0.4"]
+
+
+def test_uncertainties_after_both_labs_are_theirs_in_order():
+    assert cells("测量点,本实验室,比对实验室,U1,U2 | 10V,10.1,10.0,0.2,0.05", "value U") == ["10.1 0.2", "10.0 0.05"]
 
 
 def test_points_under_other_names_and_derived_columns():
