@@ -118,6 +118,7 @@ class Heading:
     title: Words
     level: int
     appendix: bool
+    fresh_page: bool = False
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,7 @@ class Section:
     title: Words
     parts: Sequence["Part"]
     appendix: bool = False
+    runs_on: bool = False  # An appendix that needs no page of its own.
 
 
 Block = Heading | Paragraph | Formula | Table | Facts | Figure | Photo | Signatures
@@ -237,5 +239,5 @@ def _flattened(parts: Sequence[Part], above: tuple[str, ...], *, appendix: bool)
         counts[part.appendix] += 1
         path = (*above, _letters(counts[True]) if part.appendix else str(counts[False]))
         number = _("Appendix {letter}", letter=path[0]) if part.appendix else ".".join(path)
-        yield Heading(number, part.title, len(path), appendix or part.appendix)
+        yield Heading(number, part.title, len(path), appendix or part.appendix, part.appendix and not part.runs_on)
         yield from _flattened(part.parts, path, appendix=appendix or part.appendix)

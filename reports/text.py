@@ -1,12 +1,13 @@
 """Words that wait for a language, and the styled spans that they become.
 
-A `str` is always literal. Only this package's own message templates hold markup: symbols between dollar signs.
+A `str` is always literal. Only our own message templates hold markup: symbols between dollar signs.
 """
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import lru_cache
 from itertools import groupby
 from string import Formatter
 from typing import Literal
@@ -75,6 +76,20 @@ def code_point(character: str) -> str:
 
 
 def spans(words: Words, language: str) -> list[Span]:
+    # A large report has 300 000 cells, most of them numbers and the rest from a few messages.
+    if isinstance(words, Number):
+        return [Span(words.digits.replace("-", "−"))]
+    if isinstance(words, str) or (isinstance(words, Message) and not words.values):
+        return list(_known_spans(words, language))
+    return _merged(words, language)
+
+
+@lru_cache(maxsize=4096)
+def _known_spans(words: str | Message, language: str) -> tuple[Span, ...]:
+    return tuple(_merged(words, language))
+
+
+def _merged(words: Words, language: str) -> list[Span]:
     runs = groupby(_spans(words, language), lambda span: (span.italic, span.level))
     merged = (Span("".join(span.text for span in run), *style) for style, run in runs)
     return [span for span in merged if span.text]
@@ -102,7 +117,7 @@ def _spans(words: object, language: str) -> Iterator[Span]:
                 yield from _spans(part, language)
         case Sentences(parts):
             yield from _spans(Joined(parts, "" if language == "zh" else " "), language)
-        case Message(domain="reports" | "methods"):
+        case Message() if words.domain == "reports" or (words.domain == "evaluation" and "$" in words.template):
             yield from _message(words, language)
         case Message() | Mapping():
             yield from _spans(say(words, language), language)

@@ -13,13 +13,13 @@ from api.routes.description import COMPARISON, about, router_for
 from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.language import Language, translator
 from comparison.protocol import Protocol
-from comparison.quantities.validation import Lenient, Prose
+from comparison.quantities.validation import Lenient, Line, Prose
 from comparison.workflow.audits import cases
 from comparison.workflow.definition.comparisons import ComparisonView
 from comparison.workflow.editing import EditedVersion
 from comparison.workflow.evaluating import evaluations
 from comparison.workflow.evaluating.evaluations import CHANGEABLE, StoredEvaluation
-from comparison.workflow.reporting import editions, readiness
+from comparison.workflow.reporting import editions, narrative, readiness
 from comparison.workflow.views import AsStored, Page
 
 _ = translator("api")
@@ -60,7 +60,8 @@ EditionId = Annotated[str | None, Query(description="If absent, the newest.")]
 _DOCUMENTS = (*reports.FORMATS.values(),)
 
 
-class NarrativeChange(editions.Narrative):
+class NarrativeChange(narrative.Narrative):
+    checked: Line = Field("", description="The proposal's `standings`, to say that the conclusions hold for those.")
     version: EditedVersion = None
 
 
@@ -109,17 +110,23 @@ def read_outcome(visit: Visit) -> StoredEvaluationView:
 
 
 @router.get("/narrative", **about(_("Read the pilot's text for the report"), "evaluate"))
-def read_narrative(visit: Visit) -> editions.Narrative:
+def read_narrative(visit: Visit) -> narrative.Narrative:
     with visit.reading() as seat:
-        return editions.read_narrative(seat)
+        return narrative.read_narrative(seat)
+
+
+@router.get("/narrative/proposal", **about(_("Read the proposed conclusions"), "evaluate"))
+def read_proposal(visit: Visit) -> narrative.Proposal:
+    with visit.reading() as seat:
+        return narrative.read_proposal(seat)
 
 
 @router.put("/narrative", **about(_("Write the pilot's text for the report"), "evaluate"))
-def write_narrative(visit: Visit, change: NarrativeChange) -> editions.Narrative:
+def write_narrative(visit: Visit, change: NarrativeChange) -> narrative.Narrative:
     """`GET /comparisons/{id}` gives the text's version, as `narrative_version`."""
-    narrative = editions.Narrative(**change.model_dump(exclude={"version"}))
+    text = narrative.Narrative(**change.model_dump(exclude={"version", "checked"}))
     with visit.writing() as seat:
-        return editions.write_narrative(seat, narrative, change.version)
+        return narrative.write_narrative(seat, text, change.version, change.checked)
 
 
 @router.get("/readiness", **about(_("Check before opening or issuing"), "check-readiness"))

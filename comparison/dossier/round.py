@@ -201,6 +201,7 @@ class Dossier:
     analysis: str = ""  # The pilot's own words, as are the next two.
     conclusions: str = ""
     advice: str = ""
+    conclusions_replace: bool = False  # The pilot's stand in place of the proposed ones, and not after them.
     chapters: Sequence[Chapter] = ()  # The pilot's own, for this paper.
     pictures: Mapping[str, bytes] = field(default_factory=dict)  # Those of the chapters that the reader may see.
     evidence_hash: str = ""  # The head of the audit chain when the report was issued.

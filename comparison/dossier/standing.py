@@ -164,3 +164,11 @@ def worst_result(standing: Standing) -> CountedResult | None:
 def without_scores(standing: Standing) -> Standing:
     """A standing with no En, from which a lab could work out a reference value that is withheld."""
     return {**standing, "counted": [{**result, "En": None} for result in standing["counted"]]}
+
+
+def without_retest_figures(standing: Standing) -> Standing:
+    """A standing as other labs read it: a retest's figures are its lab's own."""
+    counted: list[CountedResult] = [
+        {**result, "U": None, "En": None} if result["retest"] else result for result in standing["counted"]
+    ]
+    return {**standing, "enlarged": [], "counted": counted}

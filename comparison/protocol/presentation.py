@@ -26,7 +26,6 @@ USUAL_SECTIONS: tuple[OptionalSection, ...] = (
     "charts",
     "statistics",
     "budget-checks",
-    "causes",
 )
 
 

@@ -141,6 +141,12 @@ class Canvas:
         behind = f'<rect y="-100" width="{text.ems * EM:.0f}" height="900" fill="{ground}"/>' if ground else ""
         self._lettering.append(f'<g fill="{colour}" transform="{place} {size}">{behind}{"".join(text.svg())}</g>')
 
+    def path(self, outline: str, *, fill: str = "none", stroke: str = "none", points: float = 0.6) -> None:
+        """Draw an SVG path that is given in millimetres."""
+        style = f'fill="{fill}" stroke="{stroke}" stroke-width="{points * MM_PER_POINT:.3f}"'
+        if outline:
+            self._lettering.append(f'<path transform="scale({1 / MM_PER_POINT:.5f})" {style} d="{outline}"/>')
+
     def title(self, x: float, y: float, words: Words, room: float = 100, *, turned: bool = False) -> None:
         points = POINTS + 0.5
         self.text(x, y, label(words, self.language).within(room / points / MM_PER_POINT), points, turned=turned)

@@ -2,7 +2,7 @@
 
 import matplotlib
 
-from reports.charts import causes, kinds, measurements, scores
+from reports.charts import causes, kinds, measurements, panels, scores
 from reports.charts.canvas import STYLE, Canvas
 
 
@@ -17,6 +17,8 @@ def _painted(chart: kinds.Chart, language: str) -> Canvas:
     match chart:
         case kinds.Results():
             return scores.results(chart, language)
+        case kinds.Panels():
+            return panels.panels(chart, language)
         case kinds.HeatMap():
             return scores.heat_map(chart, language)
         case kinds.History():

@@ -35,6 +35,16 @@ class Results:
 
 
 @dataclass(frozen=True)
+class Panels:
+    """Several points' results side by side, with a row for each of `labs`. With none, each is in order of size."""
+
+    titles: tuple[str, ...]
+    charts: tuple[Results, ...]
+    labs: tuple[str, ...]
+    own: str | None = None
+
+
+@dataclass(frozen=True)
 class HeatMap:
     """Scores of labs at points, or between pairs of labs."""
 
@@ -150,4 +160,4 @@ class Youden:
     spreads: tuple[float, float]
 
 
-Chart = Results | HeatMap | Errors | Drift | Shares | History | Mandel | Youden
+Chart = Results | Panels | HeatMap | Errors | Drift | Shares | History | Mandel | Youden

@@ -1,8 +1,10 @@
 """Errors inside their limits, the artifact's drift, and the shares of a budget."""
 
 import math
+from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
+from statistics import median
 
 from matplotlib.axes import Axes
 
@@ -21,10 +23,12 @@ from reports.charts.canvas import (
     pitch_for,
     strokes,
 )
-from reports.charts.kinds import Drift, Errors, Series, Shares
+from reports.charts.kinds import Drift, Errors, LoadedPoint, Series, Shares
 from reports.text import Symbol, Words
 
 _ = translator("reports")
+
+Place = tuple[float, float]
 
 # Dark and light in turn, so that neighbours differ in grey too.
 _FILLS = (INK, "#B9C8DC", "#4F70A0", "#F1F3F7", "#D9A441", "#5A5A5A")
@@ -37,20 +41,53 @@ _WAYS_BACK = {
 
 
 def errors(chart: Errors, language: str) -> Canvas:
-    canvas = Canvas(82, language)
-    axes = canvas.axes(16, 6, WIDTH - 19, 65)
+    canvas = Canvas(72, language)
+    axes = canvas.axes(16, 6, WIDTH - 19, 55)
     axes.grid(axis="y")
     axes.axhline(0, color="#444444", linewidth=0.5)
     reach = [0, *(point.load for point in chart.points), *(end for _start, end, _mpe in chart.staircase)]
     span = max(reach) - min(reach) or 1
-    treads = [(a - span / 60, mpe, b + span / 60, mpe) if a == b else (a, mpe, b, mpe) for a, b, mpe in chart.staircase]
-    risers = [(a, low, a, high) for (_a, b, low), (a, end, high) in pairwise(chart.staircase) if a == b != end]
-    strokes(axes, [(a, side * b, c, side * d) for a, b, c, d in treads + risers for side in (-1, 1)], color=ALERT)
-    keys = [Key(_("MPE"), {"color": ALERT})] if treads else []
+    axes.set_xlim(min(reach) - span / 40, min(reach) + span * 1.03)
+    axes.set_ylim(*_error_range(chart))
     # Unloading stands aside, or it would hide loading. To the left, since a load at a step has the lower limit.
     places = [(point.load - span / 60 if point.unloading else point.load, point) for point in chart.points]
     strokes(axes, [(x, point.reference - point.U, x, point.reference + point.U) for x, point in places], color=INK)
-    series: list[tuple[Words, LineStyle, list[tuple[float, float]]]] = [
+    keys = _staircase(axes, chart, span / 60)
+    low, high = axes.get_ylim()
+    for words, style, found in _series(chart, places):
+        if found:
+            marks(axes, [(x, y) for x, y in found if low <= y <= high], **style)
+            keys.append(Key(words, style))
+    keys += _beyond(axes, [(x, error) for x, point in places for error in point.errors])
+    canvas.title(WIDTH / 2 + 6.5, 69, chart.load_axis)
+    canvas.title(2.5, 33.5, chart.error_axis, 55, turned=True)
+    canvas.legend(keys)
+    return canvas
+
+
+def _error_range(chart: Errors) -> tuple[float, float]:
+    """The ends of the axis of errors. A blunder is left off it, so as not to flatten the limits and the rest."""
+    limit = max((mpe for _start, _end, mpe in chart.staircase), default=0)
+    shown = [0, limit, -limit]
+    for point in chart.points:
+        scatter = median(abs(error - point.reference) for error in point.errors) if point.errors else 0
+        near = max(2 * limit, 12 * max(point.U, scatter))
+        shown += [point.reference - point.U, point.reference + point.U]
+        shown += (error for error in point.errors if abs(error - point.reference) <= near)
+    margin = (max(shown) - min(shown)) * 0.07 or 1
+    return min(shown) - margin, max(shown) + margin
+
+
+def _staircase(axes: Axes, chart: Errors, half: float) -> list[Key]:
+    """Draw the MPE. One point's own limit is a dash of twice `half`."""
+    treads = [(a - half, mpe, b + half, mpe) if a == b else (a, mpe, b, mpe) for a, b, mpe in chart.staircase]
+    risers = [(a, low, a, high) for (_a, b, low), (a, end, high) in pairwise(chart.staircase) if a == b != end]
+    strokes(axes, [(a, side * b, c, side * d) for a, b, c, d in treads + risers for side in (-1, 1)], color=ALERT)
+    return [Key(_("MPE"), {"color": ALERT})] if treads else []
+
+
+def _series(chart: Errors, places: Sequence[tuple[float, LoadedPoint]]) -> list[tuple[Words, LineStyle, list[Place]]]:
+    return [
         (
             _("Laboratories' results"),
             {"marker": "_", "color": "#808080", "markersize": 7},
@@ -64,15 +101,15 @@ def errors(chart: Errors, language: str) -> Canvas:
         ),
         (_("Your result"), {"marker": "x", "color": "black"}, [(x, p.own) for x, p in places if p.own is not None]),
     ]
-    for words, style, found in series:
-        if found:
-            marks(axes, found, **style)
-            keys.append(Key(words, style))
-    axes.set_xlim(min(reach) - span / 40, min(reach) + span * 1.03)
-    canvas.title(WIDTH / 2 + 6.5, 79, chart.load_axis)
-    canvas.title(2.5, 38.5, chart.error_axis, 65, turned=True)
-    canvas.legend(keys)
-    return canvas
+
+
+def _beyond(axes: Axes, results: Sequence[Place]) -> list[Key]:
+    """Draw an arrow at the edge for each result beyond it."""
+    low, high = axes.get_ylim()
+    above, below = [(x, high) for x, y in results if y > high], [(x, low) for x, y in results if y < low]
+    marks(axes, above, marker="^", color=ALERT)
+    marks(axes, below, marker="v", color=ALERT)
+    return [Key(_("Off the scale"), {"marker": "^" if above else "v", "color": ALERT})] if above or below else []
 
 
 def drift(chart: Drift, language: str) -> Canvas:
@@ -105,7 +142,7 @@ def _checks(axes: Axes, series: Series) -> None:
 
 
 def shares(chart: Shares, language: str) -> Canvas:
-    names = Names(chart.rows, language, pitch_for(len(chart.rows)))
+    names = Names(chart.rows, language, pitch_for(len(chart.rows), 6.5 if len(chart.rows) < 10 else 4.2))
     top = 6 if any(chart.parts) else 1
     foot = top + names.pitch * len(chart.rows) + 8
     canvas = Canvas(foot + 2.5, language)

@@ -26,7 +26,7 @@ from reports.charts.canvas import (
     pitch_for,
     strokes,
 )
-from reports.charts.kinds import HeatMap, History, Results
+from reports.charts.kinds import HeatMap, History, Result, Results
 from reports.charts.lettering import label
 from reports.text import Number, Symbol
 
@@ -64,7 +64,8 @@ def results(chart: Results, language: str) -> Canvas:
         stripes = [(0, row - 0.5, 1, row + 0.5) for row in range(1, len(labs), 2)]
         boxes(axes, stripes if chart.named else [], facecolor="#F5F5F5", zorder=0, transform=axes.get_yaxis_transform())
         if panel == "results":
-            keys += _values(axes, chart, min(4.2, max(1, names.pitch * 1.4)))
+            _values(axes, chart, min(4.2, max(1, names.pitch * 1.4)))
+            keys += value_keys(chart)
         else:
             keys += _bars(axes, chart)
             if chart.named:
@@ -75,7 +76,7 @@ def results(chart: Results, language: str) -> Canvas:
     return canvas
 
 
-def _extent(chart: Results) -> tuple[float, float]:
+def extent(chart: Results) -> tuple[float, float]:
     """The ends of the axis of d. A blunder of a thousand times is left off it, so as not to squash the rest."""
     reach = 12 * max(chart.band, median(abs(each.d) + (each.U or 0) for each in chart.results)) or 1
     near = [each for each in chart.results if abs(each.d) <= reach]
@@ -85,8 +86,8 @@ def _extent(chart: Results) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-def _values(axes: Axes, chart: Results, size: float) -> list[Key]:
-    (low, high), at = _extent(chart), chart.origin
+def _values(axes: Axes, chart: Results, size: float) -> None:
+    (low, high), at = extent(chart), chart.origin
     axes.set_xlim(at + low, at + high)
     if abs(at) > 50 * (high - low) or not 0.002 < high - low < 10_000:
         axes.locator_params(axis="x", nbins=4)  # The labels are long.
@@ -94,17 +95,26 @@ def _values(axes: Axes, chart: Results, size: float) -> list[Key]:
     axes.axvline(at, color=INK, linewidth=0.7, zorder=1)
     for failed, colour, marker in ((False, INK, "o"), (True, ALERT, "s")):
         rows = [(i, each) for i, each in enumerate(chart.results) if (each.verdict == "unsatisfactory") == failed]
-        on_scale = [(i, each.d, each.U) for i, each in rows if each.U and low <= each.d <= high]
-        bars = [(at + max(d - U, 2 * low), i, at + min(d + U, 2 * high), i) for i, d, U in on_scale]
-        caps = [(x, i - 0.17, x, i + 0.17) for start, i, end, _i in bars for x in (start, end)]
-        if chart.named:
-            strokes(axes, bars + caps, color=colour, linewidth=0.8)
-        else:  # So many bars merge, and would hide the marks and the reference value.
-            strokes(axes, bars, color=colour, linewidth=0.6, alpha=0.3)
+        _error_bars(axes, chart, rows, colour)
         for included in (True, False):
             places = [(at + each.d, i) for i, each in rows if each.included == included]
             face = colour if included else "white"
             _pinned(axes, places, marker=marker, color=colour, markerfacecolor=face, markersize=size)
+
+
+def _error_bars(axes: Axes, chart: Results, rows: Sequence[tuple[int, Result]], colour: str) -> None:
+    (low, high), at = extent(chart), chart.origin
+    on_scale = [(i, each.d, each.U) for i, each in rows if each.U and low <= each.d <= high]
+    bars = [(at + max(d - U, 2 * low), i, at + min(d + U, 2 * high), i) for i, d, U in on_scale]
+    if chart.named:
+        caps = [(x, i - 0.17, x, i + 0.17) for start, i, end, _i in bars for x in (start, end)]
+        strokes(axes, bars + caps, color=colour, linewidth=0.8)
+    else:  # So many bars merge, and would hide the marks and the reference value.
+        strokes(axes, bars, color=colour, linewidth=0.6, alpha=0.3)
+
+
+def value_keys(chart: Results) -> list[Key]:
+    low, high = extent(chart)
     keys = [Key(_("Reference value"), {"color": INK}), Key(Symbol("±U_'ref'"), fill=BAND)]
     if any(each.verdict == "unsatisfactory" for each in chart.results):
         keys.append(Key(_("Unsatisfactory"), {"marker": "s", "color": ALERT}))

@@ -34,6 +34,7 @@ _ = translator("reports")
 
 _ROLES = {"body": "BodyText", "item": "ListBullet", "note": "Note", "notice": "Notice"}
 _NEW_PAGE = "<w:pageBreakBefore/>"
+_WITH_NEXT = "<w:keepNext/>"
 _CENTRED = '<w:jc w:val="center"/>'
 _UNDERLINE = borders("6E6E6E", bottom=4)
 # Stands in a caption or a footer where a field will go.
@@ -56,7 +57,7 @@ def write(document: Document, language: str) -> bytes:
         fresh_page = document.cover and index == 0
         if fresh_page and not isinstance(block, Heading):
             writer.add("Normal", "", _NEW_PAGE)
-        writer.block(block, index, fresh_page=fresh_page, leads_on=layout.leads_on(blocks, index))
+        writer.block(block, index, fresh_page=fresh_page, leads_on=layout.leads_on(blocks, index, document))
     writer.add("Normal", writer.runs(document.ending), _CENTRED)
     return writer.saved(document)
 
@@ -102,8 +103,9 @@ class _Writer:
     def add(self, style: str, content: str, properties: str = "") -> None:
         self.end.addprevious(element("body", paragraph(style, content, properties))[0])
 
-    def space(self, points: int) -> None:
-        self.add("Normal", "", f'<w:spacing w:line="{points * 20}" w:lineRule="exact"/>')
+    def space(self, points: int, *, leads_on: bool = False) -> None:
+        spacing = f'<w:spacing w:line="{points * 20}" w:lineRule="exact"/>'
+        self.add("Normal", "", _WITH_NEXT + spacing if leads_on else spacing)
 
     def margins(self, document: Document) -> None:
         section = self.file.sections[0]
@@ -150,7 +152,7 @@ class _Writer:
     def underlined(self, label: str, value: str = "") -> list[str]:
         centred = paragraph("Normal", value, _CENTRED)
         return [
-            cell(paragraph("Normal", label, "<w:keepNext/>"), align="bottom"),
+            cell(paragraph("Normal", label, _WITH_NEXT), align="bottom"),
             cell(centred, rule=_UNDERLINE, align="bottom"),
         ]
 
@@ -181,25 +183,20 @@ class _Writer:
     def block(self, block: Block, index: int, *, fresh_page: bool, leads_on: bool) -> None:
         match block:
             case Heading():
-                self.heading(block, index, fresh_page=fresh_page or (block.appendix and block.level == 1))
+                self.heading(block, index, fresh_page=fresh_page or block.fresh_page)
             case Paragraph(words, "notice"):
                 self.notice(words)
             case Paragraph(words, "step", label):
                 self.add("Step", f"{self.runs(label)}<w:r><w:tab/></w:r>{self.runs(words)}")
             case Paragraph(words, role):
-                self.add(_ROLES[role], self.runs(words), "<w:keepNext/>" if leads_on else "")
+                self.add(_ROLES[role], self.runs(words), _WITH_NEXT if leads_on else "")
             case Formula(source, number):
                 cells = ["", equation(source), self.runs(f"({number})")]
                 spacing = '<w:spacing w:before="60" w:after="60"/><w:jc w:val="center"/>'
                 line = row([cell(paragraph("Normal", each, spacing)) for each in cells])
                 self.end.addprevious(grid([0.07, 0.86, 0.07], [line]))
             case Table():
-                self.caption(block, "<w:keepNext/>")
-                self.end.addprevious(results(layout.set_table(block, self.language, _SUBSTITUTE)))
-                if block.note:
-                    self.add("Note", self.runs(block.note))
-                else:
-                    self.space(8)
+                self.table(block, leads_on=leads_on)
             case Facts():
                 self.facts(block)
             case Figure():
@@ -207,7 +204,16 @@ class _Writer:
             case Photo():
                 self.picture(block, block.content, layout.photo_size(block)[0])
             case Signatures():
-                self.signatures(block)
+                self.signatures(block, leads_on=leads_on)
+
+    def table(self, table: Table, *, leads_on: bool) -> None:
+        self.caption(table, _WITH_NEXT)
+        laid_out = layout.set_table(table, self.language, _SUBSTITUTE)
+        self.end.addprevious(results(laid_out, leads_on=leads_on or bool(table.note)))
+        if table.note:
+            self.add("Note", self.runs(table.note), _WITH_NEXT if leads_on else "")
+        else:
+            self.space(8, leads_on=leads_on)
 
     def picture(self, block: Figure | Photo, content: bytes, width_mm: float) -> None:
         run = self.file.add_paragraph(style="Picture").add_run()
@@ -215,7 +221,7 @@ class _Writer:
         shape._inline.docPr.set("descr", plain_text(block.caption, self.language))
         self.caption(block)
 
-    def signatures(self, block: Signatures) -> None:
+    def signatures(self, block: Signatures, *, leads_on: bool) -> None:
         lines = [self.underlined(self.runs(role)) + self.underlined(self.runs(layout.DATE)) for role in block.roles]
         shares = [0.3, 0.38, 0.08, 0.24]
         if block.seal:
@@ -224,7 +230,7 @@ class _Writer:
                 seal = self.runs(block.seal if index == len(lines) // 2 else "")
                 cells.append(cell(paragraph("Normal", seal, _CENTRED)))
         self.end.addprevious(grid(shares, [row(cells, height_mm=13) for cells in lines]))
-        self.space(14)
+        self.space(14, leads_on=leads_on)
 
     def heading(self, heading: Heading, index: int, *, fresh_page: bool) -> None:
         lettered = f'<w:numPr><w:ilvl w:val="{heading.level - 1}"/><w:numId w:val="{APPENDIX_LIST}"/></w:numPr>'

@@ -67,7 +67,7 @@ class SetTable:
     @property
     def breakable(self) -> bool:
         """Whether the table may break across pages. A short one stays on one."""
-        return len(self.rows) > 12 or self.tall_rows or sum(map(_length, self.rows)) > 900
+        return len(self.rows) > 15 or self.tall_rows or sum(map(_length, self.rows)) > 1100
 
     @property
     def tall_rows(self) -> bool:
@@ -84,17 +84,32 @@ def file_time(document: Document) -> datetime:
     return datetime.combine(document.issued or date(2000, 1, 1), time(), UTC)
 
 
-def leads_on(blocks: Sequence[Block], index: int) -> bool:
-    """Whether a block stays on the page of the next: an introduction does, and so does what is signed for."""
-    before, block, after = blocks[max(0, index - 1)], blocks[index], blocks[index + 1 : index + 2]
-    if isinstance(block, Paragraph) and any(isinstance(each, Signatures) for each in blocks[index + 1 : index + 3]):
+def leads_on(blocks: Sequence[Block], index: int, document: Document) -> bool:
+    """Whether a block stays on the page of the next. An introduction does, and so does what is signed for."""
+    block, after = blocks[index], blocks[index + 1 : index + 2]
+    if not after:
+        return bool(document.ending)
+    if _is_signed_for(blocks, index):
         return True
-    if not after or isinstance(after[0], Heading):
-        return False
+    if isinstance(after[0], Paragraph) and after[0].role == "note":
+        return True  # Small print never starts a page.
     if isinstance(block, Paragraph):
-        opens = isinstance(before, Heading) and isinstance(after[0], Table | Facts | Figure | Photo)
+        opens = isinstance(blocks[max(0, index - 1)], Heading) and isinstance(after[0], Table | Facts | Figure | Photo)
         return block.role == "body" and (opens or isinstance(after[0], Formula))
-    return (isinstance(block, Signatures) and not block.seal) or isinstance(before, Signatures)
+    return False
+
+
+def _is_signed_for(blocks: Sequence[Block], index: int) -> bool:
+    """Whether a block is among the last before signatures: two paragraphs, or one table, and their small print."""
+    paragraphs = 0
+    for block in blocks[index + 1 : index + 8]:
+        if isinstance(block, Signatures):
+            return paragraphs < 2
+        if isinstance(block, Paragraph):
+            paragraphs += block.role != "note"
+        elif not isinstance(block, Heading):
+            return False
+    return False
 
 
 def logo_size(logo: bytes) -> tuple[float, float]:

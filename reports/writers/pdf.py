@@ -41,7 +41,9 @@ def write(document: Document, language: str) -> bytes:
         "cover": document.cover,
         "contents": plain_text(layout.CONTENTS, language) if document.contents else "",
         "folio": plain_text(_("Page {page} of {pages}", page="@1", pages="@2"), language),
-        "blocks": [encoder.block(block) | {"sticky": layout.leads_on(blocks, i)} for i, block in enumerate(blocks)],
+        "blocks": [
+            encoder.block(block) | {"sticky": layout.leads_on(blocks, i, document)} for i, block in enumerate(blocks)
+        ],
     }
     data["closing"] = encoder.words(layout.CODE_POINT_NOTE if encoder.lacked_glyphs else "")
     # PDF/A needs a date, and the clock would make each copy differ.
@@ -102,8 +104,7 @@ class _Encoder:
 
     def _fields(self, block: Block) -> dict[str, object]:
         match block:
-            case Heading(number, title, level, appendix):
-                fresh_page = appendix and level == 1
+            case Heading(number, title, level, fresh_page=fresh_page):
                 return {"number": self.words(number), "title": self.words(title), "level": level, "fresh": fresh_page}
             case Paragraph(words, role, label):
                 return {"words": self.words(words), "role": role, "label": self.words(label)}

@@ -60,14 +60,15 @@ def grid(shares: Sequence[float], rows: Sequence[str], rules: str = "") -> BaseO
     )
 
 
-def results(table: SetTable) -> BaseOxmlElement:
+def results(table: SetTable, *, leads_on: bool) -> BaseOxmlElement:
     breakable, splits = table.breakable, table.tall_rows
     under = borders(NAVY, bottom=4)
     rows = [
         row([cell(_text(title, table.points, True), fill=SHADE, rule=under) for title in table.header], header=True)
     ]
     for index, cells in enumerate(table.rows, 1):
-        with_next = not breakable and index < len(table.rows)
+        to_come = len(table.rows) - index
+        with_next = (leads_on and to_come < 3) or (not breakable and to_come > 0)
         rows.append(
             row(
                 [cell(_text(each, table.points, with_next), fill=TONES.get(each.tone, "")) for each in cells],

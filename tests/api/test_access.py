@@ -172,6 +172,7 @@ RULES = {
     f"PUT {C}/chapters/{{paper}}": Rule(pilot=ALL, body={}),
     f"POST {C}/chapters/{{paper}}/{{index}}/pictures": Rule(pilot=ALL, options={"files": {"file": ("a.png", LOGO)}}),
     f"GET {C}/narrative": Rule(pilot="cdf"),
+    f"GET {C}/narrative/proposal": Rule(pilot="cdf"),
     f"PUT {C}/narrative": Rule(pilot="cdf", body={}),
     f"GET {C}/editions": MEMBERS,
     f"GET {C}/announcements": MEMBERS,

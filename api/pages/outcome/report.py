@@ -16,7 +16,7 @@ from comparison.workflow.access import Step
 from comparison.workflow.evaluating import evaluations
 from comparison.workflow.follow_up import appeals
 from comparison.workflow.oversight import events
-from comparison.workflow.reporting import editions, readiness, reminders, reviews
+from comparison.workflow.reporting import editions, narrative, readiness, reminders, reviews
 from comparison.workflow.results.changes import Decision
 from comparison.workflow.seats import Seat
 
@@ -28,6 +28,8 @@ router = APIRouter(prefix=COMPARISON)
 def report_page(visit: Visit) -> Response:
     with visit.reading("read-outcome") as seat:
         draft_id = seat.comparison.draft_amendment_id
+        text = narrative.read_narrative(seat) if seat.may("evaluate") else None
+        proposal = narrative.read_proposal(seat) if text and seat.comparison.evaluation_id else None
         return visit.page(
             seat,
             "report.html",
@@ -38,10 +40,19 @@ def report_page(visit: Visit) -> Response:
             editions=every(partial(editions.list_editions, seat)),
             proposed=editions.find_edition(seat, draft_id) if draft_id else None,
             appeals=every(partial(appeals.list_appeals, seat)),
-            narrative=editions.read_narrative(seat) if seat.may("evaluate") else None,
+            narrative=text,
+            proposal=proposal,
+            conclusions=text and _to_edit(text, proposal),
             reviews=every(partial(reviews.list_reviews, seat)) if seat.may("follow") else [],
             evaluations=every(partial(evaluations.list_evaluations, seat)) if seat.may("read-evidence") else [],
         )
+
+
+def _to_edit(text: narrative.Narrative, proposal: narrative.Proposal | None) -> str:
+    """The conclusions as the report would print them."""
+    if proposal is None or proposal.replaced:
+        return text.conclusions
+    return f"{proposal.conclusions}\n{text.conclusions}".strip()
 
 
 @router.get("/report/document")
@@ -63,10 +74,15 @@ def download_notice(visit: Visit, format: responses.Format, language: Language, 
 
 def _keep_text(seat: Seat, form: Posted) -> None:
     """Save the form's text. Issuing does this first, so that what is on the screen is what goes out."""
-    saved = editions.read_narrative(seat)
+    saved = narrative.read_narrative(seat)
     typed = {name: form.prose(name) for name in dict(saved) if name in form.fields}
-    if (narrative := validate(editions.Narrative, dict(saved) | typed)) != saved:
-        editions.write_narrative(seat, narrative, form.version_of(saved))
+    # Conclusions that the pilot has not touched go on following the evaluation, which may be newer than the page.
+    if "_conclusions" in form.fields and form.prose("conclusions").strip() == form.prose("_conclusions").strip():
+        typed.pop("conclusions", None)
+    text, confirmed = validate(narrative.Narrative, dict(saved) | typed), form.text("_confirmed") == "true"
+    if text != saved or confirmed:
+        checked = form.text("_standings") if confirmed or text.conclusions != saved.conclusions else ""
+        narrative.write_narrative(seat, text, form.version_of(saved), checked)
 
 
 def _as_read(form: Posted) -> editions.AsRead:

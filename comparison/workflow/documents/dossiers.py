@@ -1,5 +1,6 @@
 """Gathering what one reader may know, for a document."""
 
+import json
 from base64 import b64decode
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -21,6 +22,7 @@ from comparison.dossier.round import (
     Remedy,
     Requirement,
 )
+from comparison.dossier.standing import Standing, standings_of, without_retest_figures
 from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.protocol import Protocol
 from comparison.protocol.presentation import Presentation
@@ -35,6 +37,7 @@ from comparison.workflow.evaluating.disclosure import Disclosure, without_privat
 from comparison.workflow.follow_up import standings
 from comparison.workflow.follow_up.retests.reading import scored_retests
 from comparison.workflow.reporting import chapters, snapshots
+from comparison.workflow.reporting.narrative import replaces_proposal
 from comparison.workflow.reporting.snapshots import Snapshot
 from comparison.workflow.results import figures, revisions
 from comparison.workflow.seats import Seat, stored_protocol
@@ -286,7 +289,24 @@ def report_dossier(seat: Seat, edition: Edition | None, *, for_participants: boo
     seat = seat.as_any_participant() if for_participants else seat
     disclosure = disclosure_for(seat, sources.snapshot, final=bool(edition and edition.final))
     written = sources.snapshot.chapters if disclosure.named else sources.snapshot.public_chapters
-    return replace(gathered(disclosure, sources), chapters=written, pictures=chapters.visible_pictures(seat, written))
+    return replace(
+        gathered(disclosure, sources),
+        chapters=written,
+        pictures=chapters.visible_pictures(seat, written),
+        standings=_standings_at_issue(disclosure, sources),
+    )
+
+
+def _standings_at_issue(disclosure: Disclosure, sources: Sources) -> dict[str, Standing]:
+    """The standings that the edition sealed, or that the next would. An earlier release's has its first results."""
+    seat, labels = disclosure.seat, disclosure.labels
+    sealed = sources.edition.standings if sources.edition else standings.seal(seat, sources.record)
+    found = standings_of(sources.record, labels)
+    if sealed:
+        found |= {lab: each["standing"] for lab, each in json.loads(sealed).items() if lab in labels}
+    if not seat.sees_results:
+        found = {lab: without_retest_figures(standing) for lab, standing in found.items()}
+    return {labels[lab]: found[lab] for lab in sorted(found, key=lambda lab: disclosure.places[labels[lab]])}
 
 
 def gathered(disclosure: Disclosure, sources: Sources) -> Dossier:
@@ -327,6 +347,7 @@ def gathered(disclosure: Disclosure, sources: Sources) -> Dossier:
         departures=list(_reported_departures(disclosure, snapshot, sources.protocol_version)),
         analysis=text(narrative.get("analysis", "")),
         conclusions=text(narrative.get("conclusions", "")),
+        conclusions_replace=replaces_proposal(narrative),
         advice=text(narrative.get("advice", "")),
         evidence_hash=edition.evidence_hash if edition else trail.head(seat.session, seat.comparison.id)[1],
         conformity=_conformity(disclosure, protocol, records),

@@ -5,9 +5,8 @@ from datetime import datetime
 from pydantic import Field
 from sqlalchemy import Select, select
 
-from comparison.errors import Conflict, NotFound, within
+from comparison.errors import Conflict, NotFound
 from comparison.language import translator
-from comparison.protocol.manuscript import Manuscript, require_printable_tables
 from comparison.quantities.validation import Model
 from comparison.store.tables import Edition, TrailEvent
 from comparison.workflow import notifications, trail
@@ -23,14 +22,6 @@ from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, count, page_of
 
 _ = translator("workflow")
-
-
-class Narrative(Model):
-    """The pilot's own text. For participants, a lab's name in it is replaced by its code."""
-
-    analysis: Manuscript = ""
-    conclusions: Manuscript = ""
-    advice: Manuscript = ""
 
 
 class AsRead(Model):
@@ -51,24 +42,6 @@ class EditionView(View):
     evidence_hash: str
     withdrawn: bool = Field(description="Participants do not see a withdrawn draft.")
     amends: int | None = Field(description="For the draft of an amendment, the final version that it would replace.")
-
-
-def read_narrative(seat: Seat) -> Narrative:
-    seat.require("evaluate")
-    return Narrative.model_validate(seat.comparison.narrative)
-
-
-def write_narrative(seat: Seat, narrative: Narrative, version: int | None = None) -> Narrative:
-    """Save the pilot's text, which enters the next edition."""
-    seat.require("evaluate")
-    require_newest(_("The report's text"), version, seat.comparison.narrative_version)
-    for name, text in narrative:
-        with within(name):
-            require_printable_tables(text)
-    seat.comparison.narrative = narrative.model_dump()
-    seat.comparison.narrative_version += 1
-    seat.record("narrative-written")
-    return narrative
 
 
 def _editions(seat: Seat) -> Select[Edition]:

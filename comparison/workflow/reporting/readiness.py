@@ -11,7 +11,7 @@ from comparison.store.tables import Comment, Edition, Evaluation
 from comparison.workflow.access import Step
 from comparison.workflow.evaluating import evaluations
 from comparison.workflow.follow_up import standings
-from comparison.workflow.reporting import comments, doubts, reminders, reviews
+from comparison.workflow.reporting import comments, doubts, narrative, reminders, reviews
 from comparison.workflow.reporting.doubts import Doubt
 from comparison.workflow.results import changes
 from comparison.workflow.seats import Seat
@@ -82,6 +82,9 @@ def _obstacles(seat: Seat) -> Iterator[tuple[Finding, tuple[Step, ...]]]:
         yield Finding("not-evaluated", message), _ISSUING
     else:
         yield from ((finding, _FINALISING) for finding in _unseen(seat, comparison.evaluation_id))
+        if narrative.is_outdated(seat):
+            message = _("The outcomes or scores have changed since you wrote the conclusions. Read them again first.")
+            yield Finding("conclusions-outdated", message), _ISSUING
     draft_id = comparison.edition_id if seat.phase == "draft" else comparison.draft_amendment_id
     if draft_id and reviews.is_returned(seat, draft_id):
         yield Finding("draft-returned", _("A reviewer has returned this draft. Issue a new one first.")), _FINALISING

@@ -1,37 +1,18 @@
 """Each lab's outcome in the official wording, and the list of those that passed (计量比对管理办法, articles 17, 18)."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections import Counter
 from dataclasses import replace
 
 from comparison.dossier.round import Dossier
-from comparison.dossier.standing import OUTCOME_TITLES, Standing, remarks_on, standings_of
-from comparison.evaluation.record.shapes import PointRecord
+from comparison.dossier.standing import OUTCOME_TITLES
 from comparison.language import translator
 from reports.content.parts import cautions, front
+from reports.content.parts.conclusions import qualified, standings_in
 from reports.content.parts.figures import count
 from reports.document import Column, Document, Paragraph, Part, Row, table
-from reports.text import Words, clauses, sentences
+from reports.text import sentences
 
 _ = translator("reports")
-
-
-def standings_in(dossier: Dossier) -> Mapping[str, Standing]:
-    """The stored standings. A dossier that was put together with no server gets them by the same rule."""
-    if dossier.standings is not None or dossier.evaluation is None:
-        return dossier.standings or {}
-    retests: dict[str, dict[int, Sequence[PointRecord]]] = defaultdict(dict)
-    for retest in dossier.retests:
-        # A lab's own retests bear its name, even in a dossier under codes.
-        lab = dossier.reader if dossier.reader and retest.lab == dossier.reader_name else retest.lab
-        retests[lab][retest.number] = retest.points
-    return standings_of(dossier.evaluation, {*retests, *(each["lab"] for each in dossier.evaluation["labs"])}, retests)
-
-
-def qualified(standing: Standing) -> Words | None:
-    """What must be said beside an outcome."""
-    remarks = remarks_on(standing)
-    return clauses(remarks) if remarks else None
 
 
 def passing_list(dossier: Dossier) -> Document:

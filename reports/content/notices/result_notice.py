@@ -1,18 +1,18 @@
-"""A participant's result notice (比对结果通知单): one page to sign, with any remarks on a sheet after it.
+"""A participant's result notice (比对结果通知单): one page to sign, with any remarks after it.
 
 It holds the reference values and no other lab's name or result.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from comparison.dossier.round import Dossier
 from comparison.dossier.standing import OUTCOME_TITLES
 from comparison.evaluation import EXCLUSION_TITLES
-from comparison.evaluation.record.shapes import EvaluationRecord, Grounds, PointRecord
-from comparison.evaluation.rules import rules_of
+from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.language import translator
-from reports.content.notices import passing, retests
+from reports.content.notices import retests
 from reports.content.parts import (
     budget_tables,
     cautions,
@@ -35,8 +35,10 @@ _ = translator("reports")
 
 def notice(dossier: Dossier, evaluation: EvaluationRecord, lab: str) -> Document:
     own = [(point, result) for point in points_of(dossier) for result in point["results"] if result["lab"] == lab]
-    sheet = Section(_("Remarks on your results"), _remarks(dossier, lab, own), appendix=True)
-    retested = [replace(each, appendix=True) for each in retests.sections(dossier) if isinstance(each, Section)]
+    sheet = Section(_("Remarks on your results"), _remarks(dossier, lab, own), appendix=True, runs_on=True)
+    retested = [
+        replace(each, appendix=True, runs_on=True) for each in retests.sections(dossier) if isinstance(each, Section)
+    ]
     attached = not is_empty(sheet) or bool(retested)
     parts: list[Part] = [
         front.amendment(dossier),
@@ -54,7 +56,7 @@ def notice(dossier: Dossier, evaluation: EvaluationRecord, lab: str) -> Document
     return replace(
         front.issued_by_pilot(dossier, _("Notice of Comparison Results"), parts),
         number=_number(dossier, lab),
-        facts=_facts(dossier, evaluation, lab),
+        facts=_facts(dossier, lab),
         draft=not dossier.final,
         marking=front.CONFIDENTIAL,
         worksheets=[recalculation.scores(dossier, lab)] if own else [],
@@ -79,23 +81,23 @@ def _replacement(dossier: Dossier) -> Paragraph | None:
     )
 
 
-def _facts(dossier: Dossier, evaluation: EvaluationRecord, lab: str) -> list[tuple[Words, Words]]:
+def _facts(dossier: Dossier, lab: str) -> list[tuple[Words, Words]]:
     code, name = _code(dossier, lab), dossier.reader_name or ("" if dossier.coded else lab)
     item = dossier.protocol.artifact if dossier.protocol else None
     return known(
         (_("Laboratory"), _("{name} (code {code})", name=name, code=code) if name and code else name or code),
         (_("Artifact"), " ".join(filter(None, (item.name, item.model, item.serial))) if item else None),
-        (_("Reference value"), method.reference_title(dossier, rules_of(evaluation))),
+        (_("Reference value"), method.reference_title(dossier)),
         (_("Issued under"), Joined(tuple(value for _label, value in front.edition(dossier)), " · ")),
         (_("Outcome"), _outcome(dossier, lab)),
     )
 
 
 def _outcome(dossier: Dossier, lab: str) -> Words | None:
-    standing = passing.standings_in(dossier).get(lab)
+    standing = conclusions.standings_in(dossier).get(lab)
     if standing is None or standing["outcome"] == "undecided":
         return None
-    title, remark = OUTCOME_TITLES[standing["outcome"]], passing.qualified(standing)
+    title, remark = OUTCOME_TITLES[standing["outcome"]], conclusions.qualified(standing)
     return _("{outcome} ({remark})", outcome=title, remark=remark) if remark else title
 
 
@@ -112,7 +114,7 @@ def _verdict(dossier: Dossier, lab: str, own: Sequence[conclusions.Scored]) -> I
         return
     if dossier.retests:
         yield _("The table gives your first results. Where there is a retest, the newest counts in their place.")
-    found = conclusions.results_by_standing(dossier)[lab]
+    found = conclusions.results_by_grade(dossier)[lab]
     passed = len(found.get("satisfactory", ()))
     if passed == len(own):
         yield _("Every result that your laboratory reported is satisfactory.")
@@ -133,12 +135,10 @@ def _corrective_action(dossier: Dossier, lab: str, own: Sequence[conclusions.Sco
 
 
 def _remarks(dossier: Dossier, lab: str, own: Sequence[conclusions.Scored]) -> list[Part]:
-    failed = any(result["verdict"] == "unsatisfactory" for _point, result in own)
     said = [
-        *(_exclusion(point, result["exclusion"], result["reason"]) for point, result in own if result["exclusion"]),
+        *_exclusions(own),
         cautions.weak_tests(dossier, lab),
         conclusions.without_consensus([point for point, _result in own]),
-        cautions.chance(dossier) if failed else None,
     ]
     pilots = [each for each in (dossier.presentation.remarks if dossier.presentation else ()) if each.lab == lab]
     return [
@@ -151,14 +151,17 @@ def _remarks(dossier: Dossier, lab: str, own: Sequence[conclusions.Scored]) -> l
     ]
 
 
-def _exclusion(point: PointRecord, kind: Grounds, reason: str | None) -> Words:
-    grounds = clauses(filter(None, (EXCLUSION_TITLES[kind], reason)))
-    values = {"point": point["point"], "grounds": grounds}
-    if is_given(point):
-        return _(
-            "At point {point} your result is scored, but left out of the test of consistency ({grounds}).", **values
-        )
-    return _("At point {point} your result is scored, but is not in the reference value ({grounds}).", **values)
+def _exclusions(own: Sequence[conclusions.Scored]) -> Iterator[Words]:
+    excluded = defaultdict(list)
+    for point, result in own:
+        if kind := result["exclusion"]:
+            excluded[is_given(point), kind, result["reason"]].append(point["point"])
+    for (given, kind, reason), names in excluded.items():
+        values = {"points": at_points(names), "grounds": clauses(filter(None, (EXCLUSION_TITLES[kind], reason)))}
+        if given:
+            yield _("At {points} your result is scored, but left out of the test of consistency ({grounds}).", **values)
+        else:
+            yield _("At {points} your result is scored, but is not in the reference value ({grounds}).", **values)
 
 
 def _results(dossier: Dossier, own: Sequence[conclusions.Scored]) -> Table:

@@ -1,11 +1,10 @@
-"""What a reader must know before acting on a verdict: a pulled reference value, weak tests, and chance."""
+"""What a reader must know before acting on a verdict: a pulled reference value, other doubts, and weak tests."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from comparison.dossier.round import Dossier, DoubtCode, Justification
 from comparison.language import Message, translator
-from reports.content.parts.figures import brief
 from reports.content.parts.reading import at_points, ordered, points_of, public, some
 from reports.document import Paragraph
 from reports.text import Words, sentences
@@ -13,8 +12,8 @@ from reports.text import Words, sentences
 _ = translator("reports")
 
 _REMEDY = _(
-    "The remedy is to evaluate again by the automatic procedure (method “auto”), or to exclude the discrepant results "
-    "with a reason."
+    "The remedy is to evaluate again by the largest consistent subset, or to exclude the discrepant results with a "
+    "reason."
 )
 # A pulled reference value has a warning of its own.
 _DOUBTS: dict[DoubtCode, Message] = {
@@ -52,13 +51,13 @@ def pulled(dossier: Dossier, lab: str | None = None) -> Paragraph | None:
     if lab is None:
         warning = _(
             "Discrepant results have pulled the reference value. These laboratories have results that fail by the "
-            "method in force, but pass by the automatic procedure: {labs}.",
+            "method in force, but pass once the discrepant results are kept from pulling it: {labs}.",
             labs=_places(wronged),
         )
     else:
         warning = _(
             "Discrepant results have pulled the reference value. At {points} your result fails by the method in "
-            "force, but passes by the automatic procedure.",
+            "force, but passes once the discrepant results are kept from pulling it.",
             points=at_points(wronged[lab]),
         )
     return Paragraph(sentences(warning, _REMEDY, *_reasons(dossier.justifications, "reference-pulled")), "notice")
@@ -92,51 +91,3 @@ def weak_tests(dossier: Dossier, lab: str | None = None) -> Words | None:
         "$2u$: {results}.",
         results=_places(weak) if lab is None else at_points(weak[lab]),
     )
-
-
-def chance(dossier: Dossier) -> Words | None:
-    """Say how many failures chance alone gives. Records of the first formulas do not have the figures."""
-    found = dossier.evaluation.get("chance") if dossier.evaluation else None
-    if not found:
-        return None
-    results = _(
-        "Unsatisfactory $En$ scores: {failed} of {results}. Chance alone would give about {expected}, even if every "
-        "uncertainty were right.",
-        failed=found["failed"],
-        results=found["results"],
-        expected=_about(found["expected"]),
-    )
-    labs = _(
-        "Laboratories with at least one: {failed} of {labs}, against about {expected} by chance if the points are "
-        "independent.",
-        failed=found["labs_failed"],
-        labs=found["labs"],
-        expected=_about(found["labs_expected"]),
-    )
-    several_points = found["results"] > found["labs"]
-    return sentences(
-        results, labs if several_points else None, _("This changes no verdict.") if found["failed"] else None
-    )
-
-
-def _about(expected: float) -> Words | None:
-    return brief(expected, max(2, len(str(round(expected)))))
-
-
-def beyond_chance(dossier: Dossier) -> Iterator[Words]:
-    """Tell the pilot and the reviewers which failures are beyond chance.
-
-    A table's report has one copy for every reader, and so leaves this out.
-    """
-    evaluation = dossier.evaluation
-    if dossier.protocol is None or evaluation is None or "beyond_chance" not in evaluation:
-        return
-    found = {each["lab"]: each["points"] for each in evaluation["beyond_chance"]}
-    if found:
-        yield _(
-            "For the pilot and the reviewers only: these failures are so large or so many that chance would give them "
-            "in fewer than one comparison in twenty: {failures}.",
-            failures=_places(found),
-        )
-    elif evaluation["chance"] and evaluation["chance"]["failed"]:
-        yield _("For the pilot and the reviewers only: no failure is so large or so frequent as to be beyond chance.")

@@ -1,13 +1,15 @@
 """Conclusions in sentences. Every lab is accounted for, so that "all satisfactory" is said only when it is so."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, get_args
 
-from comparison.dossier.round import Dossier, LabStatus
+from comparison.dossier.round import Dossier
+from comparison.dossier.standing import Standing, remarks_on, standings_of
 from comparison.evaluation.record.shapes import PointRecord, ResultRecord, cause_of
 from comparison.evaluation.titles import CAUSES
 from comparison.language import translator
-from reports.content.parts import cautions, departures
+from reports.content.parts import cautions
 from reports.content.parts.figures import score
 from reports.content.parts.reading import (
     at_points,
@@ -25,50 +27,58 @@ from reports.text import Symbol, Words, clauses, listed, sentences
 _ = translator("reports")
 
 Scored = tuple[PointRecord, ResultRecord]  # A point, and one lab's result there.
-# The worst first. A lab's standing is that of its worst result.
-Standing = Literal["unsatisfactory", "questionable", "inconclusive", "unscored", "satisfactory", "reference"]
-ByStanding = dict[Standing, list[Scored]]
+# The worst first. A lab's grade is that of its worst result.
+Grade = Literal["unsatisfactory", "questionable", "inconclusive", "unscored", "satisfactory", "reference"]
+ByGrade = dict[Grade, list[Scored]]
+NO_GROUND = _(
+    "A result that fails only against the pulled reference value is no ground for corrective action until that "
+    "value has been settled."
+)
 
 
-def results_by_standing(dossier: Dossier) -> dict[str, ByStanding]:
-    """Each lab's results, by standing."""
+def standings_in(dossier: Dossier) -> Mapping[str, Standing]:
+    """The stored standings. A dossier that was put together with no server gets them by the same rule."""
+    if dossier.standings is not None or dossier.evaluation is None:
+        return dossier.standings or {}
+    retests: dict[str, dict[int, Sequence[PointRecord]]] = defaultdict(dict)
+    for retest in dossier.retests:
+        # A lab's own retests bear its name, even in a dossier under codes.
+        lab = dossier.reader if dossier.reader and retest.lab == dossier.reader_name else retest.lab
+        retests[lab][retest.number] = retest.points
+    return standings_of(dossier.evaluation, {*retests, *(each["lab"] for each in dossier.evaluation["labs"])}, retests)
+
+
+def qualified(standing: Standing) -> Words | None:
+    """What must be said beside an outcome."""
+    remarks = remarks_on(standing)
+    return clauses(remarks) if remarks else None
+
+
+def results_by_grade(dossier: Dossier) -> dict[str, ByGrade]:
+    """Each lab's results, by grade."""
     points = points_of(dossier)
-    found: dict[str, ByStanding] = {lab: {} for lab in labs_at(dossier, points)}
+    found: dict[str, ByGrade] = {lab: {} for lab in labs_at(dossier, points)}
     for point in points:
         for result in point["results"]:
-            unscored: Standing = "reference" if result["lab"] == point["reference"]["lab"] else "unscored"
+            unscored: Grade = "reference" if result["lab"] == point["reference"]["lab"] else "unscored"
             found[result["lab"]].setdefault(verdict_of(point, result) or unscored, []).append((point, result))
     return found
 
 
-def standing_of(results: ByStanding) -> Standing:
-    return min(results, key=get_args(Standing).index)
+def grade_of(results: ByGrade) -> Grade:
+    return min(results, key=get_args(Grade).index)
 
 
-def _with_status(dossier: Dossier, status: LabStatus) -> list[str]:
-    return ordered(dossier, (lab.lab for lab in dossier.labs if lab.status == status), str)
-
-
-def _set_aside(dossier: Dossier) -> list[str]:
-    return ordered(dossier, (lab.lab for lab in dossier.labs if lab.set_aside), str)
-
-
-def omitted(dossier: Dossier, results: ByStanding) -> list[str]:
+def omitted(dossier: Dossier, results: ByGrade) -> list[str]:
     """The evaluated points at which a lab has no result."""
     reported = {point["point"] for scored in results.values() for point, _result in scored}
     return [point["point"] for point in points_of(dossier) if point["point"] not in reported]
 
 
-def _unevaluated(dossier: Dossier) -> list[str]:
-    evaluated = {point["point"] for point in points_of(dossier)}
-    return [point.name for point in dossier.protocol.points if point.name not in evaluated] if dossier.protocol else []
-
-
 def headline(dossier: Dossier) -> Words:
-    """Say how much was evaluated, and how many labs have each standing."""
-    found = results_by_standing(dossier)
-    standings = [standing_of(results) for results in found.values()]
-    missing, withdrawn = _with_status(dossier, "missing"), _with_status(dossier, "withdrawn")
+    """For a table alone: say how much was evaluated, and how many labs have each grade."""
+    found = results_by_grade(dossier)
+    grades = [grade_of(results) for results in found.values()]
     if len(found) == 1:
         extent = _("The results of one laboratory were evaluated.")
     else:
@@ -79,10 +89,9 @@ def headline(dossier: Dossier) -> Words:
             labs=len(found),
         )
     any_omitted = any(omitted(dossier, results) for results in found.values())
-    complete = not (missing or withdrawn or _set_aside(dossier) or any_omitted or _unevaluated(dossier))
-    if complete and set(standings) == {"satisfactory"}:
+    if not any_omitted and set(grades) == {"satisfactory"}:
         return sentences(extent, _("All results are satisfactory."))
-    tally: dict[Standing, Words] = {
+    tally: dict[Grade, Words] = {
         "satisfactory": _("had only satisfactory results"),
         "unsatisfactory": _("had at least one unsatisfactory result"),
         "questionable": _("had at least one questionable result"),
@@ -90,14 +99,12 @@ def headline(dossier: Dossier) -> Words:
         "unscored": _("had a result that could not be scored"),
         "reference": _("gave the reference value"),
     }
-    counts = [(standings.count(standing), words) for standing, words in tally.items()]
-    counts += [(len(missing), _("submitted no results")), (len(withdrawn), _("withdrew"))]
-    counts.append((len(_set_aside(dossier)), _("had results that were set aside")))
+    counts = [(grades.count(grade), words) for grade, words in tally.items()]
     parts = (_("{count} {standing}", count=number, standing=words) for number, words in counts if number)
     return sentences(extent, _("Of the participants, {parts}.", parts=clauses(parts)))
 
 
-def _at(scored: Sequence[Scored]) -> Words:
+def with_scores(scored: Sequence[Scored]) -> Words:
     """Name the points, each with its score."""
     places = []
     for point, result in scored:
@@ -108,16 +115,19 @@ def _at(scored: Sequence[Scored]) -> Words:
     return at_points(places)
 
 
-def about(lab: Words, results: ByStanding) -> Iterator[Words]:
+def about(lab: Words, results: ByGrade) -> Iterator[Words]:
     """Say all that was not satisfactory about one lab."""
     if scored := results.get("unsatisfactory"):
-        yield _("{lab} obtained an unsatisfactory result at {points}.", lab=lab, points=_at(scored))
+        yield _("{lab} obtained an unsatisfactory result at {points}.", lab=lab, points=with_scores(scored))
     if scored := results.get("questionable"):
-        yield _("{lab} obtained a questionable result at {points}.", lab=lab, points=_at(scored))
+        yield _("{lab} obtained a questionable result at {points}.", lab=lab, points=with_scores(scored))
     for cause, words in CAUSES.items():
         if scored := [each for each in results.get("inconclusive", ()) if cause_of(each[1]) == cause]:
             yield _(
-                "{lab} obtained an inconclusive result at {points}: {cause}.", lab=lab, points=_at(scored), cause=words
+                "{lab} obtained an inconclusive result at {points}: {cause}.",
+                lab=lab,
+                points=with_scores(scored),
+                cause=words,
             )
     if scored := results.get("unscored"):
         yield _(
@@ -129,7 +139,7 @@ def about(lab: Words, results: ByStanding) -> Iterator[Words]:
         yield _("{lab} gave the reference value, and is not scored against it.", lab=lab)
 
 
-def corrective_action(dossier: Dossier, found: dict[str, ByStanding]) -> Words | None:
+def corrective_action(dossier: Dossier, found: dict[str, ByGrade]) -> Words | None:
     """Ask these labs for corrective action, but not for a result that only a pulled reference value fails."""
     wronged = cautions.named_by(dossier, "reference-pulled")
     excused = [
@@ -143,50 +153,25 @@ def corrective_action(dossier: Dossier, found: dict[str, ByStanding]) -> Words |
         "A laboratory with an unsatisfactory result should find the cause, review its measurement and its uncertainty "
         "budget, and take corrective action."
     )
-    caveat = _(
-        "A result that fails only against the pulled reference value is no ground for corrective action until that "
-        "value has been settled."
-    )
-    return sentences(None if all(excused) else action, caveat if any(excused) else None)
+    return sentences(None if all(excused) else action, NO_GROUND if any(excused) else None)
 
 
-def conclusions(dossier: Dossier, *, whole: bool = True) -> Iterator[Words]:
-    """The conclusions. Unless the evaluation is the `whole` story, no lab is said to have had only passes."""
-    found = results_by_standing(dossier)
-    passed = [lab for lab, results in found.items() if standing_of(results) == "satisfactory"]
+def of_table(dossier: Dossier, *, whole: bool = True) -> Iterator[Words]:
+    """The conclusions from a table alone. Unless it is the `whole` story, no lab is said to have had only passes."""
+    found = results_by_grade(dossier)
+    passed = [lab for lab, results in found.items() if grade_of(results) == "satisfactory"]
     if whole and 0 < len(passed) < len(found):
         yield _("{labs} obtained only satisfactory results.", labs=listed(passed))
     for lab, results in found.items():
-        gaps = omitted(dossier, results) if dossier.protocol else []
-        said = list(about(lab, results))
-        if gaps:
-            said.append(_("{lab} reported no result at {points}.", lab=lab, points=at_points(gaps)))
-        if said:
+        if said := list(about(lab, results)):
             yield sentences(*said)
-    if labs := _with_status(dossier, "missing"):
-        yield _("{labs} submitted no results, and so received no verdict.", labs=listed(labs))
-    if labs := _with_status(dossier, "withdrawn"):
-        yield _("{labs} withdrew from the comparison.", labs=listed(labs))
-    if labs := _set_aside(dossier):
-        yield _("The results of {labs} were set aside, and so received no verdict.", labs=listed(labs))
-    if labs := _with_status(dossier, "late"):
-        yield _("{labs} submitted after the deadline.", labs=listed(labs))
-    if departed := departures.reservation(dossier):
-        yield departed
-    yield from _reservations(dossier)
-    if chance := cautions.chance(dossier):
-        yield chance
-    yield from cautions.beyond_chance(dossier)
+    yield from reservations(dossier)
     if action := corrective_action(dossier, found):
         yield action
 
 
-def _reservations(dossier: Dossier) -> Iterator[Words]:
-    abandoned = dossier.protocol.abandoned_points if dossier.protocol else []
-    if abandoned:
-        yield _("The pilot abandoned {points}, where no result is evaluated.", points=at_points(abandoned))
-    if points := [point for point in _unevaluated(dossier) if point not in abandoned]:
-        yield _("No evaluation was made at {points}.", points=at_points(points))
+def reservations(dossier: Dossier) -> Iterator[Words]:
+    """Say how far the verdicts can be trusted."""
     yield from _disagreement(dossier)
     if weak := cautions.weak_tests(dossier):
         yield weak
@@ -225,7 +210,8 @@ def _disagreement(dossier: Dossier) -> Iterator[Words]:
     points = points_of(dossier)
     if split := without_consensus(points):
         yield split
-    if names := [point["point"] for point in points if by_subset(point)]:
+    # The summary report of a comparison says this with its method.
+    if names := [point["point"] for point in points if by_subset(point) and not dossier.protocol]:
         yield _(
             "At {points} the results do not all agree, and the reference value is that of the largest consistent "
             "subset.",

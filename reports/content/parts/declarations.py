@@ -57,8 +57,6 @@ def statements(dossier: Dossier) -> Iterator[Part]:
     yield Paragraph(_confidentiality(dossier), "item")
     if outsourced := _presentation(dossier).outsourced:
         yield Paragraph(_("Outsourced activities: {activities}", activities=outsourced), "item")
-    else:
-        yield Paragraph(_("The pilot has declared no outsourced activity."), "item")
 
 
 def _interpretation(dossier: Dossier) -> Words:

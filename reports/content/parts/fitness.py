@@ -1,6 +1,6 @@
 """Whether the artifact is fit for the comparison. The report, the pages and the command all show these parts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from comparison.dossier.round import Dossier
 from comparison.evaluation.record.statistics import HomogeneityCheck, PointFitness, StabilityCheck
@@ -72,23 +72,29 @@ def _strayed(change: StabilityCheck) -> bool:
 
 def _conclusion(points: Sequence[PointFitness]) -> Iterator[Words]:
     judged = [point for point in points if point["sigma"]]
-    batches = {point["point"]: batch for point in judged if (batch := point["homogeneity"])}
+    even = {point["point"]: _even_enough(batch) for point in judged if (batch := point["homogeneity"])}
     changes = {point["point"]: change for point in judged if (change := point["stability"])}
-    uneven = [name for name, batch in batches.items() if not _even_enough(batch)]
-    unstable = [name for name, change in changes.items() if not change["passed"]]
-    if uneven:
+    yield from _on_homogeneity(even)
+    yield from _on_stability(changes)
+    if not all(even.values()) or not all(change["passed"] for change in changes.values()):
+        yield _("Such an artifact is to be replaced, or else its share allowed for in the scores.")
+    yield from _unjudged(points)
+
+
+def _on_homogeneity(even: Mapping[str, bool]) -> Iterator[Words]:
+    if uneven := [name for name, passed in even.items() if not passed]:
         yield _("The batch is not homogeneous enough at {points}.", points=at_points(uneven))
-    elif batches:
+    elif even:
         yield _("The batch is homogeneous enough wherever that was judged.")
-    if unstable:
+
+
+def _on_stability(changes: Mapping[str, StabilityCheck]) -> Iterator[Words]:
+    if unstable := [name for name, change in changes.items() if not change["passed"]]:
         yield _("The artifact is not stable enough at {points}.", points=at_points(unstable))
     elif changes:
         yield _("The artifact is stable enough wherever that was judged.")
     if strayed := [name for name, change in changes.items() if _strayed(change)]:
         yield _("But at {points}, a check in between is beyond the limit.", points=at_points(strayed))
-    if uneven or unstable:
-        yield _("Such an artifact is to be replaced, or else its share allowed for in the scores.")
-    yield from _unjudged(points)
 
 
 def _unjudged(points: Sequence[PointFitness]) -> Iterator[Words]:

@@ -27,6 +27,8 @@ SIGNATURES = Signatures(list(SIGNATORY_TITLES.values()))
 SEAL, CONFIDENTIAL = _("(Seal)"), _("CONFIDENTIAL")
 CONDITIONS = {"intact": _("Intact"), "damaged": _("Damaged")}
 ACTIONS = {"sent": _("Sent"), "received": _("Received")}
+_BRIEF_EQUIPMENT = 50  # So many characters on standards and conditions fit into the list of the labs.
+_EQUIPMENT = (Column(_("Measurement standards"), "text"), Column(_("Conditions"), "text"))
 _STATUSES = {
     "submitted": _("Submitted"),
     "late": _("Submitted late"),
@@ -143,17 +145,26 @@ def participants(dossier: Dossier) -> list[Part]:
         rows: list[Row] = [[count(i), lab, count(reported[lab])] for i, lab in enumerate(labs_at(dossier, points), 1)]
         return [table(_("Participating laboratories"), [SERIAL, LABORATORY, Column(_("Points reported"))], rows)]
     labs = ordered(dossier, dossier.labs, lambda lab: lab.lab)
-    listing = _by_status if dossier.coded and not any(lab.measured_on for lab in labs) else _one_by_one
-    return [listing(dossier, labs), _equipment(dossier) if wanted(dossier, "equipment") else None]
+    equipment = _equipment(dossier) if wanted(dossier, "equipment") else None
+    if dossier.coded and not any(lab.measured_on for lab in labs):
+        return [_by_status(dossier, labs), equipment]
+    if equipment and all(len(lab.standards + lab.conditions) <= _BRIEF_EQUIPMENT for lab in labs):
+        return [_one_by_one(dossier, labs, equipped=True)]
+    return [_one_by_one(dossier, labs, equipped=False), equipment]
 
 
-def _one_by_one(dossier: Dossier, labs: Sequence[Lab]) -> Table:
-    columns = [SERIAL, LABORATORY, *(Column(each, "short") for each in (_("Code"), _("Measured on"), _("Status")))]
+def _one_by_one(dossier: Dossier, labs: Sequence[Lab], *, equipped: bool) -> Table:
+    columns = [SERIAL, LAB_NAME, *(Column(each, "short") for each in (_("Code"), _("Measured on"), _("Status")))]
+    uneventful = all(lab.status == "submitted" and not lab.entered_by_pilot for lab in labs)
     rows = (
-        [count(number), lab_name(dossier, lab.lab), lab.code, lab.measured_on, _status(lab)]
+        [
+            *(count(number), lab_name(dossier, lab.lab), lab.code, lab.measured_on),
+            None if uneventful else _status(lab),
+            *((lab.standards, lab.conditions) if equipped else (None, None)),
+        ]
         for number, lab in enumerate(labs, 1)
     )
-    return table(_("Participating laboratories"), columns, rows)
+    return table(_("Participating laboratories"), [*columns, *_EQUIPMENT], rows)
 
 
 def _by_status(dossier: Dossier, labs: Sequence[Lab]) -> Table:
@@ -172,7 +183,7 @@ def _status(lab: Lab) -> Words:
 
 def _equipment(dossier: Dossier) -> Table:
     labs = ordered(dossier, (lab for lab in dossier.labs if lab.standards or lab.conditions), lambda lab: lab.lab)
-    columns = [LABORATORY, Column(_("Measurement standards"), "text"), Column(_("Conditions"), "text")]
+    columns = [LABORATORY, *_EQUIPMENT]
     return table(
         _("Standards and conditions, as reported"), columns, ([lab.lab, lab.standards, lab.conditions] for lab in labs)
     )
@@ -224,14 +235,3 @@ def amendment(dossier: Dossier) -> Paragraph | None:
             reason=dossier.amendment,
         )
     return Paragraph(words, "notice") if dossier.amendment else None
-
-
-def approval(dossier: Dossier) -> list[Part]:
-    if not dossier.evidence_hash:
-        return [signatures(dossier)]
-    evidence = _(
-        "The evidence hash is the head of the comparison's audit chain when this version was made. The evidence "
-        "bundle can be checked against it with the command bidui verify."
-    )
-    hashed = Facts([(_("Evidence hash (SHA-256)"), dossier.evidence_hash)])
-    return [signatures(dossier), hashed, Paragraph(evidence, "note")]

@@ -1,7 +1,7 @@
 """How the reference value and the scores are found: the formulas used, or in a protocol those to be used."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from comparison.dossier.round import Dossier
@@ -18,7 +18,7 @@ from comparison.language import translator
 from reports.content.parts.allowances import allowances, floor_of_steps
 from reports.content.parts.estimators import estimator
 from reports.content.parts.figures import typed
-from reports.content.parts.reading import by_auto, points_of
+from reports.content.parts.reading import at_points, points_of
 from reports.content.parts.usage import Usage, where
 from reports.document import Formula, Paragraph, Part, Section
 from reports.text import Words, listed, sentences
@@ -33,6 +33,15 @@ _SPREADS = {
     "iqr": _("$σ$ is 0.7413 times the interquartile range of the results, with quartiles by linear interpolation."),
     "iqr-n+1": _("$σ$ is 0.7413 times the interquartile range of the results, with quartiles at $(n+1)/4$."),
 }
+_REFERENCE_VALUES = {
+    "weighted-mean": _("the weighted mean of the laboratories' results"),
+    "mean": _("the arithmetic mean of the laboratories' results"),
+    "median": _("the median of the laboratories' results"),
+    "lcs": _("the weighted mean of the largest group of results that agree"),
+    "reference-lab": _("the result of the reference laboratory"),
+    "outside-value": _("a value obtained outside the comparison"),
+    "linked": _("the value carried over from an earlier comparison by the linking laboratories"),
+}
 INCONCLUSIVE_WHERE: dict[Cause, Words] = {
     "no-consensus": _(
         "Where no majority of the results agrees, all are inconclusive, except that one fails if it is also over "
@@ -46,10 +55,30 @@ INCONCLUSIVE_WHERE: dict[Cause, Words] = {
 }
 
 
-def reference_title(dossier: Dossier, rules: Rules) -> Words:
+def _points_by_method(dossier: Dossier) -> list[tuple[str, list[str]]]:
+    """Each way to a reference value with its points, the commonest first."""
+    found = defaultdict(list)
+    for point in points_of(dossier):
+        found[point["reference"]["method"]].append(point["point"])
+    return sorted(found.items(), key=lambda item: -len(item[1]))
+
+
+def reference_title(dossier: Dossier) -> Words:
     """The way to the reference value, in a few words."""
-    titles = listed(METHOD_TITLES[name] for name in dict.fromkeys(p["reference"]["method"] for p in points_of(dossier)))
-    return _("{place}: {text}", place=METHOD_TITLES["auto"], text=titles) if by_auto(dossier, rules) else titles
+    usual, *others = [METHOD_TITLES[name] for name, _points in _points_by_method(dossier)] or [""]
+    return _("{usual} (at some points: {others})", usual=usual, others=listed(others)) if others else usual
+
+
+def reference_words(dossier: Dossier) -> Words:
+    """Say what the reference value is, and where it is something else."""
+    said = []
+    for index, (name, points) in enumerate(_points_by_method(dossier)):
+        value = _REFERENCE_VALUES.get(name) or _("the value that the method “{name}” gives", name=METHOD_TITLES[name])
+        if index:
+            said.append(_("At {points} it is {value}.", points=at_points(points), value=value))
+        else:
+            said.append(_("The reference value of this comparison is {value}.", value=value))
+    return sentences(*said)
 
 
 def notation(usages: Sequence[Usage]) -> Paragraph:
@@ -61,7 +90,7 @@ def notation(usages: Sequence[Usage]) -> Paragraph:
     return Paragraph(symbols if all(usage.given for usage in usages) else sentences(symbols, shares))
 
 
-def _rounding(version: FormulaVersion, *, upward: bool) -> list[Part]:
+def _rounding(*, upward: bool) -> Paragraph:
     rounding = sentences(
         _("Figures are calculated and judged unrounded."),
         _("For display, an uncertainty is rounded upward to two significant digits, and a value to the same place.")
@@ -71,14 +100,19 @@ def _rounding(version: FormulaVersion, *, upward: bool) -> list[Part]:
             "value to the same place."
         ),
     )
-    return [Paragraph(rounding), Paragraph(_("The formulas are those of version {version}.", version=version), "note")]
+    return Paragraph(rounding)
 
 
-def _before_scoring(usages: Sequence[Usage], rules: Rules, version: FormulaVersion) -> list[Part]:
+def _before_scoring(usages: Sequence[Usage], rules: Rules, version: FormulaVersion, opening: Part = None) -> list[Part]:
     return [
         Section(
             _("Reference value"),
-            [*_reference(usages, rules), *_consistency(usages, version), _screening(usages, rules, version)],
+            [
+                opening,
+                *_once(_reference(usages, rules)),
+                *_consistency(usages, version),
+                _screening(usages, rules, version),
+            ],
         ),
         Section(_("Allowance for the artifact"), list(allowances(usages, version))),
     ]
@@ -86,8 +120,9 @@ def _before_scoring(usages: Sequence[Usage], rules: Rules, version: FormulaVersi
 
 def sections(usages: Sequence[Usage], rules: Rules, version: FormulaVersion, *, upward: bool) -> list[Part]:
     """The whole method, as a protocol gives it."""
-    scores = [*scoring(usages, rules), *_z(usages), *_rounding(version, upward=upward)]
-    return [*_before_scoring(usages, rules, version), Section(_("Scores and verdicts"), scores)]
+    small_print = Paragraph(_("The formulas are those of version {version}.", version=version), "note")
+    scores = [*scoring(usages, rules), *_z(usages), _rounding(upward=upward), small_print]
+    return [*_before_scoring(usages, rules, version, notation(usages)), Section(_("Scores and verdicts"), scores)]
 
 
 def in_brief(usages: Sequence[Usage], rules: Rules) -> list[Part]:
@@ -97,11 +132,21 @@ def in_brief(usages: Sequence[Usage], rules: Rules) -> list[Part]:
 
 def in_detail(usages: Sequence[Usage], rules: Rules, version: FormulaVersion, *, upward: bool) -> list[Part]:
     """The rest of the method."""
-    return [*_before_scoring(usages, rules, version), Section(_("Rounding"), _rounding(version, upward=upward))]
+    return [*_before_scoring(usages, rules, version), Section(_("Rounding"), [_rounding(upward=upward)])]
+
+
+def _once(parts: Iterable[Part]) -> Iterator[Part]:
+    """Leave out a formula that stands above already, as the weighted mean's does for a subset."""
+    shown = set()
+    for part in parts:
+        if not isinstance(part, Formula):
+            yield part
+        elif part not in shown:
+            shown.add(part)
+            yield part
 
 
 def _reference(usages: Sequence[Usage], rules: Rules) -> Iterator[Part]:
-    yield notation(usages)
     # A protocol's one usage is "auto" itself, which explains all its steps. A record names the step at each point.
     stepped = rules.method == "auto" and any(not usage.given and usage.method != "auto" for usage in usages)
     if stepped:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -15,7 +16,7 @@ from comparison.quantities.units import compatible, convert
 from comparison.uncertainty.shapes import BudgetRecord
 from comparison.weighing.limits import staircase
 from comparison.weighing.terms import COMPONENTS
-from reports.charts.kinds import Drift, Errors, HeatMap, LoadedPoint, Result, Results, Series, Shares
+from reports.charts.kinds import Drift, Errors, HeatMap, LoadedPoint, Panels, Result, Results, Series, Shares
 from reports.content.parts.figures import per
 from reports.content.parts.reading import (
     Score,
@@ -28,7 +29,7 @@ from reports.content.parts.reading import (
     score_at,
     verdict_of,
 )
-from reports.text import Words
+from reports.text import Symbol, Words
 from reports.titles import nominal_title
 
 _ = translator("reports")
@@ -61,6 +62,12 @@ def results(dossier: Dossier, point: PointRecord, chosen: Sequence[ResultRecord]
     if abs(origin) > _LONG_LABELS * band:
         return Results(per(_("Difference from the reference value"), point["unit"]), 0.0, band, rows, score)
     return Results(per(measured(dossier), point["unit"]), origin, band, rows, score)
+
+
+def panels(dossier: Dossier, points: Sequence[PointRecord], labs: Sequence[str]) -> Panels:
+    charts = (replace(results(dossier, point), axis=per(Symbol("d"), point["unit"]), origin=0.0) for point in points)
+    own = dossier.reader if dossier.coded else None
+    return Panels(tuple(point["point"] for point in points), tuple(charts), tuple(labs), own)
 
 
 def heat_map(dossier: Dossier, points: Sequence[PointRecord], labs: Sequence[str] = ()) -> HeatMap | None:

@@ -32,20 +32,26 @@ ADJUSTED = _("$x_'c'$ and $U_'c'$ are the result and its expanded uncertainty af
 LABS_IN_A_CHART = 100
 
 
-def at_point(dossier: Dossier, point: PointRecord) -> Iterator[Part]:
+def at_point(dossier: Dossier, point: PointRecord, *, compact: bool = False) -> Iterator[Part]:
+    """One point's results. Where there are many points, each is `compact`: a table with its notes, and no chart."""
     results, rounding = results_at(dossier, point), Rounding.of(dossier)
-    yield Paragraph(_reference_words(point, rounding))
-    yield _results(dossier, point, results)
-    caption = _("Results with their expanded uncertainties, and $En$, at point {point}", point=point["point"])
-    if score_at(point) == "z":
-        caption = _("Results and $z$ scores at point {point}", point=point["point"])
-    if wanted(dossier, "charts"):
-        yield _chart(dossier, point, results, caption)
+    reference, scores = _reference_words(point, rounding), _results(dossier, point, results)
+    findings = [
+        finding_words(dossier, finding)
+        for finding in public(point["findings"])
+        if finding["code"] != "no-z" or shows_z(point["formulas"])
+    ]
+    if compact:
+        yield replace(scores, note=sentences(reference, *findings, scores.note))
+    else:
+        caption = _("Results with their expanded uncertainties, and $En$, at point {point}", point=point["point"])
+        if score_at(point) == "z":
+            caption = _("Results and $z$ scores at point {point}", point=point["point"])
+        yield from (Paragraph(reference), scores)
+        yield _chart(dossier, point, results, caption) if wanted(dossier, "charts") else None
+        yield from (Paragraph(words, "item") for words in findings)
     yield _further(dossier, point, results)
     yield from _joins(point, rounding)
-    for finding in public(point["findings"]):
-        if finding["code"] != "no-z" or shows_z(point["formulas"]):
-            yield Paragraph(finding_words(dossier, finding), "item")
 
 
 def _chart(dossier: Dossier, point: PointRecord, results: Sequence[ResultRecord], caption: Words) -> Figure:
@@ -101,12 +107,10 @@ def result_columns(unit: str) -> list[Column]:
 
 
 def result_cells(
-    point: PointRecord, result: ResultRecord, rounding: Rounding, *, weighted: bool | None = None
+    point: PointRecord, result: ResultRecord, rounding: Rounding, *, weighted: bool
 ) -> list[Words | Cell | None]:
-    """A result's cells. Its weight is among them if `weighted` or, by default, if the formulas use it."""
+    """A result's cells. Its weight is among them if `weighted`."""
     adjusted = result.get("correction")
-    if weighted is None:
-        weighted = uses_weights(point["formulas"]) and any(each["weight"] for each in point["results"])
     # Under codes, others' results are known only as adjusted.
     as_reported = adjusted is None or adjusted["shift"] is not None
     return [
@@ -128,13 +132,12 @@ def result_cells(
 
 def _results(dossier: Dossier, point: PointRecord, results: Sequence[ResultRecord]) -> Table:
     rounding = Rounding.of(dossier)
-    rows = (
-        [
-            Joined((lab_name(dossier, result["lab"]), " *" if result["exclusion"] else "")),
-            *result_cells(point, result, rounding),
-        ]
-        for result in results
-    )
+    weighted = uses_weights(point["formulas"]) and any(each["weight"] for each in results)
+    rows: list[Row] = []
+    for result in results:
+        name = lab_name(dossier, result["lab"])
+        cells = result_cells(point, result, rounding, weighted=weighted)
+        rows.append([Joined((name, " *")) if result["exclusion"] else name, *cells])
     notes = []
     if any(result["exclusion"] for result in results):
         untested = _("* Scored, but left out of the test of consistency.")

@@ -50,8 +50,7 @@ _SAID = ("inconsistent", "no-consensus", "no-z", "weak-test", "reference-pulled"
 
 
 def small_report(outcome: QuickEvaluation) -> Document:
-    # How many would fail by chance says nothing of three labs.
-    scored: EvaluationRecord | None = outcome.scored and {**outcome.scored, "chance": None}
+    scored = outcome.scored
     dossier = Dossier(evaluation=scored)
     results = [*(_scored_results(dossier, scored) if scored else ()), _among_three(outcome)]
     results += _paired_results(outcome.pairs)
@@ -65,7 +64,7 @@ def small_report(outcome: QuickEvaluation) -> Document:
     ]
     facts = known(
         (_("Participants"), listed(outcome.labs)),
-        (_("Reference value"), method.reference_title(dossier, rules_of(scored)) if scored else None),
+        (_("Reference value"), method.reference_title(dossier) if scored else None),
     )
     worksheets = [recalculation.scores(dossier)] if scored else []
     worksheets += recalculation.pairs(Dossier(evaluation=_all_points(outcome)))
@@ -231,7 +230,7 @@ def _conclusions(dossier: Dossier, outcome: QuickEvaluation) -> Iterator[Part]:
         # The headline may call all results satisfactory, and knows nothing of the pairs.
         whole = not (warned or outcome.pairs)
         headline = conclusions.headline(dossier) if whole else _tally(outcome.scored)
-        yield Paragraph(sentences(headline, *conclusions.conclusions(dossier, whole=whole)))
+        yield Paragraph(sentences(headline, *conclusions.of_table(dossier, whole=whole)))
     if outcome.pairs:
         yield from map(Paragraph, pair_conclusions(outcome.pairs))
         yield Paragraph(CANNOT_TELL)

@@ -10,7 +10,6 @@ from reports.content.parts import (
     budget_tables,
     causes,
     cautions,
-    conclusions,
     declarations,
     front,
     method,
@@ -21,45 +20,37 @@ from reports.content.parts.chapters import chapters, manuscript
 from reports.content.parts.figures import Rounding
 from reports.content.parts.reading import formula_version, points_of, wanted
 from reports.content.parts.usage import used
-from reports.content.summary import results
+from reports.content.summary import outcomes, results
 from reports.content.summary.stability import handovers, stability
 from reports.document import Document, Facts, Paragraph, Part, Section, known, prose
+from reports.text import Joined, sentences
 
 _ = translator("reports")
 
 
 def summary(dossier: Dossier, evaluation: EvaluationRecord) -> Document:
     protocol, rules = dossier.protocol, rules_of(evaluation)
-    found = (Paragraph(words, "item") for words in conclusions.conclusions(dossier))
     # A single point's results are the overview.
     several = len(points_of(dossier)) > 1
-    each_point = results.at_each_point(dossier)
+    each_point = list(results.at_each_point(dossier))
     parts: list[Part] = [
-        Section(_("Purpose and basis") if protocol else _("Overview"), _overview(dossier, rules)),
+        Section(_("Purpose and basis") if protocol else _("Overview"), _overview(dossier)),
         Section(_("Participants"), _participants(dossier)),
         Section(_("The artifact"), [*_artifact(dossier), *chapters(dossier, "artifact")]),
         Section(_("Measurement method"), front.measurement(protocol) if protocol else []),
         Section(_("Method of evaluation"), _method(dossier, rules)),
-        Section(_("Results"), [*results.overview(dossier, rules), *(() if several else each_point[0].parts)]),
+        Section(_("Results"), [*results.overview(dossier, rules), *(() if several else each_point)]),
         review.changes(dossier),
         Section(_("Analysis"), manuscript(dossier.analysis)),
         *chapters(dossier, "body"),
         Section(_("Problems and advice for each laboratory"), [declarations.remarks(dossier)]),
-        Section(
-            _("Conclusions"),
-            [
-                cautions.pulled(dossier),
-                Paragraph(conclusions.headline(dossier)),
-                *found,
-                *manuscript(dossier.conclusions),
-            ],
-        ),
+        Section(_("Conclusions"), outcomes.parts(dossier)),
         Section(_("Advice"), manuscript(dossier.advice)),
         Section(_("Statements"), list(declarations.statements(dossier))),
-        Section(_("Approval"), front.approval(dossier)),
+        Section(_("Approval"), [front.signatures(dossier), _small_print(dossier)]),
         Section(_("Results at each point"), each_point if several else [], appendix=True),
-        Section(_("Statistics"), _statistics(dossier, rules), appendix=True),
-        Section(_("Uncertainty budgets"), _budgets(dossier), appendix=True),
+        Section(_("Statistics"), _statistics(dossier, rules), appendix=True, runs_on=True),
+        Section(_("Uncertainty budgets"), _budgets(dossier), appendix=True, runs_on=True),
         causes.appendix(dossier) if wanted(dossier, "causes") else None,
         *chapters(dossier, "annex"),
     ]
@@ -79,18 +70,18 @@ def summary(dossier: Dossier, evaluation: EvaluationRecord) -> Document:
     )
 
 
-def _overview(dossier: Dossier, rules: Rules) -> list[Part]:
+def _overview(dossier: Dossier) -> list[Part]:
     protocol = dossier.protocol
     facts = known(
         (_("Source of the data"), dossier.source),
-        (_("Reference value"), method.reference_title(dossier, rules)),
+        (_("Reference value"), method.reference_title(dossier)),
     )
     return [
         cautions.pulled(dossier),
         *cautions.issued_in_doubt(dossier.justifications),
         front.amendment(dossier),
         *prose(protocol.purpose if protocol else ""),
-        Paragraph(conclusions.headline(dossier)),
+        outcomes.headline(dossier),
         Facts([*(front.basis(dossier, protocol).rows if protocol else ()), *facts, *front.contact(dossier)]),
     ]
 
@@ -127,8 +118,17 @@ def _artifact(dossier: Dossier) -> list[Part]:
 
 
 def _method(dossier: Dossier, rules: Rules) -> list[Part]:
-    way = _("The way to the reference value: {method}.", method=method.reference_title(dossier, rules))
-    return [Paragraph(way), *declarations.traceability(dossier), *method.in_brief(used(dossier), rules)]
+    way = Paragraph(method.reference_words(dossier))
+    return [way, *declarations.traceability(dossier), *method.in_brief(used(dossier), rules)]
+
+
+def _small_print(dossier: Dossier) -> Paragraph:
+    software = _("Computed with bidui, by the formulas of version {version}.", version=formula_version(dossier))
+    if not dossier.evidence_hash:
+        return Paragraph(software, "note")
+    check = _("The evidence bundle can be checked against the hash with “bidui verify”.")
+    hashed = _("Evidence hash (SHA-256): {hash}", hash=dossier.evidence_hash)
+    return Paragraph(Joined((hashed, sentences(software, check)), "\n"), "note")
 
 
 def _statistics(dossier: Dossier, rules: Rules) -> list[Part]:

@@ -11,10 +11,10 @@ from comparison.evaluation.rules import Rules
 from comparison.language import translator
 from comparison.quantities.rounding import EN_LIMIT
 from reports.content.parts import plots
-from reports.content.parts.conclusions import Standing, results_by_standing, standing_of
+from reports.content.parts.conclusions import Grade, grade_of, results_by_grade
 from reports.content.parts.figures import Rounding, count, fixed, probability
 from reports.content.parts.front import LAB_NAME, POINT, UNIT
-from reports.content.parts.points import VERDICT, at_point
+from reports.content.parts.points import LABS_IN_A_CHART, VERDICT, at_point
 from reports.content.parts.reading import (
     by_auto,
     by_subset,
@@ -39,7 +39,7 @@ from reports.writers.layout import width
 _ = translator("reports")
 
 _SHADING = _("Bold and shaded: unsatisfactory. Shaded only: inconclusive or questionable. A dash: no score.")
-_STANDINGS: dict[Standing, Cell] = {
+_GRADES: dict[Grade, Cell] = {
     "unsatisfactory": titled("unsatisfactory"),
     "questionable": titled("questionable"),
     "inconclusive": titled("inconclusive"),
@@ -52,6 +52,9 @@ _WORD = re.compile(r"(?:[（(]?[\u4e00-\u9fff]+[）)]?|[（(]?[^\s\u4e00-\u9fff�
 _NUMBER = re.compile(r"[-−+±(（]*[\d.]+")
 # In ems of a table's type. The last is what 7 points leave beside the verdicts.
 _SCORE_EMS, _HEADING_EMS, _SCORES_EMS = 2.7, 3, 56
+# Up to so many points have a chart each. More stand side by side, so many to a figure.
+_CHARTED_ALONE, _PANELS = 3, 5
+_FEW_LABS = 20
 
 
 def overview(dossier: Dossier, rules: Rules) -> list[Part]:
@@ -65,9 +68,26 @@ def overview(dossier: Dossier, rules: Rules) -> list[Part]:
     ]
 
 
-def at_each_point(dossier: Dossier) -> list[Section]:
+def at_each_point(dossier: Dossier) -> Iterator[Part]:
     points = points_of(dossier)
-    return [Section(_("Point {point}", point=point["point"]), list(at_point(dossier, point))) for point in points]
+    compact = len(points) > _CHARTED_ALONE
+    # Short tables are found by their captions, and three fit on a page.
+    headed = len(points) > 1 and (not compact or len(labs_at(dossier, points)) > _FEW_LABS)
+    yield from _side_by_side(dossier, points) if compact and wanted(dossier, "charts") else ()
+    for point in points:
+        parts = list(at_point(dossier, point, compact=compact))
+        yield from [Section(_("Point {point}", point=point["point"]), parts)] if headed else parts
+
+
+def _side_by_side(dossier: Dossier, points: Sequence[PointRecord]) -> Iterator[Figure]:
+    """The charts of many points, a few to a figure."""
+    labs = labs_at(dossier, points)
+    named = len(labs) <= LABS_IN_A_CHART
+    caption = _("Differences from the reference value, with the results' expanded uncertainties")
+    if not named:
+        caption = _("{caption}, in order of size", caption=caption)
+    for title, part in numbered(caption, list(in_parts(points, _PANELS))):
+        yield Figure(plots.panels(dossier, part, labs if named else ()), title)
 
 
 def _errors(dossier: Dossier) -> Figure | None:
@@ -158,7 +178,7 @@ def _scores(dossier: Dossier, points: Sequence[PointRecord]) -> Iterator[Table]:
     widest = max(width(line) for heading in headings.values() for line in heading.split("\n"))
     names = min(16, max(map(width, labs_at(dossier, points))))
     across = max(1, int((_SCORES_EMS - names) / (max(widest, _SCORE_EMS) + 1.1)))
-    standings = {lab: standing_of(found) for lab, found in results_by_standing(dossier).items()}
+    grades = {lab: grade_of(found) for lab, found in results_by_grade(dossier).items()}
     caption = _("{score} of each laboratory at each point", score=kinds)
     for title, part in numbered(caption, list(in_parts(points, across))):
         cells = [
@@ -169,7 +189,7 @@ def _scores(dossier: Dossier, points: Sequence[PointRecord]) -> Iterator[Table]:
             for point in part
         ]
         rows = [
-            [lab_name(dossier, lab), *(column.get(lab) or "—" for column in cells), _STANDINGS[standings[lab]]]
+            [lab_name(dossier, lab), *(column.get(lab) or "—" for column in cells), _GRADES[grades[lab]]]
             for lab in labs_at(dossier, part)
         ]
         columns = [LAB_NAME, *(Column(headings[point["point"]]) for point in part), VERDICT]

@@ -54,14 +54,18 @@
   sticky: true,
   display(if it.level == 1 { 13.5pt } else { 11.5pt }, it.body),
 )
-#show outline.entry.where(level: 1): set block(above: 0.95em)
+#show outline.entry.where(level: 1): set block(above: 0.8em)
+#show outline.entry.where(level: 2): set block(above: 0.5em)
 
 #let notice(spans) = if spans != () {
   block(width: 100%, inset: 8pt, above: 12pt, below: 12pt, stroke: 0.8pt + colour.red, {
     align(center, text(size: 9.5pt, fill: colour.red, words(spans)))
   })
 }
-#let note(spans) = if spans != () { block(above: 5pt, below: 12pt, text(size: 8.5pt, fill: luma(50), words(spans))) }
+#let note(spans, sticky: false) = if spans != () {
+  set par(leading: 0.35em)
+  block(above: 5pt, below: 12pt, sticky: sticky, text(size: 8.5pt, fill: luma(50), words(spans)))
+}
 #let caption(spans) = align(center, text(size: 9pt, font: if zh { (latin, ..hei) } else { song }, words(spans)))
 
 #let logo = if data.logo != "" { image(bytes(data.logo), format: "svg") }
@@ -72,14 +76,14 @@
   block(above: 10pt, below: 12pt, breakable: not form, sticky: sticky, table(
     columns: (28%, 72%),
     align: horizon,
-    inset: (x: 6pt, y: if form { 8.5pt } else { 5pt }),
+    inset: (x: 6pt, y: if form { 8.5pt } else { 4pt }),
     stroke: 0.4pt + luma(150),
     fill: (x, y) => if x == 0 { colour.shade },
     ..rows.map(((label, value)) => (words(label), words(value))).flatten(),
   ))
 }
 
-#let results(it) = block(above: 13pt, below: 13pt, breakable: it.breakable, {
+#let results(it) = block(above: 13pt, below: 13pt, breakable: it.breakable, sticky: it.sticky, {
   set text(size: it.points * 1pt)
   set par(leading: 0.3em)
   set table.cell(breakable: it.tall)
@@ -89,7 +93,7 @@
   block(stroke: (bottom: 0.9pt + colour.navy), table(
     columns: it.shares.map(share => share * 1fr),
     align: it.centred.map(centred => horizon + if centred { center } else { left }),
-    inset: (x: 0.44em, y: 0.34em),
+    inset: (x: 0.44em, y: 0.27em),
     stroke: (x, y) => (top: rules.at(y, default: 0.25pt + luma(200))),
     table.header(
       table.cell(colspan: it.shares.len(), inset: (top: 0pt, bottom: if it.caption == () { 0pt } else { 6pt }), caption(it.caption)),
@@ -105,7 +109,9 @@
   note(it.note)
 })
 
-#let paragraph(it) = if it.role == "note" { note(it.words) } else if it.role == "notice" { notice(it.words) } else {
+#let paragraph(it) = if it.role == "note" { note(it.words, sticky: it.sticky) } else if it.role == "notice" {
+  notice(it.words)
+} else {
   set par(justify: true)
   set text(cjk-latin-spacing: auto)
   block(width: 100%, sticky: it.sticky, if it.role == "item" {
@@ -193,7 +199,7 @@
   } else if it.kind == "Facts" {
     facts(it.rows, form: it.form, sticky: it.sticky)
   } else if it.kind in ("Figure", "Photo") {
-    block(above: 12pt, below: 14pt, breakable: false, width: 100%, {
+    block(above: 12pt, below: 14pt, breakable: false, sticky: it.sticky, width: 100%, {
       let width = if it.kind == "Figure" { 100% } else { auto }
       align(center, block(below: 5pt, image(bytes(it.svg), format: "svg", width: width)))
       caption(it.caption)
