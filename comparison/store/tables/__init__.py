@@ -6,7 +6,7 @@ from comparison.store.tables.base import Base, Row, new_id, now
 from comparison.store.tables.journal import FailedMail, Notification, TrailEvent
 from comparison.store.tables.outcomes import CorrectiveAction, Edition, Evaluation, Review, StoredDocument
 from comparison.store.tables.outside import OutsideComparison
-from comparison.store.tables.papers import Enclosure, StoredChapters, StoredPresentation
+from comparison.store.tables.papers import Enclosure, SealedPaper, StoredChapters, StoredPresentation, Wording
 from comparison.store.tables.planning import (
     Comment,
     Comparison,
@@ -51,6 +51,7 @@ __all__ = [
     "Revision",
     "Row",
     "SavedSheet",
+    "SealedPaper",
     "StabilityCheck",
     "StoredChapters",
     "StoredDocument",
@@ -59,6 +60,7 @@ __all__ = [
     "Token",
     "TrailEvent",
     "User",
+    "Wording",
     "new_id",
     "now",
 ]

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from sqlalchemy import JSON, ForeignKey, UniqueConstraint
+from sqlalchemy import JSON, ForeignKey, UniqueConstraint, true
 from sqlalchemy.orm import Mapped, mapped_column
 from typing_extensions import TypedDict
 
@@ -28,7 +28,7 @@ class CountedRetest(TypedDict):
 
 
 class StoredStanding(MemberRow):
-    """One lab's standing after one event. A lab has at most one that is `current`, and nothing else is updated.
+    """One lab's standing after one event. A lab has at most one that is `current`, and what it says never changes.
 
     Where an audit withholds the lab's reference values, it holds no En.
     """
@@ -38,6 +38,8 @@ class StoredStanding(MemberRow):
 
     event: Mapped[int]
     current: Mapped[bool]
+    # False from the issue until the wording of its papers is stored, so that a restart takes that work up again.
+    worded: Mapped[bool] = mapped_column(default=False, server_default=true(), index=True)
     # What it stands under: a round's draft or final report, or the lab's notice in an audit.
     edition_id: Mapped[Id | None] = mapped_column(ForeignKey("editions.id"), index=True)
     notice_id: Mapped[Id | None] = mapped_column(ForeignKey("audit_notices.id"))
