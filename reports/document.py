@@ -179,6 +179,7 @@ class Document:
     seal: Words = ""  # Marks the place for the seal on the cover.
     marking: Words = ""  # On every page of a confidential copy.
     ending: Words = ""  # Shows that no page is missing at the end.
+    link: str = ""  # Where whoever holds the paper can check it. A QR code beside the title leads there.
 
     def blocks(self) -> list[Block]:
         """The parts in reading order, with sections, tables, figures and formulas numbered."""

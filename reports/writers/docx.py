@@ -169,11 +169,26 @@ class _Writer:
 
     def title(self, document: Document) -> None:
         self.logo(document.logo)
-        self.add("ShortTitle", self.runs(document.title))
-        self.add("Subtitle", self.runs(document.subject))
+        if document.link:
+            self.title_beside_code(document)
+        else:
+            self.add("ShortTitle", self.runs(document.title))
+            self.add("Subtitle", self.runs(document.subject))
         self.notice(document.notice)
         if document.facts:
             self.facts(Facts(document.facts))
+
+    def title_beside_code(self, document: Document) -> None:
+        name = paragraph("ShortTitle", self.runs(document.title)) + paragraph("Subtitle", self.runs(document.subject))
+        caption = paragraph("Note", self.runs(layout.QR_CAPTION), _CENTRED)
+        table = grid([0.16, 0.68, 0.16], [row([cell(paragraph("Normal", "")), cell(name), cell(caption)])])
+        self.end.addprevious(table)
+        code = self.file.add_paragraph(style="Picture")
+        code.paragraph_format.space_before = code.paragraph_format.space_after = Mm(0)
+        shape = code.add_run().add_picture(io.BytesIO(layout.qr_code(document.link)), width=Mm(layout.QR_MM))
+        shape._inline.docPr.set("descr", document.link)
+        table.xpath(".//w:p")[-1].addprevious(code._p)
+        self.space(2)  # Word would join two tables that touch.
 
     def notice(self, words: Words) -> None:
         if words:

@@ -39,10 +39,12 @@ LOGO_MM = (60, 16)  # The box that a logo is fitted into.
 _PHOTO_HEIGHT_MM = {"JPEG": 95, "PNG": 200}  # A PNG may be a whole page that was scanned.
 _PHOTO_DOTS_PER_MM = 150 / 25.4
 SEAL_MM = 42  # The diameter of an institute's seal.
+QR_MM = 22
 
 NAVY, SHADE, RED = "17365D", "E9EDF2", "9C1C1C"
 TONES = {"bad": "F3D3D0", "doubtful": "FBF0D2"}
 DRAFT, CONTENTS, DATE = _("DRAFT"), _("Contents"), _("Date")
+QR_CAPTION = _("Scan to check")
 CODE_POINT_NOTE = _("A code such as [U+20BB7] is the Unicode number of a rare character that the fonts do not have.")
 
 
@@ -132,6 +134,15 @@ def photo_size(photo: Photo) -> tuple[float, float]:
 def data_url(picture: bytes) -> str:
     kind = "png" if picture.startswith(b"\x89PNG") else "jpeg"
     return f"data:image/{kind};base64,{b64encode(picture).decode()}"
+
+
+def qr_code(link: str) -> bytes:
+    """A link's QR code (ISO/IEC 18004) as a PNG. The page's margin completes its quiet zone."""
+    import segno  # Few documents need it.
+
+    picture = io.BytesIO()
+    segno.make_qr(link, error="m").save(picture, kind="png", scale=12, border=2)
+    return picture.getvalue()
 
 
 def marks(document: Document) -> Words:

@@ -173,11 +173,17 @@
     pagebreak()
   }
 } else {
-  align(center, {
+  let name = align(center, {
     if logo != none { block(below: 10pt, logo) }
     block(below: 10pt, display(19pt, words(data.title)))
     block(below: 14pt, text(size: 12pt, words(data.subject)))
   })
+  if data.link == "" { name } else {
+    let code = link(data.link, image(bytes(data.qr), format: "svg"))
+    // It reaches into the margin above, so that a full page does not run over.
+    let captioned = pad(top: -3mm, stack(spacing: 2pt, code, text(size: 7.5pt, words(data.qr_caption))))
+    block(below: 6pt, grid(columns: (23mm, 1fr, 23mm), align: center + horizon, [], name, captioned))
+  }
   notice(data.notice)
   facts(data.facts)
 }
