@@ -1,6 +1,6 @@
 """Who is calling, and the transactions that routes and pages open for them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
@@ -13,6 +13,7 @@ from comparison.store.database import Database
 from comparison.workflow.access import Act
 from comparison.workflow.accounts import tokens
 from comparison.workflow.actors import Actor
+from comparison.workflow.evaluating.evaluations import EvaluationSummary, prepare_evaluation, store_evaluation
 from comparison.workflow.seats import Seat, take_seat
 
 
@@ -74,3 +75,10 @@ class Visitor:
 
     def writing(self, act: Act = "view") -> AbstractContextManager[Seat]:
         return self._seated(self.caller.writing(), act)
+
+    def evaluate(self, changes: Mapping[str, object], reason: str, version: int | None) -> EvaluationSummary:
+        """Evaluate and store. The computing is done before the lock, which on SQLite every comparison shares."""
+        with self.reading("evaluate") as seat:
+            prepared = prepare_evaluation(seat, changes, reason, version)
+        with self.writing("evaluate") as seat:
+            return store_evaluation(seat, prepare_evaluation(seat, changes, reason, version, prepared))

@@ -77,9 +77,9 @@ class Amendment(bodies.WithReason, editions.AsRead):
 def evaluate(visit: Visit, rules: Changes = None) -> StoredEvaluationView:
     """With no body, under the protocol's rules. Changed rules become a new version of the protocol."""
     asked = rules or RuleChanges()
-    with visit.writing() as seat:
-        stored = evaluations.evaluate_comparison(seat, asked.changes(), asked.reason, asked.version)
-        return StoredEvaluationView.model_validate(stored)
+    stored = visit.evaluate(asked.changes(), asked.reason, asked.version)
+    with visit.reading() as seat:
+        return StoredEvaluationView.model_validate(evaluations.read_evaluation(seat, stored.id))
 
 
 @router.post("/evaluations/trial", **about(_("Try other rules without storing anything"), "evaluate"))

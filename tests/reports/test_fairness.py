@@ -122,7 +122,7 @@ def test_failures_beyond_chance_are_for_the_pilot_and_the_reviewer_even_under_na
 def test_the_reason_for_a_pulled_draft_stays_beside_the_warning_and_is_no_amendment(site):
     home = with_blunder(site)
     site.pilot.post(home + "/redraft", {"reason": "丙计量所 stands by its result"})
-    masked = f"issuing this evaluation: {site.third.get(home)['code']} stands by"
+    masked = "issuing this evaluation: *** stands by"
     for step in (None, "/publish"):
         if step:
             site.pilot.post(home + step)

@@ -90,8 +90,8 @@ def draw_trial(visit: Visit, form: Posted) -> Response:
 
 @router.post("")
 def evaluate(visit: Visit, form: Posted) -> Response:
-    with visit.writing("evaluate") as seat:
+    with visit.reading("evaluate") as seat:
         changes = protocol_form.read_changes(form, protocols.visible_protocol(seat))
-        reason = validate(RuleChanges, {"reason": form.text("reason")}).reason
-        number = evaluations.evaluate_comparison(seat, changes, reason, form.version() or 0)["number"]
+    reason = validate(RuleChanges, {"reason": form.text("reason")}).reason
+    number = visit.evaluate(changes, reason, form.version() or 0).number
     return visit.done(_("Saved as evaluation {number}.", number=number))

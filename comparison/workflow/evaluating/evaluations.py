@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import pandas as pd
@@ -146,38 +147,62 @@ def try_evaluation(seat: Seat, changes: Mapping[str, object]) -> EvaluationRecor
     return Disclosure.of(seat, final=False).evaluation(record)
 
 
-def evaluate_comparison(
-    seat: Seat, changes: Mapping[str, object] | None = None, reason: str = "", version: int | None = None
-) -> StoredEvaluation:
-    """Evaluate the results, and store the evaluation.
+@dataclass(frozen=True)
+class Prepared:
+    """An evaluation that is computed and not yet stored. `head` is the trail's newest hash at that moment."""
+
+    head: str
+    revised: Protocol | None  # With the changed rules, if there are any.
+    reason: str
+    inputs: EvaluationInputs
+    record: EvaluationRecord
+    sha256: str
+
+
+def prepare_evaluation(
+    seat: Seat, changes: Mapping[str, object], reason: str, version: int | None, earlier: Prepared | None = None
+) -> Prepared:
+    """Compute an evaluation. It needs no lock. What an `earlier` one has computed from the same inputs is kept."""
+    seat.require("evaluate")
+    head = trail.head(seat.session, seat.comparison.id)[1]
+    if earlier and earlier.head == head:
+        return earlier
+    require_newest(_("The protocol"), version, seat.comparison.protocol_version)
+    asked = _amended(seat, changes)
+    changed = [name for name in protocols.changed_fields(seat.protocol, asked) if name not in REQUEST_FIELDS]
+    protocols.require_reason(changed, reason)
+    # A bootstrap that the protocol asks for must not outlive the method that allowed it.
+    kept = {name: getattr(seat.protocol, name) for name in REQUEST_FIELDS - {"bootstrap"}}
+    kept["bootstrap"] = asked.bootstrap and seat.protocol.bootstrap
+    revised = asked.model_copy(update=kept) if changed else None
+    inputs = _inputs(seat, asked, UNASKED.keys() - changes.keys())
+    if earlier and earlier.inputs == inputs:
+        return replace(earlier, head=head, revised=revised)
+    record = _compute_or_advise(inputs)
+    sha256 = trail.digest(trail.canonical(SealedEvaluation(inputs=inputs, record=record)))
+    return Prepared(head, revised, reason, inputs, record, sha256)
+
+
+def store_evaluation(seat: Seat, prepared: Prepared) -> EvaluationSummary:
+    """Store an evaluation that was prepared, or prepared again, in this transaction.
 
     Changed rules become a new version of the protocol, and so hold for later evaluations too.
     """
     seat.require("evaluate")
-    require_newest(_("The protocol"), version, seat.comparison.protocol_version)
-    changes = changes or {}
-    asked = _amended(seat, changes)
-    changed = [name for name in protocols.changed_fields(seat.protocol, asked) if name not in REQUEST_FIELDS]
-    protocols.require_reason(changed, reason)
-    inputs = _inputs(seat, asked, UNASKED.keys() - changes.keys())
-    record = _compute_or_advise(inputs)
-    if changed:
-        # A bootstrap that the protocol asks for must not outlive the method that allowed it.
-        kept = {name: getattr(seat.protocol, name) for name in REQUEST_FIELDS - {"bootstrap"}}
-        kept["bootstrap"] = asked.bootstrap and seat.protocol.bootstrap
-        protocols.store_version(seat, asked.model_copy(update=kept), reason)
+    if prepared.revised:
+        protocols.store_version(seat, prepared.revised, prepared.reason)
     evaluation = Evaluation(
         comparison_id=seat.comparison.id,
         number=count(seat.session, all_evaluations(seat)) + 1,
         protocol_version=seat.comparison.protocol_version,
-        inputs=inputs,
-        record=record,
+        inputs=prepared.inputs,
+        record=prepared.record,
     )
     seat.session.add(evaluation)
     seat.session.flush()
     seat.comparison.evaluation_id = evaluation.id
-    seat.record("evaluated", number=evaluation.number, sha256=trail.digest(sealed_evaluation(evaluation)))
-    return read_evaluation(seat, evaluation.id)
+    seat.record("evaluated", number=evaluation.number, sha256=prepared.sha256)
+    return _summary(seat, evaluation)
 
 
 def sealed_evaluation(evaluation: Evaluation) -> str:

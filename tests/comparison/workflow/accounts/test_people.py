@@ -83,7 +83,7 @@ def test_a_user_outside_the_team_is_an_outsider(site):
     assert last_event(site, home) == ("team-set", {"team": [site.alder.login]})
     colleague.post(home + "/submissions", submission("1", "1"), status=404)
     colleague.put(home + "/team", {"team": []}, status=404)
-    site.alder.post(home + "/submissions", submission("1", "1"))
+    site.alder.post(home + "/submissions", submission("-1", "1"))
     for step in ("/close", "/evaluations", "/draft"):
         site.pilot.post(home + step)
     assert (sight(colleague, home), colleague.tasks(), addresses(site)) == ([False] * 3, [], {"alder@lab.example"})
@@ -113,7 +113,7 @@ def test_a_lab_is_masked_under_every_name(site, admin):
     text = ", ".join([site.birch.name, *names]) + " overloaded"
     site.pilot.put(home + "/narrative", {"analysis": text})
     site.pilot.post(home + "/evaluations", {"exclusions": [{"lab": site.birch.name, "reason": text}], "reason": text})
-    site.pilot.post(home + "/draft")
+    site.pilot.post(home + "/draft", {"reason": text})
     report = home + "/report?format=html&lang=en"
     assert text in site.reviewer.get(report).decode()
     seen = site.alder.get(report).decode() + str(site.alder.get(home + "/outcome"))

@@ -1,7 +1,9 @@
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from comparison.workflow.evaluating import evaluations
 from tests.support.site import result, submission
 
 
@@ -168,3 +170,25 @@ def test_a_lab_hears_at_once_that_a_drift_correction_needs_its_date(site):
 def test_a_missing_reason_names_the_rule_in_the_readers_language(site):
     refusal = site.pilot.post(site.comparison("closed") + "/evaluations?lang=zh", {"method": "mean"}, 422)
     assert "参考值" in refusal["errors"][0]["message"]
+
+
+@pytest.mark.parametrize("meanwhile", ["elsewhere", "a text", "a result"])
+def test_others_write_while_an_evaluation_is_computed_and_it_is_never_stale(site, monkeypatch, meanwhile):
+    home, other = site.comparison("closed", method="mean"), site.comparison("open")
+    compute, runs = evaluations.compute, []
+    writes = {
+        "elsewhere": lambda: site.alder.post(other + "/submissions", submission("1.0", "1.0")),
+        "a text": lambda: site.pilot.put(home + "/narrative", {"analysis": "No input of the evaluation"}),
+        "a result": lambda: site.pilot.post(site.member(home, site.third) + "/set-aside", {"reason": "Wrong scale"}),
+    }
+
+    def interrupted(inputs):
+        runs.append(inputs)
+        if len(runs) == 1:
+            with ThreadPoolExecutor(1) as pool:
+                pool.submit(writes[meanwhile]).result()
+        return compute(inputs)
+
+    monkeypatch.setattr(evaluations, "compute", interrupted)
+    reference = float(site.pilot.post(home + "/evaluations")["points"][0]["reference"]["value"])
+    assert (len(runs), reference) == ((2, -1.0625) if meanwhile == "a result" else (1, 0.625))

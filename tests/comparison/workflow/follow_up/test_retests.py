@@ -200,7 +200,8 @@ def test_the_pages_take_a_raw_record(site):
     lab.send(retest + "/entry", typed | {"action": "submit"})
     (again,) = site.third.items(home + "/retests")[0]["results"]
     assert (again["value"], again["U"]) == ("-1.0", first["U"])
-    assert again["En"] == pytest.approx(-0.5 / sqrt(float(first["U"]) ** 2 + 0.25))
+    # The scale is read in steps of 0.5 g, so (2 u_e)² is 4 × 0.5² / 6.
+    assert again["En"] == pytest.approx(-0.5 / sqrt(float(first["U"]) ** 2 + 0.25 + 1 / 6))
     assert "Passed after retest" in lab.text(home + "/retests")
 
 

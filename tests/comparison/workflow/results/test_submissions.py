@@ -17,7 +17,7 @@ def test_decimals_are_kept_as_typed_and_units_convert_exactly(site):
 
 
 def test_a_correction_is_a_new_revision_and_the_newest_is_scored(site):
-    home = site.comparison("open")
+    home = site.comparison("open", method="weighted-mean")
     site.alder.post(home + "/submissions", submission("77.125", "1.0"))
     for lab in site.labs:
         lab.post(home + "/submissions", submission(*RESULTS[lab.name]))
