@@ -32,14 +32,14 @@ def command(file: Path, as_json: bool, language: Language, reading: ReadOptions)
         click.echo(to_json({**record, "results": [_with_numbers(result) for result in record["results"]]}))
         return
     findings = (f"- {finding['message']}" for finding in record["findings"])
-    parts = (
-        _about(record, language),
-        _columns(record, language),
-        _rows(record, language),
-        _results(record, language),
-        "\n".join(findings),
-    )
-    click.echo("\n\n".join(filter(None, parts)))
+    click.echo("\n\n".join(filter(None, (how_it_was_read(record, language), "\n".join(findings)))))
+
+
+def how_it_was_read(record: ReadingRecord, language: Language, *, results: bool = True) -> str:
+    parts = [_about(record, language), _columns(record, language), _rows(record, language)]
+    if results and record["results"]:
+        parts.append(_results(record, language))
+    return "\n\n".join(filter(None, parts))
 
 
 def _with_numbers(result: ResultRow) -> dict[str, object]:

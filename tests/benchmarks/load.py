@@ -46,7 +46,7 @@ def one_round(server, bare, site, labs, bodies):
     return rate, slowest, bare_rate, rate / bare_rate
 
 
-def measure(engine, workers, rounds, folder):
+def measure(engine, workers, rounds, kinds, folder):
     with (
         empty_database(engine, folder) as url,
         empty_database(engine, folder) as bare_url,
@@ -55,7 +55,7 @@ def measure(engine, workers, rounds, folder):
     ):
         site = server.site()
         labs = crowd.add_labs(site, LABS)
-        for kind in crowd.BUDGETS:
+        for kind in kinds:
             bodies = [json.dumps(crowd.lodgement(seed, POINTS, kind)).encode() for seed in range(LABS)]
             # A worker's first requests load code and open connections.
             one_round(server, bare, site, labs[:AT_A_TIME], bodies[:AT_A_TIME])
@@ -70,13 +70,14 @@ def measure(engine, workers, rounds, folder):
 @click.command(help=__doc__)
 @click.option("--rounds", type=click.IntRange(1, 9), default=5, help="The median of so many is printed.")
 @click.option("--workers", type=click.IntRange(1, 8), multiple=True, default=[1, 2])
-def main(rounds, workers):
+@click.option("--kind", "kinds", type=click.Choice(crowd.KINDS), multiple=True, default=crowd.KINDS)
+def main(rounds, workers, kinds):
     print("| Engine | Workers | Submission | Per second | 95 % within, s | Bare route, per second | Share of it |")
     print("|---|--:|---|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         for engine in ENGINES:
             for count in workers:
-                measure(engine, count, rounds, Path(folder))
+                measure(engine, count, rounds, kinds, Path(folder))
     print("\nEvery submission was acknowledged, and found stored exactly once.")
 
 

@@ -62,6 +62,18 @@ def _raw(load, chance):
 BUDGETS = {"general budgets": _general, "raw readings": _raw}
 
 
+KINDS = (*BUDGETS, "whole records")
+
+
+def _record(points, chance):
+    budgets = {f"{load} g": _raw(load, chance)["budget"] for load in loads(points)}
+    rows = [{"point": name, "reading": each["reading"], "weights": each["weights"]} for name, each in budgets.items()]
+    first = next(iter(budgets.values()))
+    return {"repeatability": first["repeatability"], "eccentricity": first["eccentricity"], "points": rows}
+
+
 def lodgement(seed, points, kind="general budgets"):
     chance = random.Random(seed)
+    if kind == "whole records":
+        return {"record": _record(points, chance)}
     return {"results": [{"point": f"{load} g", **BUDGETS[kind](load, chance)} for load in loads(points)]}
