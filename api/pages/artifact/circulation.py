@@ -35,6 +35,7 @@ def circulation_page(visit: Visit, paging: Paged) -> Response:
             route=protocols.visible_protocol(seat).circulation,
             stays=circulation.read_schedule(seat),
             findings=list(check_schedule(seat)),
+            shipments=circulation.list_shipments(seat),
             handovers=circulation.list_handovers(seat, paging),
             progress=progress.read_progress(seat) if seat.may("follow") else None,
             counterparts=list(dict.fromkeys(others)),

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from fastapi import APIRouter, Response
 from fastapi.responses import JSONResponse
 
-from api.pages.entry import drafting, lab_work, posted
+from api.pages.entry import drafting, lab_work
 from api.pages.entry.forms import components
-from api.pages.entry.forms.layout import as_posted, forms_for, laid_out, left_out, rows_in_order
+from api.pages.entry.forms.layout import forms_for, laid_out, left_out, rows_in_order
 from api.pages.entry.forms.trial import CIRCUMSTANCES, Attempt, ticked_attachments, try_form
 from api.pages.entry.forms.typed import TypedForm
 from api.pages.entry.showing import SHOWING, live_figures
@@ -83,7 +83,7 @@ def _form_page(visit: Visit, seat: Seat, start: Start, **context: object) -> Res
         start=start,
         left_out=left_out(form, start.fields),
         revised_at=protocols.read_protocol(seat).created_at,
-        page_key=posted.new_key(),
+        page_key=drafting.new_key(),
         ticked=ticked_attachments(typed),
         record=form.record,
         WAYS=components.WAYS,
@@ -165,7 +165,7 @@ def check(visit: Visit, form: Posted) -> Response:
 def _live_answer(visit: Visit, seat: Seat, form: Posted, protocol: Protocol, attempt: Attempt) -> Response:
     """The figures, faults and findings of a form as it now stands."""
     language = seat.actor.language
-    layout, typed = as_posted(protocol, posted.typed_fields(form))
+    layout, typed = drafting.read_posted(seat, form)
     trial = try_form(layout, typed, attempt)
     figures = live_figures(typed, trial, language)
     typed.errors.pop("results", None)
@@ -195,7 +195,7 @@ def _live_answer(visit: Visit, seat: Seat, form: Posted, protocol: Protocol, att
 
 
 def _files(visit: Visit, seat: Seat, form: Posted, *added: str) -> Response:
-    ticked = [*ticked_attachments(TypedForm(posted.typed_fields(form))), *added]
+    ticked = [*ticked_attachments(TypedForm(drafting.typed_fields(form))), *added]
     return visit.part(seat, "entry/files.html", files=lab_work.own_attachments(seat), ticked=ticked)
 
 

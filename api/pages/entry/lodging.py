@@ -5,8 +5,7 @@ from contextlib import contextmanager, suppress
 
 from fastapi import APIRouter, Response
 
-from api.pages.entry import drafting, lab_work, posted
-from api.pages.entry.forms.layout import as_posted
+from api.pages.entry import drafting, lab_work
 from api.pages.entry.forms.trial import read_form, try_form
 from api.pages.entry.showing import SHOWING
 from api.pages.shell import Form, Posted, Visit
@@ -27,8 +26,7 @@ router = APIRouter(prefix="/entry")
 
 def _checked(seat: Seat, form: Form, *, by_pilot: bool = False) -> tuple[Lodgement, list[CheckedResult]]:
     """The form as a submission with its checked results, or a refusal that names each faulty field."""
-    protocol = protocols.visible_protocol(seat)
-    layout, typed = as_posted(protocol, posted.typed_fields(form))
+    layout, typed = drafting.read_posted(seat, form)
     trial = try_form(layout, typed, lab_work.attempt(seat, by_pilot=by_pilot))
     if trial.lodgement is None:
         raise typed.refusal()
@@ -41,7 +39,7 @@ def _lodging(seat: Seat, form: Form, *, by_pilot: bool = False) -> Iterator[Lodg
 
     The action holds the lock, so the form is tried only after a refusal, to put each fault beside its field.
     """
-    lodgement = read_form(*as_posted(protocols.visible_protocol(seat), posted.typed_fields(form)))
+    lodgement = read_form(*drafting.read_posted(seat, form))
     if lodgement is None:
         lodgement, _results = _checked(seat, form, by_pilot=by_pilot)
     try:
@@ -67,7 +65,7 @@ def _review(visit: Visit, seat: Seat, form: Form, purpose: str, lab: str) -> Res
         purpose=purpose,
         lab=lab,
         reason=form.text("reason"),
-        key=posted.new_key(),
+        key=drafting.new_key(),
         **SHOWING,
     )
 
@@ -85,7 +83,7 @@ def send(visit: Visit, form: Posted) -> Response:
                 return _saved(visit, seat, drafting.save_form(seat, form))
             case "submit":
                 with _lodging(seat, form) as lodgement:
-                    stored = lab_work.submit(seat, lodgement, posted.key_of(form))
+                    stored = lab_work.submit(seat, lodgement, drafting.key_of(form))
                 drafting.end_draft_in(seat, form)
                 return received(visit, stored)
             case "request":
@@ -122,7 +120,7 @@ def enter(visit: Visit, member_id: str, form: Posted) -> Response:
             return _review(visit, seat, form, "enter", lab.name)
         with _lodging(seat, form, by_pilot=True) as lodgement:
             if seat.may("enter-results"):
-                return received(visit, submissions.enter_results(seat, lab.id, lodgement, posted.key_of(form)).id)
+                return received(visit, submissions.enter_results(seat, lab.id, lodgement, drafting.key_of(form)).id)
             changes.change_entered_results(seat, lab.id, _new_request(form, lodgement))
     return visit.done(_("Saved."), to="submissions")
 

@@ -1,17 +1,23 @@
-"""Checked results as the pages show them: the figures beside a form's fields."""
+"""Checked results as the pages show them: the figures beside a form's fields, and a sheet's preview."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
-from api.pages.entry.forms.trial import FormTrial
+from api.pages.entry.forms.layout import laid_out, rows_in_order
+from api.pages.entry.forms.trial import FormTrial, try_form
 from api.pages.shell.figures import beside, digits, exact, places
 from comparison.intake import COLUMN_TITLES
-from comparison.language import translator
+from comparison.language import localized, translator
+from comparison.protocol import Protocol
 from comparison.protocol.records import RECORDS
-from comparison.protocol.records.cells import Cells, Entry
-from comparison.protocol.records.sheet import RUN
+from comparison.protocol.records.cells import Cells, Entry, Fields, within_row
+from comparison.protocol.records.sheet import RUN, SheetRecord
+from comparison.protocol.submission import Submission
+from comparison.sheets.fields import Value
 from comparison.uncertainty.relative import describe_share
 from comparison.uncertainty.shapes import BudgetRecord
 from comparison.weighing.terms import DISTRIBUTIONS, TESTS
+from comparison.workflow.results import revisions
+from comparison.workflow.results.submissions import Trial
 
 _ = translator("pages")
 
@@ -71,3 +77,30 @@ SHOWING = {
     "TESTS": TESTS,
     "describe_share": describe_share,
 }
+
+
+def sample_fields(protocol: Protocol, values: Mapping[str, Value]) -> Fields:
+    """A lab's values by symbol, as the form's fields at the first point."""
+    record = SheetRecord(protocol)
+    first = record.row_cells(values) | {"point": protocol.points[0].name}
+    return record.shared_cells(values) | within_row("results.0", first)
+
+
+def sheet_preview(protocol: Protocol, fields: Mapping[str, str], language: str) -> dict[str, object]:
+    """The form of a sheet that is not stored, as a lab will see it. Fields not its own are ignored."""
+
+    def attempt(submission: Submission) -> Trial:
+        checked = localized(revisions.checked_results(protocol, submission), language)
+        return Trial.model_validate({"results": checked, "findings": []})
+
+    own = {name: text for name, text in fields.items() if name.startswith(("values.", "results."))}
+    form, typed = laid_out(protocol, own | {"form": SheetRecord.name}, language)
+    trial = try_form(form, typed, attempt)
+    return SHOWING | {
+        "protocol": protocol,
+        "record": form.record,
+        "typed": typed,
+        "rows": rows_in_order(protocol, typed),
+        "previewed": {"figures": live_figures(typed, trial, language), "errors": typed.errors},
+        "results": trial.results,
+    }

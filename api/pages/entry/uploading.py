@@ -7,7 +7,7 @@ from typing import cast
 from fastapi import APIRouter, Response
 
 from api.downloads import papers
-from api.pages.entry import lab_work, posted
+from api.pages.entry import drafting, lab_work
 from api.pages.entry.forms.layout import forms_for
 from api.pages.entry.lodging import received
 from api.pages.entry.roles import chosen_options, roles_of
@@ -48,7 +48,7 @@ def _upload(form: Form, *, for_labs: bool) -> Upload:
     # What was said about one file must not be applied to the next.
     if form.text("seen") != trail.digest(upload.original):
         return upload
-    chosen = {name: text for name, text in posted.typed_fields(form).items() if text}
+    chosen = {name: text for name, text in drafting.typed_fields(form).items() if text}
     mapping = {int(name[8:]): point for name, point in chosen.items() if re.fullmatch(r"mapping\.[0-9]{1,9}", name)}
     return replace(upload, options=chosen_options(form), mapping=mapping, add_labs="add_labs" in chosen)
 
@@ -73,7 +73,7 @@ def _preview(visit: Visit, seat: Seat, upload: Upload) -> Response:
         purpose=lab_work.purpose(seat),
         draft=drafts.find_draft(seat),
         seen=trail.digest(upload.original),
-        key=posted.new_key(),
+        key=drafting.new_key(),
         ROWS_SHOWN=ROWS_SHOWN,
         **SHOWING,
     )
@@ -106,7 +106,7 @@ def upload_results(visit: Visit, form: Posted) -> Response:
             return received(visit, entry.confirm_upload(seat, upload, form.text("confirmation")).id)
         if action == "submit":
             return received(
-                visit, uploads.confirm_upload(seat, upload, form.text("confirmation"), posted.key_of(form))[0].id
+                visit, uploads.confirm_upload(seat, upload, form.text("confirmation"), drafting.key_of(form))[0].id
             )
         if action == "edit" and (content := uploads.preview_upload(seat, upload).submissions.get(seat.member.name)):
             fields = lab_work.fields_of(seat, content)
@@ -132,5 +132,5 @@ def import_results(visit: Visit, form: Posted) -> Response:
         upload = _upload(form, for_labs=True)
         if not confirmed:
             return _preview(visit, seat, upload)
-        stored = uploads.confirm_upload(seat, upload, form.text("confirmation"), posted.key_of(form))
+        stored = uploads.confirm_upload(seat, upload, form.text("confirmation"), drafting.key_of(form))
     return visit.done(_("Imported. Laboratories: {count}.", count=len(stored)), to="submissions")

@@ -70,6 +70,8 @@ def _stored(seat: Seat, evaluation_id: str) -> evaluations.StoredEvaluation:
 @router.get("")
 def results_page(visit: Visit, point: str = "", evaluation: str = "") -> Response:
     with visit.reading() as seat:
+        if seat.is_audit:  # Its scores are with the notices.
+            return visit.done(to="")
         record = _stored(seat, evaluation)
         dossier = dossiers.chart_dossier(seat, record)
         shown = outcome(seat, record, dossier, point)

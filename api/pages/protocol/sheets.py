@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Response
 
 from api.downloads import responses
-from api.pages.entry import preview
+from api.pages.entry import showing
 from api.pages.protocol import sheet_form
 from api.pages.shell import Browse, Form, Paged, Posted
 from comparison.errors import InputError, Problem
@@ -33,8 +33,8 @@ def try_sheet(browser: Browse, form: Posted) -> Response:
     protocol = _design(form, "…").protocol()
     fields = {name: form.text(name) for name in form.fields}
     if form.text("_template") and not any(name.startswith("results.") for name in fields):
-        fields = preview.sample_fields(protocol, template(form.text("_template")).sample)
-    context = preview.form_context(protocol, fields, browser.language)
+        fields = showing.sample_fields(protocol, template(form.text("_template")).sample)
+    context = showing.sheet_preview(protocol, fields, browser.language)
     return browser.page(actor, "protocol/sheet_trial.html", zone=None, **context)
 
 

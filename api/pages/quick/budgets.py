@@ -7,9 +7,9 @@ from fastapi import APIRouter, Response
 from fastapi.responses import JSONResponse
 
 import reports
+from api.pages.entry.drafting import typed_fields
 from api.pages.entry.forms.components import WAYS
 from api.pages.entry.forms.layout import rows_in_order
-from api.pages.entry.posted import typed_fields
 from api.pages.entry.roles import chosen_columns, chosen_rows, roles_of
 from api.pages.entry.showing import SHOWING, budget_figures, cell_figures
 from api.pages.quick import typed

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
-from sqlalchemy import Text, cast, delete
+from sqlalchemy import Select, Text, cast, delete
 
 from comparison.errors import Conflict, InputError
 from comparison.language import translator
@@ -13,7 +13,7 @@ from comparison.quantities.validation import Line, Model, Name, Prose
 from comparison.store.choices import Condition, HandoverAction
 from comparison.store.shapes import CitationRecord
 from comparison.store.tables import Handover, Leg, Member
-from comparison.workflow import notifications
+from comparison.workflow import notifications, trail
 from comparison.workflow.editing import EditedVersion
 from comparison.workflow.labs import naming
 from comparison.workflow.labs.contacts import ContactView
@@ -104,6 +104,17 @@ class CheckedHandover(HandoverView):
     accessories: list[str] = Field(description="Those that were there.")
     missing: list[str]
     photographs: list[CitationRecord] = Field(description="Each is an attachment.")
+
+
+class Shipment(View):
+    """The sender's record as its receiver reads it: without remarks or photographs, which could show a reading."""
+
+    lab: str
+    on: date
+    condition: Condition
+    person: str
+    accessories: list[str]
+    missing: list[str]
 
 
 def _legs(seat: Seat) -> Sequence[Leg]:
@@ -245,6 +256,19 @@ def resolve_damage(seat: Seat, handover_id: str, text: str) -> CheckedHandover:
     return CheckedHandover.model_validate(handover)
 
 
+def handovers_in_order(seat: Seat, *, everyones: bool) -> Select[Handover]:
+    return trail.in_order(seat.rows(Handover, everyones=everyones), Handover, "handed-over", "handover")
+
+
+def list_shipments(seat: Seat) -> list[Shipment]:
+    """What others have recorded as sent to a caller that cannot read their records."""
+    if seat.sees_names:
+        return []
+    query = handovers_in_order(seat, everyones=True)
+    sent = query.where(Handover.action == "sent", Handover.counterpart == seat.member.name)
+    return [Shipment.model_validate(handover) for handover in seat.session.scalars(sent)]
+
+
 def list_handovers(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[CheckedHandover]:
     readable = naming.as_caller_reads(seat)
 
@@ -252,7 +276,7 @@ def list_handovers(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[CheckedHando
         resolution = handover.resolution and readable(handover.resolution)
         return CheckedHandover.model_validate(handover).model_copy(update={"resolution": resolution})
 
-    return page_of(seat.session, seat.rows(Handover, everyones=seat.sees_names), paging, view)
+    return page_of(seat.session, handovers_in_order(seat, everyones=seat.sees_names), paging, view)
 
 
 def known_contacts(seat: Seat) -> list[ContactView]:

@@ -1,6 +1,7 @@
 """An organisation limits a comparison to a team of its users. With none named, all its users act."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Annotated
 
 from pydantic import Field
@@ -10,7 +11,7 @@ from sqlalchemy.orm import Session
 from comparison.errors import Forbidden, InputError
 from comparison.language import translator
 from comparison.quantities.validation import Model
-from comparison.store.tables import Member, User
+from comparison.store.tables import Member, TrailEvent, User
 from comparison.store.tables.accounts import Admission, TeamPlace
 from comparison.workflow.accounts import tenures
 from comparison.workflow.accounts.administration import Login
@@ -35,11 +36,19 @@ class NewTeam(Model):
     team: Team
 
 
+class BackupDownload(View):
+    login: str
+    at: datetime
+
+
 class TeamView(View):
     team: list[str]
     colleagues: dict[str, str] = Field(description="The name of each user who may be in the team, by login.")
     may_change: bool = Field(description="An account that a link opened may not, until it is confirmed.")
     acting: list[tenures.TenureView] = Field(description="All who act or have acted for your organisation here.")
+    backups_downloaded: list[BackupDownload] = Field(
+        description="Each time that an administrator took a backup, with every result, before the final report."
+    )
 
 
 def team_of(session: Session, member: Member) -> list[str]:
@@ -63,6 +72,11 @@ def _is_confirmed(seat: Seat) -> bool:
     return seat.session.get_one(User, seat.actor.id).confirmed
 
 
+def _backup_downloads(seat: Seat) -> list[BackupDownload]:
+    events = select(TrailEvent).filter_by(chain=seat.comparison.id, action="backup-downloaded")
+    return [BackupDownload.model_validate(event) for event in seat.session.scalars(events.order_by(TrailEvent.number))]
+
+
 def read_team(seat: Seat) -> TeamView:
     confirmed = _is_confirmed(seat)
     team = team_of(seat.session, seat.member)
@@ -72,6 +86,7 @@ def read_team(seat: Seat) -> TeamView:
         colleagues=users,
         may_change=confirmed,
         acting=tenures.list_tenures(seat),
+        backups_downloaded=_backup_downloads(seat),
     )
 
 

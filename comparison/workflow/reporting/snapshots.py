@@ -64,7 +64,7 @@ _STORED = TypeAdapter(Snapshot)
 
 
 def handovers(seat: Seat, until: datetime | None = None, *, everyones: bool) -> list[Handover]:
-    query = seat.rows(tables.Handover, everyones=everyones)
+    query = circulation.handovers_in_order(seat, everyones=everyones)
     if until:
         query = query.where(tables.Handover.created_at <= until)
     views = map(circulation.CheckedHandover.model_validate, seat.session.scalars(query))

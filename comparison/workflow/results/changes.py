@@ -163,6 +163,7 @@ def _record_request(seat: Seat, lab: Member, new: NewRequest) -> tuple[ChangeReq
     with within("submission"):
         if new.submission:
             new = new.model_copy(update={"submission": standards.labelled(seat, lab.name, new.submission)})
+        revisions.require_measured(seat, new.submission)
         checked = revisions.checked_results(seat.protocol, new.submission, by_pilot=lab is not seat.member)
         attachments.cite(seat, lab, new.submission.attachments if new.submission else ())
     request = seat.add(

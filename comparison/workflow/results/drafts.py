@@ -10,7 +10,7 @@ from sqlalchemy import delete, select
 from comparison.errors import InputError, NotFound
 from comparison.intake.points import identity, nominal_of
 from comparison.language import translator
-from comparison.protocol import Point
+from comparison.protocol import Point, Protocol
 from comparison.quantities.units import compatible, convert
 from comparison.store.tables import Draft, ProtocolVersion
 from comparison.workflow.editing import require_newest
@@ -70,6 +70,16 @@ def read_draft(seat: Seat) -> DraftView:
     if draft is None:
         raise NotFound(_("There is no saved draft."))
     return draft
+
+
+def protocol_then(seat: Seat, version: int | None, saved_at: datetime | None = None) -> Protocol:
+    """The protocol under which a lab typed: the version that its page showed, else the one in force when it saved."""
+    if version == seat.comparison.protocol_version or not (version or saved_at):
+        return seat.protocol
+    then = ProtocolVersion.version == version if version else ProtocolVersion.created_at <= saved_at
+    query = select(ProtocolVersion.id).filter_by(comparison_id=seat.comparison.id).where(then)
+    found = seat.session.scalar(query.order_by(ProtocolVersion.version.desc()).limit(1))
+    return stored_protocol(seat.session, found) if found else seat.protocol
 
 
 def renamed_points(seat: Seat, names: Iterable[str]) -> dict[str, str]:

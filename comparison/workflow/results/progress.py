@@ -14,7 +14,7 @@ from comparison.quantities.validation import Model, Reason
 from comparison.store.tables import Handover, Member, now
 from comparison.workflow import notifications
 from comparison.workflow.access import Access
-from comparison.workflow.artifact.circulation import UNRESOLVED, CheckedHandover
+from comparison.workflow.artifact.circulation import UNRESOLVED, CheckedHandover, handovers_in_order
 from comparison.workflow.results.completeness import missing_attachments
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_from
@@ -88,7 +88,7 @@ def lab_progress(access: Access, lab: Member) -> LabProgress:
 def _whereabouts(seat: Seat, handovers: list[Handover]) -> Whereabouts:
     if not handovers:
         return Whereabouts(state="held", lab=seat.comparison.pilot, since=None)
-    last = max(handovers, key=lambda handover: (handover.on, handover.created_at))
+    last = max(reversed(handovers), key=lambda handover: handover.on)
     # The sender may fill in its record after the receiver has.
     arrival = (last.counterpart, "received", last.lab, last.on)
     if last.action == "received":
@@ -108,9 +108,11 @@ def read_progress(seat: Seat, paging: Paging = FIRST_PAGE, order: Order = "roste
     if seat.protocol.required_attachments:
         missing = missing_attachments(seat, seat.labs())
         labs = [lab.model_copy(update={"missing_attachments": missing[lab.id]}) for lab in labs]
-    handovers = list(seat.session.scalars(seat.rows(Handover, everyones=True)))
+    handovers = list(seat.session.scalars(handovers_in_order(seat, everyones=True)))
     damage = (
-        seat.session.scalars(seat.rows(Handover, everyones=True).where(UNRESOLVED)).all() if seat.sees_names else []
+        seat.session.scalars(handovers_in_order(seat, everyones=True).where(UNRESOLVED)).all()
+        if seat.sees_names
+        else []
     )
     return Progress(
         artifact=_whereabouts(seat, handovers),

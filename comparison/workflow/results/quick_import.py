@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from sqlalchemy.orm import Session
 
-from comparison.errors import InputError, Problem
+from comparison.errors import InputError, Problem, within
 from comparison.evaluation import Rules
 from comparison.evaluation.inputs.stated import with_stated_figures
 from comparison.intake import Table
@@ -48,6 +48,8 @@ def keep_as_comparison(
     cited = attachments.cite(seat, seat.member, [original.id])
     seat.record("results-imported", labs=list(lodgements), attachments=cited)
     for lab in seat.labs():
+        with within(lab.name):
+            revisions.require_measured(seat, lodgements[lab.name])
         revisions.store_revision(seat, lab, lodgements[lab.name], by_pilot=True)
     return seat.comparison.id
 

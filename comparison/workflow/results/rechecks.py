@@ -10,7 +10,7 @@ from comparison.protocol import MAX_POINTS
 from comparison.quantities.validation import Model, Name
 from comparison.store.choices import RecheckOutcome
 from comparison.store.tables import Recheck
-from comparison.workflow import notifications
+from comparison.workflow import notifications, trail
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_of
 
@@ -57,4 +57,5 @@ def confirm_figures(seat: Seat, recheck_id: str) -> RecheckView:
 
 
 def list_rechecks(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[RecheckView]:
-    return page_of(seat.session, seat.rows(Recheck, everyones=seat.sees_names), paging, RecheckView.model_validate)
+    query = trail.in_order(seat.rows(Recheck, everyones=seat.sees_names), Recheck, "recheck-asked", "recheck")
+    return page_of(seat.session, query, paging, RecheckView.model_validate)

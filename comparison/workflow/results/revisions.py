@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
+from datetime import timedelta
 from typing import TypeVar, get_args
 
 from pydantic import Field
@@ -107,6 +108,12 @@ def formula_version(stored: SealedRevision | EvaluationInputs | EvaluationRecord
             )
         )
     return version
+
+
+def require_measured(seat: Seat, submission: Submission | None) -> None:
+    """Refuse a date of measurement that is yet to come. The lab may be in a time zone that is a day ahead."""
+    if submission and submission.measured_on and submission.measured_on > seat.today + timedelta(days=1):
+        raise InputError(_("is a day that is yet to come"), "measured_on")
 
 
 def checked_results(

@@ -96,6 +96,7 @@ def acknowledgement(seat: Seat, revision: Revision) -> Acknowledgement:
 def try_results(seat: Seat, submission: Submission, *, by_pilot: bool = False) -> Trial:
     """A dry run. It draws on the caller's data and the protocol alone, and stores nothing."""
     seat.require("prepare")
+    revisions.require_measured(seat, submission)
     if not by_pilot:
         submission = standards.labelled(seat, seat.member.name, submission)
     checked = revisions.checked_results(seat.protocol, submission, by_pilot=by_pilot)
@@ -160,6 +161,7 @@ def admit(
     if not looked and (repeated := _repeated(seat, seat.member, lodgement)):
         return repeated
     require_free_to_revise(seat)
+    revisions.require_measured(seat, lodgement)
     # The schedule labels the results, and may have changed too.
     if checked and checked.protocol_id == seat.comparison.protocol_id and not seat.protocol.artifacts:
         return checked
@@ -209,6 +211,7 @@ def enter_results(seat: Seat, member_id: str, lodgement: Lodgement, key: str | N
     if repeated := _repeated(seat, lab, lodgement, by_pilot=True):
         return repeated
     require_enterable(seat, lab, lodgement)
+    revisions.require_measured(seat, lodgement)
     return acknowledgement(seat, revisions.store_revision(seat, lab, lodgement, key=key, by_pilot=True))
 
 
@@ -236,9 +239,10 @@ def list_submissions(
     seat: Seat, paging: Paging = FIRST_PAGE, *, lab_id: str | None = None, current: bool = False
 ) -> Page[SubmissionView]:
     """Every revision that the caller may see, oldest first."""
-    # Windows' clock can give two revisions in one batch the same time.
-    order = (Revision.created_at, Revision.number, Revision.id)
-    query = seat.rows(Revision, everyones=seat.sees_results).order_by(None).order_by(*order)
+    # A clock can be set back, so the order is that of their events.
+    query = (
+        seat.rows(Revision, everyones=seat.sees_results).order_by(None).order_by(Revision.receipt["event"].as_integer())
+    )
     if lab_id is not None:
         query = query.where(Revision.member_id == checked_id(lab_id))
     if current:

@@ -134,6 +134,7 @@ def _read(seat: Seat, upload: Upload) -> _Reading:
             elif record["format"] == "form":
                 _require_own_form(seat, named)
             reading.lodgements[name] = standards.labelled(seat, name, validate(Lodgement, data))
+            revisions.require_measured(seat, reading.lodgements[name])
             checked = revisions.checked_results(protocol, reading.lodgements[name])
         except (InputError, Conflict) as refusal:
             reading.problems += [_placed(problem, name, data) for problem in refusal.problems]

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 from lxml import html
 
-from api.pages.entry.preview import form_context, sample_fields
+from api.pages.entry.showing import sample_fields, sheet_preview
 from api.pages.shell.templates import render
 from comparison.evidence.verification import verify_bundle
 from comparison.protocol.requirements import Requirements
@@ -65,7 +65,7 @@ def test_a_draft_and_a_submission_open_again_with_their_runs_and_components(site
 def test_each_template_gives_in_its_form_what_its_budget_gives(site):
     for name in template_names():
         protocol = protocol_of(templated(name))
-        context = form_context(protocol, sample_fields(protocol, template(name).sample), "zh")
+        context = sheet_preview(protocol, sample_fields(protocol, template(name).sample), "zh")
         direct = compute_budget(parse_budget({"kind": "sheet", "sheet": name, "values": template(name).sample_values}))
         (result,) = context["results"]
         assert (float(result.value), float(result.U)) == pytest.approx(
@@ -89,7 +89,7 @@ def test_the_pilot_may_give_a_value_for_each_run(site):
 
 def test_a_preview_shows_its_faults(site):
     protocol = protocol_of(gauge())
-    context = form_context(protocol, sample_fields(protocol, {"p": [Decimal(1), "x"]}), "en")
+    context = sheet_preview(protocol, sample_fields(protocol, {"p": [Decimal(1), "x"]}), "en")
     page = html.fromstring(render("entry/sheet_preview.html", "en", context).decode())
     marked = page.xpath("//small[@class='problem']/preceding-sibling::input/@name")
     assert marked == ["values.Us", "results.0.runs.1.values.p"]

@@ -13,10 +13,15 @@ from comparison.protocol import Point, Protocol
 from comparison.protocol.records import records_for
 from comparison.protocol.records.cells import Fields, within_row
 from comparison.protocol.records.sheet import SheetRecord
+from comparison.protocol.submission import Circumstances
 
 _ = translator("pages")
 
+OUTDATED = _("The protocol has changed since this form was opened. Save a draft, then reload the page.")
 _IN_RESULT = re.compile(r"results\.([0-9]{1,6})\.(.+)")
+POINT_OF_ROW = re.compile(r"results\.[0-9]+\.point")
+# How the names begin of all fields but the figures that the points share.
+_WITHOUT_UNIT = ("results.", "attachments.", "form", "fingerprint", "protocol_version", *Circumstances.model_fields)
 # The cells that a blank form fills in.
 _PROPOSED = ("point", "k", "weights", "name", "way")
 
@@ -42,7 +47,7 @@ def as_posted(protocol: Protocol, fields: Mapping[str, str]) -> tuple[Form, Type
     by_row = {f"results.{index}": point.name for index, point in enumerate(protocol.points)}
     names = {typed.fields.setdefault(f"{row}.point", by_row.get(row, "")) for row in typed.rows("results")}
     if form is None or not names <= {point.name for point in form.points} or _is_for_another_sheet(form, typed):
-        raise Conflict(_("The protocol has changed since this form was opened. Save a draft, then reload the page."))
+        raise Conflict(OUTDATED)
     return form, typed
 
 
@@ -69,6 +74,41 @@ def left_out(form: Form, fields: Mapping[str, str]) -> dict[str, list[str]]:
         if point not in present and any(key not in _PROPOSED for key, _text in cells):
             texts[point] = [text for key, text in cells if key not in ("point", "way", "awaits")]
     return texts
+
+
+def _units(form: Form, point: Point) -> dict[str, str]:
+    """The units in which a form reads the bare numbers at a point."""
+    if not isinstance(form.record, SheetRecord):
+        return {"": form.record.unit_at(point) if form.record else point.unit}
+    typed = {each.symbol: each.unit for each in form.record.plan.definition.inputs if each.by == "lab"}
+    return typed | {"": point.unit, "of the sheet": form.record.unit_at(point)}
+
+
+def former_units(then: Protocol, now: Protocol, form_name: str, renamed: Mapping[str, str]) -> dict[str, str]:
+    """The units that a form had at each point whose units have changed since, by the point's name of that time."""
+    old, new = forms_for(then).get(form_name), forms_for(now).get(form_name)
+    if not (old and new):
+        return {}
+    present, changed = {point.name: _units(new, point) for point in new.points}, {}
+    for point in old.points:
+        units = present.get(renamed.get(point.name, point.name), {})
+        if former := [unit for key, unit in _units(old, point).items() if units.get(key, unit) != unit]:
+            changed[point.name] = ", ".join(dict.fromkeys(former))
+    return changed
+
+
+def set_apart(fields: Fields, former: Mapping[str, str]) -> Fields:
+    """Put what was typed in a former unit under a point that no form has, so that it is listed and never read."""
+    if not former:
+        return fields
+    rows = {
+        name: f"{point} / {former[point]}"
+        for name, point in fields.items()
+        if POINT_OF_ROW.fullmatch(name) and point in former
+    }
+    shared = {name: text for name, text in fields.items() if not name.startswith(_WITHOUT_UNIT)}
+    kept = {name: text for name, text in fields.items() if name not in shared}
+    return kept | rows | within_row("results.999999", shared | {"point": f"… / {next(iter(former.values()))}"})
 
 
 def laid_out(protocol: Protocol, fields: Mapping[str, str], language: str) -> tuple[Form, TypedForm]:

@@ -1,7 +1,7 @@
 """Opening, cancelling and submitting a retest."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from sqlalchemy import func, select
 
@@ -171,9 +171,7 @@ def _require_new_measurement(seat: Seat, retest: Retest, submission: Submission)
     if submission.measured_on < first_day:
         message = _("a retest is a new measurement, made on or after {day}", day=first_day.isoformat())
         raise InputError(message, "measured_on")
-    # The lab may be in a time zone that is a day ahead.
-    if submission.measured_on > seat.today + timedelta(days=1):
-        raise InputError(_("is a day that is yet to come"), "measured_on")
+    revisions.require_measured(seat, submission)
 
 
 def require_complete(seat: Seat, retest: Retest, submission: Submission) -> None:
