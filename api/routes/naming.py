@@ -22,8 +22,21 @@ def with_plain_names(description: Description) -> Description:
     renamed: Description = json.loads(_REFERENCE.sub(lambda found: targets[found[0]], json.dumps(description)))
     schemas = renamed["components"]["schemas"]
     renamed["components"]["schemas"] = {names[old]: schemas[old] | {"title": names[old]} for old in names}
+    for schema in schemas.values():
+        _put_d_last(schema)
     _name_operations([operation for path in renamed["paths"].values() for operation in path.values()])
     return renamed
+
+
+def _put_d_last(schema: dict[str, Any]) -> None:
+    """openapi-python-client calls the object that it reads `d`, and loses it on reading a key of that name.
+
+    It reads the required keys first, and then the others in their order.
+    """
+    if "d" in schema.get("properties", {}):
+        schema["properties"]["d"] = schema["properties"].pop("d")
+        if "d" in schema.get("required", ()):
+            schema["required"].remove("d")
 
 
 def _name_operations(operations: list[dict[str, Any]]) -> None:

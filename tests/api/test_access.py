@@ -148,6 +148,8 @@ RULES = {
     f"POST {C}/attachments": Rule(participant="ocf", options=FILE),
     f"GET {C}/attachments/{{attachment_id}}": MEMBERS,
     f"DELETE {C}/attachments/{{attachment_id}}": Rule(participant="ocf"),
+    f"GET {C}/form": Rule(pilot="pocf", participant="poc"),
+    f"GET {C}/my-result": Rule(participant="pocdf"),
     f"GET {C}/entry-form": Rule(pilot="pocf", participant="poc"),
     f"POST {C}/uploads/preview": Rule(pilot="pocf", participant="poc", options=FILE),
     f"POST {C}/uploads": Rule(participant="o", options=FILE | {"data": {"confirmation": "unseen"}}),
@@ -200,6 +202,7 @@ RULES = {
     f"POST {C}/retests/{{retest_id}}/submissions": Rule(participant="f", body=RESULT),
     f"PUT {C}/retests/{{retest_id}}/saved-draft": Rule(participant="f", body={"content": {}}),
     f"GET {C}/retests/{{retest_id}}/saved-draft": Rule(participant="f"),
+    f"GET {C}/retests/{{retest_id}}/form": Rule(participant="f"),
     f"GET {C}/retests/{{retest_id}}/entry-form": Rule(participant="f"),
     f"POST {C}/retests/{{retest_id}}/uploads/preview": Rule(participant="f", options=FILE),
     f"POST {C}/retests/{{retest_id}}/uploads": Rule(

@@ -8,7 +8,7 @@ from tests.support.audits import open_audit
 from tests.support.sheets import gauge
 from tests.support.site import submission
 
-SCORES = ("reference", "reference_U", "d", "U_d", "En", "verdict")
+SCORES = ("reference", "reference_U", "deviation", "deviation_U", "En", "verdict")
 
 
 def test_scores_come_with_the_draft_and_go_when_it_is_withdrawn(site):
@@ -48,7 +48,7 @@ def test_an_audit_tells_what_its_notice_does(site, verdict_only, figures):
     assert (answer["outcome"], answer["final"], result["verdict"]) == ("failed", True, "unsatisfactory")
     # En = 2.5 / √(1 + 0.75²)
     assert (result["reference"], result["En"]) == pytest.approx(figures)
-    assert (result["d"] is None) == verdict_only
+    assert (result["deviation"] is None) == verdict_only
 
 
 def test_a_retest_has_its_form_takes_a_record_and_then_counts(site):

@@ -32,8 +32,8 @@ class OwnResult(View):
     retest: int | None = Field(None, description="The number of the retest that gave it. Null for a first result.")
     reference: str | None = Field(None, description="The reference value.")
     reference_U: float | None = None
-    d: float | None = Field(None, description="The difference from it, after any adjustment for drift or a loop.")
-    U_d: float | None = None
+    deviation: float | None = Field(None, description="d, after any adjustment for drift or a loop.")
+    deviation_U: float | None = None
     En: float | None = None
     verdict: Verdict | None = None
 
@@ -105,7 +105,7 @@ def _first_scores(seat: Seat, standing: StoredStanding) -> dict[str, Mapping[str
     for point in record["points"]:
         for own in (result for result in point["results"] if result["lab"] == label):
             reference = {"reference": point["reference"]["value"], "reference_U": point["reference"]["U"]}
-            told = {} if withheld else reference | {"d": own["d"], "U_d": own["U_d"], "En": own["En"]}
+            told = {} if withheld else reference | {"deviation": own["d"], "deviation_U": own["U_d"], "En": own["En"]}
             scores[point["point"]] = {**told, "verdict": own["verdict"]}
     return scores
 
@@ -114,4 +114,5 @@ def _retested(seat: Seat, retest: Retest) -> Iterator[OwnResult]:
     view = reading.retest_view(seat, retest)
     references = {each["point"]: {"reference": each["value"], "reference_U": each["U"]} for each in view.references}
     for result in view.results:
-        yield OwnResult.model_validate({**dict(result), **references.get(result.point, {}), "retest": retest.number})
+        scores = {"retest": retest.number, "deviation": result.d, "deviation_U": result.U_d}
+        yield OwnResult.model_validate({**dict(result), **references.get(result.point, {}), **scores})
