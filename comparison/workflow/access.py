@@ -256,7 +256,8 @@ class Access:
             roles.add("reviewer")
         allowed = _OTHERWISE_IN_AN_AUDIT.get(act, PERMISSIONS[act]) if self.is_audit else PERMISSIONS[act]
         known = AUDIT_PHASES if self.is_audit else PHASES
-        phases = [phase for phase in known if any(phase in allowed.get(role, ()) for role in roles)]
+        granted = {phase for role in roles for phase in allowed.get(role, ())}
+        phases = [phase for phase in known if phase in granted]
         if act in _AS_FOR_A_DRAFT and self.comparison.draft_amendment_id and "draft" in phases:
             phases.append("final")
         return phases

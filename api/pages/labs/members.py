@@ -17,9 +17,16 @@ from comparison.workflow.definition import protocols
 from comparison.workflow.labs import contacts, invitations, members, roster, teams
 from comparison.workflow.oversight import history
 from comparison.workflow.results import progress, rechecks, reminders
+from comparison.workflow.seats import Seat
 
 _ = translator("pages")
 router = APIRouter(prefix=COMPARISON + "/members")
+
+
+def _absent_organiser(seat: Seat) -> str:
+    """The organising body that the protocol names, unless it is a member."""
+    name = seat.protocol.organiser
+    return "" if name in {member.name for member in seat.members()} else name
 
 
 @router.get("")
@@ -35,6 +42,7 @@ def members_page(visit: Visit) -> Response:
             labs=list(zip(roster.whole_roster(seat), standing, strict=True)),
             overdue={lab.id: lab for lab in reminders.list_overdue(seat)} if seat.may("remind") else {},
             reviewers=[member for member in seat.members() if member.role == "reviewer"],
+            organiser=_absent_organiser(seat),
             organisations=every(directory) if seat.may("invite") and seat.actor.organizer else [],
         )
 

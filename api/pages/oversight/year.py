@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session
 
 from api.downloads import oversight
 from api.downloads.responses import Format
-from api.pages.shell import Browse, Paged, Posted, Visit
+from api.pages.shell import Browse, Paged, Posted, Visit, figures
 from api.pages.shell.navigation import COMPARISON, address
 from api.routes.calls import Search
 from comparison.errors import InputError
@@ -24,6 +24,7 @@ router = APIRouter()
 
 ChosenYear = Annotated[int | None, Query(ge=0, le=9999)]
 LABS_A_PAGE = 50
+_TONES = {"passed": "good", "failed": "bad", "undecided": "doubt"}
 
 
 def record_address(row: Participation) -> str:
@@ -42,6 +43,14 @@ def matter_address(matter: matters.Matter) -> str:
     return address(matter.comparison_id, f"cases/{matter.lab_id}" if matter.scheme == "audit" else "report")
 
 
+def _cell(row: Participation | None) -> tuple[str, str, str]:
+    """The address, style and text of one lab's outcome in one project."""
+    if row is None or row.outcome is None:
+        return "", "", ""
+    style = _TONES[row.outcome] + ("" if row.final else " draft")
+    return record_address(row), style, figures.en(row.En) + (" ↻" if row.after_retest else "")
+
+
 def board(session: Session, actor: Actor, year: int | None, paging: Paging, search: str = "") -> dict[str, object]:
     """What oversight/board.html shows."""
     known = Participations(session, actor, illustrative=True)
@@ -49,15 +58,17 @@ def board(session: Session, actor: Actor, year: int | None, paging: Paging, sear
     matching = [lab for lab in found.labs if search.casefold() in lab.name.casefold()]
     labs = page_from(matching, Paging(offset=paging.offset, limit=LABS_A_PAGE))
     scored = {project for lab in labs.items for project in lab.by_project}
+    columns = [(number, each) for number, each in enumerate(found.projects, 1) if each.id in scored]
     ids = {each.id for each in found.projects}
     return {
         "year": found,
         "labs": labs,
-        "columns": [(number, each) for number, each in enumerate(found.projects, 1) if each.id in scored],
+        "columns": columns,
+        "matrix": [(lab, [_cell(lab.by_project.get(each.id)) for _number, each in columns]) for lab in labs.items],
+        "tones": _TONES,
         "matters": matters.of_year(known, ids),
         "publishable": any(each.id in ids for each in circular.publishable(known)),
         "search": search,
-        "record_address": record_address,
         "matter_address": matter_address,
         "KIND_TITLES": matters.KIND_TITLES,
         "STATUS_TITLES": matters.STATUS_TITLES,

@@ -132,6 +132,15 @@
     }
   });
 
+  // A box that belongs to a name shows once there is one. A name from the field's list ticks it, and any other clears it.
+  document.addEventListener("input", ({ target }) => {
+    const box = target.dataset.ticks && target.form.querySelector(`[type=checkbox][name=${target.dataset.ticks}]`);
+    if (!box) return;
+    const name = target.value.trim();
+    box.closest("[data-confirm-ticked]").hidden = !name;
+    box.checked = [...target.list.options].some((option) => option.value === name);
+  });
+
   document.addEventListener("input", ({ target }) => {
     if (!target.dataset.confirmFilled) return;
     if (target.value.trim()) target.form.dataset.confirm = target.dataset.confirmFilled;

@@ -33,6 +33,9 @@ class Definition(Protocol):
 
     participants: list[Name] = Field([], max_length=members.MAX_MEMBERS)
     reviewers: list[Name] = Field([], max_length=50)
+    organiser_reviews: bool = Field(
+        False, description="`organiser` is the name of an organisation here, which becomes a reviewer."
+    )
     roster: list[RosterEntry] = Field(
         [], max_length=members.MAX_MEMBERS, description="The members' contacts and the labs' order. It adds no member."
     )
@@ -108,6 +111,8 @@ def define_comparison(session: Session, actor: Actor, definition: Definition) ->
         members.enrol(seat, definition.participants, "participant")
     with within("reviewers"):
         members.enrol(seat, definition.reviewers, "reviewer")
+    if definition.organiser_reviews:
+        _name_organiser(seat, definition)
     roster.carry_over(seat, definition.roster)
     if seat.is_audit:
         _store_audit(seat, definition)
@@ -117,6 +122,18 @@ def define_comparison(session: Session, actor: Actor, definition: Definition) ->
     else:
         protocols.store_version(seat, definition, "")
     return comparison_view(seat)
+
+
+def _name_organiser(seat: Seat, definition: Definition) -> None:
+    """Make the organising body a reviewer. Its name alone never does, since a reviewer reads every result."""
+    if not definition.organiser:
+        raise InputError(_("name the organising body that is to be a reviewer"), "organiser")
+    if definition.organiser in (*definition.reviewers, seat.member.name):
+        return
+    try:
+        members.enrol(seat, [definition.organiser], "reviewer")
+    except InputError as error:
+        raise InputError(error.problems[0].message, "organiser") from None
 
 
 def _store_audit(seat: Seat, definition: Definition) -> None:

@@ -4,10 +4,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from pydantic import Field
-from sqlalchemy import ColumnElement, Row, Select, and_, func, null, or_, select
+from sqlalchemy import ColumnElement, Select, and_, case, func, null, or_, select
 from sqlalchemy.orm import Session
 
 from comparison.dossier.standing import Outcome, Standing, remarks_on
@@ -110,6 +110,28 @@ class Participation(View):
     corrective_action: OwedCorrection | None = Field(description="The one under way, or else the last.")
 
 
+class _Row(NamedTuple):
+    """What is read of one lab. Thousands of mapped objects would take several times as long."""
+
+    comparison_id: str
+    lab_id: str
+    lab: str
+    organisation_id: str
+    organisation: str
+    withdrawn: bool
+    revision: int
+    extension: datetime | None
+    first_submitted_at: datetime | None
+    outcome: Outcome | None
+    after_retest: bool | None
+    issued_at: datetime | None  # Of a draft, or of the lab's first notice in an audit.
+    point: str | None
+    En: float | None
+    U: float | None
+    unit: str | None
+    record: Standing | None
+
+
 class Participations:
     """One caller's projects and their labs, from a fixed number of queries.
 
@@ -157,20 +179,23 @@ class Participations:
     def with_results(self, projects: Collection[Project] | None = None) -> ColumnElement[bool]:
         """As `visible`, less the labs whose standing, retests, corrective actions and appeals are closed to it."""
         chosen = self.projects.values() if projects is None else projects
-        readable = Member.comparison_id.in_([each.id for each in chosen if each.sees_results])
-        return and_(self.visible(chosen), or_(readable, Member.organisation_id == self.actor.organisation_id))
+        return and_(self.visible(chosen), self._readable(chosen))
+
+    def _readable(self, projects: Collection[Project]) -> ColumnElement[bool]:
+        everyones = Member.comparison_id.in_([each.id for each in projects if each.sees_results])
+        return or_(everyones, Member.organisation_id == self.actor.organisation_id)
 
     def rows(self, where: ColumnElement[bool], *, remarks: bool = True) -> list[Participation]:
         """The rows that meet a condition which includes `visible`. Without remarks, no standing's record is opened."""
-        return self._read(_query(where, remarks=remarks))
+        return self._read(self._query(where, remarks=remarks))
 
     def page(self, where: ColumnElement[bool], paging: Paging) -> Page[Participation]:
         total = count(self.session, select(Member.id).where(where))
-        rows = self._read(_query(where, remarks=True).offset(paging.offset).limit(paging.limit))
+        rows = self._read(self._query(where, remarks=True).offset(paging.offset).limit(paging.limit))
         return Page(items=rows, total=total, **paging.model_dump())
 
     def _read(self, query: Select[*tuple[Any, ...]]) -> list[Participation]:
-        rows = self.session.execute(query).all()
+        rows = [_Row._make(row) for row in self.session.connection().execute(query)]
         ids = {row.comparison_id for row in rows}
         owed, retests = self._corrections(ids), self._retests(ids)
         return [self._participation(row, owed, retests) for row in rows]
@@ -193,27 +218,12 @@ class Participations:
         return {lab: LastRetest(number=number, status=status) for lab, number, status in rows}
 
     def _participation(
-        self, row: Row[*tuple[Any, ...]], owed: dict[str, OwedCorrection], retests: dict[str, LastRetest]
+        self, row: _Row, owed: dict[str, OwedCorrection], retests: dict[str, LastRetest]
     ) -> Participation:
-        project = self.projects[row.comparison_id]
-        facts = dict(zip(_LAB_FIELDS, row, strict=False))
-        if row.outcome and (project.sees_results or row.id == project.access.member.id):
-            standing = {
-                "outcome": row.outcome,
-                "final": project.is_final,
-                "issued_on": _issued_on(project, row.noticed_at, row.decided_at),
-                "after_retest": row.after_retest,
-                "point": row.worst_point,
-                "En": row.worst_En,
-                "U": row.worst_U,
-                "unit": row.unit,
-                "remarks": self._remarks(row.record),
-                "retest": retests.get(row.id),
-                "corrective_action": owed.get(row.id),
-            }
-        else:
-            standing = _NO_STANDING
+        project, decided = self.projects[row.comparison_id], row.outcome is not None
+        remarks = remarks_on(row.record) if row.record else ()
         return Participation(
+            comparison_id=project.id,
             number=project.number,
             title=project.title,
             item=project.item,
@@ -221,22 +231,46 @@ class Participations:
             scheme=project.scheme,
             phase=project.phase,
             illustrative=project.illustrative,
+            lab=row.lab,
+            lab_id=row.lab_id,
+            organisation=row.organisation,
+            organisation_id=row.organisation_id,
             status=status_of(project.access, cast(Member, row)),  # The row has the columns that it reads.
-            **facts,
-            **standing,
+            outcome=row.outcome,
+            final=decided and project.is_final,
+            issued_on=_issued_on(project, row) if decided else None,
+            after_retest=bool(row.after_retest),
+            point=row.point,
+            En=row.En,
+            U=row.U,
+            unit=row.unit,
+            remarks=[remark.text(self.actor.language) for remark in remarks],
+            retest=retests.get(row.lab_id) if decided else None,
+            corrective_action=owed.get(row.lab_id) if decided else None,
         )
 
-    def _remarks(self, record: Standing | None) -> list[str]:
-        return [remark.text(self.actor.language) for remark in remarks_on(record)] if record else []
-
-
-_LAB_FIELDS = ("lab_id", "comparison_id", "lab", "organisation_id", "organisation")
-_NO_STANDING: dict[str, Any] = {
-    **dict.fromkeys(("outcome", "issued_on", "point", "En", "U", "unit", "retest", "corrective_action")),
-    "final": False,
-    "after_retest": False,
-    "remarks": [],
-}
+    def _query(self, where: ColumnElement[bool], *, remarks: bool) -> Select[*tuple[Any, ...]]:
+        """The columns of `_Row`. A standing that is closed to the caller is not joined."""
+        standing = StoredStanding
+        drafted_at = case((Comparison.phase == "draft", standing.created_at))
+        columns: Sequence[Any] = (
+            *(Member.comparison_id, Member.id, Member.name, Member.organisation_id, Organisation.name),
+            *(Member.withdrawn, Member.revision, Member.extension, Member.first_submitted_at),
+            *(standing.outcome, standing.after_retest, func.coalesce(AuditNotice.created_at, drafted_at)),
+            *(standing.worst_point, standing.worst_En, standing.worst_U, standing.unit),
+            standing.record if remarks else null(),
+        )
+        in_roster = (Member.position.is_(None), Member.position, Member.name)
+        return (
+            select(*columns)
+            .select_from(Member)
+            .join(Comparison, Comparison.id == Member.comparison_id)
+            .join(Organisation, Organisation.id == Member.organisation_id)
+            .outerjoin(StoredStanding, and_(STANDS, self._readable(self.projects.values())))
+            .outerjoin(AuditNotice, and_(AuditNotice.member_id == Member.id, AuditNotice.version == 1))
+            .where(where)
+            .order_by(Comparison.created_at.desc(), Comparison.id, *in_roster)
+        )
 
 
 def _project(comparison: Comparison, member: Member, issued: datetime | None, made_up: bool, *words: str) -> Project:
@@ -260,33 +294,8 @@ def _project(comparison: Comparison, member: Member, issued: datetime | None, ma
     )
 
 
-def _issued_on(project: Project, noticed_at: datetime | None, decided_at: datetime) -> date:
-    if project.scheme == "round" and project.issued_on:
-        return project.issued_on
-    return project.access.local(noticed_at or decided_at).date()
-
-
-def _query(where: ColumnElement[bool], *, remarks: bool) -> Select[*tuple[Any, ...]]:
-    """Plain columns, since thousands of mapped objects take three times as long. `_LAB_FIELDS` names the first."""
-    standing = StoredStanding
-    columns: Sequence[Any] = (
-        *(Member.id, Member.comparison_id, Member.name, Member.organisation_id, Organisation.name.label("present")),
-        *(Member.withdrawn, Member.revision, Member.extension, Member.first_submitted_at),
-        *(standing.outcome, standing.after_retest, standing.created_at.label("decided_at")),
-        *(standing.worst_point, standing.worst_En, standing.worst_U, standing.unit),
-        AuditNotice.created_at.label("noticed_at"),
-        standing.record if remarks else null().label("record"),
-    )
-    return (
-        select(*columns)
-        .select_from(Member)
-        .join(Comparison, Comparison.id == Member.comparison_id)
-        .join(Organisation, Organisation.id == Member.organisation_id)
-        .outerjoin(StoredStanding, STANDS)
-        .outerjoin(AuditNotice, and_(AuditNotice.member_id == Member.id, AuditNotice.version == 1))
-        .where(where)
-        .order_by(Comparison.created_at.desc(), Comparison.id, Member.position.is_(None), Member.position, Member.name)
-    )
+def _issued_on(project: Project, row: _Row) -> date | None:
+    return project.access.local(row.issued_at).date() if row.issued_at else project.issued_on
 
 
 def list_participations(
