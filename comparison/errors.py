@@ -88,7 +88,7 @@ class Refusal(Exception):
 class InputError(Refusal, ValueError):
     """Bad input: `InputError(message, "results", 0, "U")`, or several problems at once."""
 
-    usual_code = "invalid-input"
+    usual_code: ClassVar[Code] = "invalid-input"
 
 
 class TooLarge(InputError):
