@@ -22,6 +22,7 @@ from comparison.workflow.editing import require_newest
 from comparison.workflow.follow_up import appeals
 from comparison.workflow.references import lodging
 from comparison.workflow.reporting import remedies
+from comparison.workflow.results import completeness
 from comparison.workflow.results.changes import Decision
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import Paging
@@ -42,6 +43,8 @@ def _case_page(visit: PageVisitor, seat: Seat, member_id: str) -> Response:
         "audits/case.html",
         tab="",
         case=case,
+        left_out=completeness.points_left_out(seat),
+        lacking=completeness.visible_lacks(seat) if member_id == seat.member.id else {},
         protocol=seat.protocol,
         appeals=[each for each in every(partial(appeals.list_appeals, seat)) if each.lab == case.lab],
         STATE_TITLES=STATE_TITLES,

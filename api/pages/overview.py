@@ -46,6 +46,7 @@ def overview_page(visit: Visit, paging: Paged, search: Search = "", tab: str = "
             set_aside={lab.id: lab.name for lab in reporting if lab.set_aside},
             first_artifact=seat.comparison.first_artifact,
             slips=submissions.likely_slips(seat),
+            left_out=completeness.points_left_out(seat),
             lacking=completeness.visible_lacks(seat),
             announcements=[each for each in announcements.announcements(seat) if each.current],
             readiness=readiness.read_readiness(seat).items if seat.may("open") else None,

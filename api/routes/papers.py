@@ -80,7 +80,7 @@ def enclose(
     item: Annotated[str, Form(description="One of the protocol's `required_attachments`.")],
     file: UploadFile,
 ) -> enclosures.LabEnclosures:
-    """A laboratory hands in its own, and the pilot anyone's. The file stays on record."""
+    """A laboratory hands in its own, and the pilot anyone's. The lab can remove it until a record cites it."""
     content = file.file.read()
     with visit.writing() as seat:
         return enclosures.enclose(seat, member_id, item, file.filename or "", content)

@@ -2,11 +2,11 @@
 
 from fastapi import APIRouter
 
-from api.pages.entry import editing, lodging, revision, uploading
+from api.pages.entry import attaching, editing, lodging, revision, uploading
 from api.pages.shell.navigation import COMPARISON
 
 __all__ = ["router"]
 
 router = APIRouter(prefix=COMPARISON)
-for module in (editing, lodging, uploading, revision):
+for module in (attaching, editing, lodging, uploading, revision):
     router.include_router(module.router)

@@ -1,15 +1,14 @@
-"""The form on the screen: opening it, its live figures, and its attachments."""
+"""The form on the screen: opening it and its live figures."""
 
 from dataclasses import dataclass, field, replace
 
 from fastapi import APIRouter, Response
 from fastapi.responses import JSONResponse
 
-from api.pages.entry import drafting, lab_work
+from api.pages.entry import attaching, drafting, lab_work
 from api.pages.entry.forms import components
 from api.pages.entry.forms.layout import forms_for, laid_out, left_out, rows_in_order
 from api.pages.entry.forms.trial import CIRCUMSTANCES, Attempt, ticked_attachments, try_form
-from api.pages.entry.forms.typed import TypedForm
 from api.pages.entry.showing import SHOWING, live_figures
 from api.pages.shell import Paged, Posted, Visit
 from api.pages.shell.findings import said_once
@@ -20,7 +19,7 @@ from comparison.protocol.records.cells import Fields
 from comparison.workflow.artifact import standards
 from comparison.workflow.definition import protocols
 from comparison.workflow.follow_up.retests.entry import RetestSeat
-from comparison.workflow.results import attachments, drafts, progress, submissions
+from comparison.workflow.results import drafts, progress, submissions
 from comparison.workflow.results.submissions import SubmissionView
 from comparison.workflow.seats import Seat
 
@@ -99,9 +98,8 @@ def entry_page(visit: Visit, paging: Paged, form: str = "", start: str = "") -> 
         opened = _start(seat, seat.member.id, form, start)
         facts = {
             "purpose": lab_work.purpose(seat),
-            "files": lab_work.own_attachments(seat),
             "pending": lab_work.pending_request(seat),
-        }
+        } | attaching.shown(seat)
         return _form_page(visit, seat, opened, lab=None, **facts)
 
 
@@ -112,8 +110,7 @@ def retest_page(visit: Visit, seat: RetestSeat, form: str, start: str) -> Respon
     if start == "first" and (fields := lab_work.fields_of(seat, lab_work.first_results(seat), form)):
         opened = replace(opened, source="first", fields=fields)
     named = {"id": lab.id, "name": lab.name} if seat.on_paper else None
-    files = lab_work.own_attachments(seat)
-    return _form_page(visit, seat, opened, lab=named, purpose="retest", files=files, pending=None)
+    return _form_page(visit, seat, opened, lab=named, purpose="retest", pending=None, **attaching.shown(seat))
 
 
 @router.get("/withdrawal")
@@ -192,21 +189,3 @@ def _live_answer(visit: Visit, seat: Seat, form: Posted, protocol: Protocol, att
         "outcome": bytes(panel.body).decode(),
     }
     return JSONResponse(answer, headers={"Cache-Control": "no-store"})
-
-
-def _files(visit: Visit, seat: Seat, form: Posted, *added: str) -> Response:
-    ticked = [*ticked_attachments(TypedForm(drafting.typed_fields(form))), *added]
-    return visit.part(seat, "entry/files.html", files=lab_work.own_attachments(seat), ticked=ticked)
-
-
-@router.post("/attachments")
-def attach(visit: Visit, form: Posted) -> Response:
-    with visit.writing("attach") as seat:
-        return _files(visit, seat, form, lab_work.attach_once(seat, *form.file("file")).id)
-
-
-@router.post("/attachments/{attachment_id}/removal")
-def remove_attachment(visit: Visit, attachment_id: str, form: Posted) -> Response:
-    with visit.writing("attach") as seat:
-        attachments.remove_attachment(seat, attachment_id)
-        return _files(visit, seat, form)

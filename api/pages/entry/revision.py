@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import APIRouter, Path, Response
 
 from api.downloads import papers, responses
-from api.pages.entry import lab_work
+from api.pages.entry import attaching, lab_work
 from api.pages.entry.showing import SHOWING
 from api.pages.shell import Visit
 from comparison.errors import NotFound
@@ -17,7 +17,7 @@ from comparison.workflow.actors import ABSENT
 from comparison.workflow.definition import protocols
 from comparison.workflow.follow_up.retests import actions
 from comparison.workflow.follow_up.retests import reading as retests
-from comparison.workflow.results import completeness, submissions
+from comparison.workflow.results import submissions
 from comparison.workflow.results.submissions import CheckedResult, SubmissionView
 from comparison.workflow.seats import Seat
 
@@ -66,8 +66,8 @@ def revision_page(visit: Visit, submission_id: str) -> Response:
             scale=ScaleRecord(protocol),
             records=_scale_readings(view.results),
             newest=None if view.current else lab_work.last_revision(seat, view.lab_id),
-            lacking=completeness.visible_lacks(seat),
             purpose=lab_work.purpose(seat),
+            **attaching.shown(seat),
             **SHOWING,
         )
 

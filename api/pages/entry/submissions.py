@@ -12,7 +12,7 @@ from comparison.errors import NotFound
 from comparison.language import translator
 from comparison.workflow.actors import ABSENT
 from comparison.workflow.definition import protocols
-from comparison.workflow.results import budgets, changes, rechecks, submissions
+from comparison.workflow.results import budgets, changes, completeness, rechecks, submissions
 
 _ = translator("pages")
 router = APIRouter(prefix=COMPARISON)
@@ -26,6 +26,8 @@ def submissions_page(visit: Visit, paging: Paged) -> Response:
             "submissions.html",
             tab="submissions",
             submissions=submissions.list_submissions(seat, paging),
+            left_out=completeness.points_left_out(seat),
+            lacking=completeness.visible_lacks(seat),
             rechecks=every(partial(rechecks.list_rechecks, seat)),
             requests=every(partial(changes.list_requests, seat)),
         )

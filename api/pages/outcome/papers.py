@@ -1,4 +1,4 @@
-"""The papers that people sign, the attachments that the protocol requires, and how the pilot's papers look."""
+"""The papers that people sign, and how the pilot's papers look."""
 
 from base64 import b64decode
 
@@ -6,7 +6,7 @@ from fastapi import APIRouter, Response
 
 from api.downloads import notices, papers
 from api.downloads.responses import Format
-from api.pages.shell import Paged, Posted, Visit
+from api.pages.shell import Posted, Visit
 from api.pages.shell.navigation import COMPARISON
 from comparison.errors import NotFound
 from comparison.language import Language, translator
@@ -16,7 +16,6 @@ from comparison.workflow.actors import ABSENT
 from comparison.workflow.documents import renderings
 from comparison.workflow.evaluating import evaluations
 from comparison.workflow.reporting import presentations
-from comparison.workflow.results import enclosures
 from comparison.workflow.seats import Seat
 from reports.titles import SECTION_TITLES, SIGNATORY_TITLES, TEST_TITLES
 
@@ -58,23 +57,6 @@ def download_notice_of(visit: Visit, member_id: str, format: Format, language: L
 @router.get("/report/passing-labs")
 def download_passing_list(visit: Visit, format: Format, language: Language) -> Response:
     return papers.passing_list(visit, format, language)
-
-
-@router.get("/enclosures")
-def enclosures_page(visit: Visit, paging: Paged) -> Response:
-    with visit.reading() as seat:
-        labs, required = enclosures.list_enclosures(seat, paging), seat.protocol.required_attachments
-        everyone = {lab.id: lab.name for lab in seat.labs()} if seat.is_pilot and not seat.blind else {}
-        return visit.page(
-            seat, "papers/enclosures.html", tab="submissions", labs=labs, required=required, everyone=everyone
-        )
-
-
-@router.post("/enclosures")
-def enclose(visit: Visit, form: Posted) -> Response:
-    with visit.writing("enclose") as seat:
-        enclosures.enclose(seat, form.text("lab") or seat.member.id, form.text("item"), *form.file("file"))
-    return visit.done(_("Saved."))
 
 
 def _with_failing_labs(seat: Seat, remarks: list[LabRemark]) -> list[LabRemark]:

@@ -129,6 +129,7 @@ TASK_TABS: dict[TaskKind, str] = {
     "accept-protocol": "protocol",
     "submit": "entry",
     "recheck": "submissions",
+    "enclose": "enclosures",
     "correct": "corrections",
     "retest": "retests",
     "follow-retest": "retests",

@@ -32,6 +32,7 @@ from comparison.workflow.artifact.circulation import UNRESOLVED
 from comparison.workflow.definition.comparisons import memberships
 from comparison.workflow.oversight.audit_tasks import AuditTask, audit_tasks
 from comparison.workflow.reporting.reviews import accepted_already, in_order, under_review
+from comparison.workflow.results.completeness import labs_that_owe
 from comparison.workflow.seats import acts_for
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_from
 
@@ -44,6 +45,7 @@ TaskKind = Literal[
     "accept-protocol",
     "submit",
     "recheck",
+    "enclose",
     "retest",
     "correct",
     "read-draft",
@@ -71,6 +73,7 @@ TASK_TITLES: dict[TaskKind, Message] = {
     "accept-protocol": _("Read and accept the protocol"),
     "submit": _("Submit your results"),
     "recheck": _("Check your figures, as the pilot asks"),
+    "enclose": _("Hand in the required attachments"),
     "retest": _("Submit the results of your retest"),
     "correct": _("Report your corrective action"),
     "read-draft": _("Read the draft report and comment"),
@@ -112,6 +115,7 @@ class _OpenMatters:
     extended: set[str]
     submitted_corrective_actions: set[str]
     rechecked_labs: set[str]
+    labs_that_owe: set[str]
     retests: set[str]
     retested_labs: set[str]
     corrective_actions_due: dict[str, date]
@@ -155,6 +159,7 @@ def _open_matters(session: Session, actor: Actor) -> _OpenMatters:
         awaited=comparisons(Member, awaited),
         extended=comparisons(Member, awaited & (Member.extension > now())),
         submitted_corrective_actions=comparisons(CorrectiveAction, CorrectiveAction.status == "submitted"),
+        labs_that_owe=labs_that_owe(session, acts_for(actor)),
         rechecked_labs=set(session.scalars(rechecked)),
         retests=comparisons(Retest, Retest.status == "open"),
         retested_labs=set(session.scalars(retested)),
@@ -174,6 +179,7 @@ def _lab_tasks(access: Access, matters: _OpenMatters) -> dict[TaskKind, object]:
         and is_guest
         and member.accepted_version != comparison.protocol_version,
         "recheck": may("request-change") and member.id in matters.rechecked_labs,
+        "enclose": may("enclose") and member.id in matters.labs_that_owe,
         "retest": may("retest") and member.id in matters.retested_labs,
         "read-draft": may("read-notice") and may("comment") and is_guest,
     }

@@ -1,4 +1,4 @@
-"""Raw records and certificates. They live in the database, and are private to a lab until it cites them."""
+"""Raw records and certificates. They live in the database, and are private until cited or handed in."""
 
 import unicodedata
 from collections.abc import Sequence
@@ -6,12 +6,12 @@ from datetime import datetime
 from typing import Annotated
 
 from pydantic import Field, StringConstraints
-from sqlalchemy import Select, func, or_, select
+from sqlalchemy import Select, delete, exists, func, or_, select
 
 from comparison.errors import Conflict, InputError, NotFound, TooLarge
 from comparison.language import translator
 from comparison.store.shapes import CitationRecord
-from comparison.store.tables import Attachment, Member
+from comparison.store.tables import Attachment, Enclosure, Member
 from comparison.workflow.actors import ABSENT, checked_id
 from comparison.workflow.seats import Seat
 from comparison.workflow.trail import digest
@@ -93,7 +93,8 @@ def cite(seat: Seat, owner: Member, attachment_ids: Sequence[str]) -> list[Citat
 
 def _visible(seat: Seat) -> Select[Attachment]:
     query = seat.rows(Attachment, everyones=seat.sees_results)
-    return query.where(or_(Attachment.cited, Attachment.member_id == seat.member.id))
+    handed_in = exists().where(Enclosure.attachment_id == Attachment.id)
+    return query.where(or_(Attachment.cited, handed_in, Attachment.member_id == seat.member.id))
 
 
 def list_attachments(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[AttachmentView]:
@@ -107,10 +108,17 @@ def download_attachment(seat: Seat, attachment_id: str) -> tuple[str, bytes]:
     return attachment.name, attachment.content
 
 
+def is_on_record(seat: Seat, attachment: Attachment) -> bool:
+    """Whether a record cites a file. An audit's notice cites none, but may rest on any that is handed in."""
+    handed_in = select(Enclosure.id).filter_by(attachment_id=attachment.id).limit(1)
+    return attachment.cited or bool(attachment.member.notice_count and seat.session.scalar(handed_in))
+
+
 def remove_attachment(seat: Seat, attachment_id: str) -> None:
     seat.require("attach")
     attachment = seat.row(Attachment, attachment_id, everyones=False)
-    if attachment.cited:
+    if is_on_record(seat, attachment):
         raise Conflict(_("This file is cited in a record, so it stays."))
+    seat.session.execute(delete(Enclosure).filter_by(attachment_id=attachment.id))
     seat.session.delete(attachment)
     seat.record("attachment-removed", attachment=attachment.id)
