@@ -28,21 +28,10 @@ _CERTAIN = [
 _EITHER_WAY = re.compile(r"(\d\d?)[-/](\d\d?)[-/](\d{4})")
 # A date that lost its format shows as a count of days: 25569 is 1970, and 73050 is 2099.
 _SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?")
-_FULL = r"\d{4}[-/.年]\d\d?[-/.月]\d\d?日?"
-_A_YEAR = r"(?:19|20)\d\d"
-_NO_SINGLE_DAY = re.compile(
-    rf"\d{{4}}[-/.年]\d\d?月?|\d\d?月(?:\d\d?[日号]?)?|(?:{_FULL}|\d\d?月\d\d?日?)(?:[-~–—至到、]+|to)\d[-/.年月日\d]*"
-    rf"|{_A_YEAR}(?:年?(?:[-~–—至/]{_A_YEAR}年?)?|-?q[1-4])|(?:\d\d?[-/.]|(?:{'|'.join(_MONTHS)})[a-z]*[-.,]?){_A_YEAR}"
-)
 
 
 def _day_part(text: str) -> str:
     return _TIME.sub("", unicodedata.normalize("NFKC", tidy(text[:100])).lower())
-
-
-def is_no_single_day(text: str) -> bool:
-    """Whether it is a year, a month, a day with no year, or a period such as 2026.3.5-3.7."""
-    return bool(_NO_SINGLE_DAY.fullmatch(_day_part(text).replace(" ", "")))
 
 
 def date_order(cells: Iterable[str]) -> str | None:

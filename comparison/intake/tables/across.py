@@ -12,7 +12,7 @@ from comparison.intake.tables.expected import Expected
 from comparison.intake.tables.header import Column, asking
 from comparison.intake.tables.headings import read_heading
 from comparison.intake.tables.peek import Peek
-from comparison.intake.tables.qualifiers import is_repeat, is_surely_a_point, like_labs, names_a_quantity
+from comparison.intake.tables.qualifiers import is_repeat, is_surely_a_point, like_labs, names_a_quantity, numbering
 from comparison.intake.tables.vocabulary import (
     DIRECTIONS,
     NOT_A_RESULT,
@@ -44,7 +44,7 @@ def with_references(columns: list[Column], peek: Peek, expected: Expected) -> li
             place = "" if REFERENCE.search(column.heading.above) else column.heading.above
             columns[column.index] = replace(column.amended(role=role, group=place, qualifier=""), lab="")
         role = str(columns[column.index].role)
-        taken = taken | {role} if role in REFERENCE_ROLES.values() else set()
+        taken = taken | {role} if role == "reference" or (taken and role in REFERENCE_ROLES.values()) else set()
     return _beside_errors(columns, peek)
 
 
@@ -207,7 +207,8 @@ def _without_derived(columns: list[Column], numeric: list[Column], peek: Peek) -
     """Among points across, mark a column that is computed from those before it, as S and D are from a pair."""
     points: list[Column] = []
     for column in numeric[:50] if all(column.role is None for column in numeric) else ():
-        rows = peek.figures(column, *points) if points[1:] and not is_surely_a_point(column.heading.group) else []
+        measured = is_surely_a_point(column.heading.group) or numbering(column.heading.group)
+        rows = peek.figures(column, *points) if points[1:] and not measured else []
         if (len(rows) > 3 and is_derived(rows)) or _SCORE.search(column.words):
             columns[column.index] = column.amended(role="summary")
         else:

@@ -165,13 +165,9 @@ def _apply(facts: dict[str, str], row: int, blocks: list[Block], body: Body, log
                 return False
             if told != column:
                 block.columns[str(told.role) if role == "uncertainty" else role] = told
-                log.note_rows(
-                    "from-note", _("“{text}” was taken from here for every result", text=_SHOWN[fact] % said), [row]
-                )
+                shown = {"k": f"k = {said}", "p": f"p = {said} %"}.get(fact, said)
+                log.note_rows("from-note", _("“{text}” was taken from here for every result", text=shown), [row])
     return True
-
-
-_SHOWN = {"unit": "%s", "k": "k = %s", "p": "p = %s %%", "kind": "%s", "relative": "%s"}
 
 
 def _told(column: Column, fact: str, said: str, block: Block, body: Body) -> Column | None:

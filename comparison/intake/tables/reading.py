@@ -103,8 +103,8 @@ def read_results(reading: Reading, source: Source, options: ReadOptions, expecte
     reading.sheet = grid.name or None
     grid.tell(log)
     reading.columns = [_describe(column, column.role) for column in header.columns if column.text]
+    as_typed = header.columns
     with log.catching(header.body):
-        as_typed = header.columns
         grid, header = folded(grid, header, options.columns, log, needs_lab="lab" in expected.needs)
         check_stated(as_typed + header.columns, options.columns)
         header = settle_roles(grid, header, expected, log)
@@ -112,6 +112,10 @@ def read_results(reading: Reading, source: Source, options: ReadOptions, expecte
         reading.columns = _account_for_columns(Peek(grid, header), blocks, log)
         _read_figures(reading, blocks, body, options, expected)
     _mark_questions(reading.columns, log)
+    # A letter that is also another column's header, as E or N may be, would answer for that one.
+    headers = {column.text for column in as_typed}
+    keys = {column.key: column.text for column in as_typed if column.key in headers and column.text}
+    log.choices = {keys.get(key, key): roles for key, roles in log.choices.items()}
 
 
 def _mark_questions(columns: list[ColumnRecord], log: Log) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from decimal import Context, Decimal
 
-from comparison.intake.cells.words import brief, is_nothing, squeezed
+from comparison.intake.cells.words import brief, is_nothing
 from comparison.intake.log import Log
 from comparison.intake.points import identity
 from comparison.intake.tables.checks import unify_units
@@ -91,12 +91,8 @@ def add_stated(results: Results, stated: dict[str, Results], temperature: str | 
     if not stated:
         return
     units, figures = dict(zip(results["point"], results["unit"], strict=True)), dict[str, dict[str, Decimal]]()
-    points = {identity(name): name for name in units} | {squeezed(name): name for name in units}
     for role, own in stated.items():
-        only = next(iter(units)) if len(units) == 1 else ""
-        spelt = {name: points.get(squeezed(name)) or points.get(identity(name), only) for name in set(own["point"])}
-        own.columns["point"] = [spelt[name] for name in own["point"]]
-        own.drop(index for index, name in enumerate(own["point"]) if name not in units)
+        _name_points(own, list(units))
         unify_units(own, units, temperature if role == "reference" else "difference", log)
         for index, point in enumerate(own["point"] if not log.failed else ()):
             for name, figure in _figures(role, own, index).items():
@@ -116,6 +112,15 @@ def add_stated(results: Results, stated: dict[str, Results], temperature: str | 
     for name, by_point in figures.items():
         texts = {point: plain(figure) for point, figure in by_point.items()}
         results.columns[name] = [texts.get(point, "") for point in results["point"]]
+
+
+def _name_points(stated: Results, names: list[str]) -> None:
+    """Give stated figures the names that the results give their points. One at no such point is dropped."""
+    known, only = {identity(name): name for name in names}, "" if names[1:] else names[0]
+    exact = set(names)
+    spelt = {name: name if name in exact else known.get(identity(name), only) for name in set(stated["point"])}
+    stated.columns["point"] = [spelt[name] for name in stated["point"]]
+    stated.drop(index for index, name in enumerate(stated["point"]) if not name and names != [""])
 
 
 def _figures(role: str, stated: Results, index: int) -> dict[str, Decimal]:

@@ -156,7 +156,10 @@ def _other_rows(
             kinds[number], sections[number] = "section", section
         elif not _is_point(labels[index], roles, expected):
             figures = [body.cells(column)[index] for column in numeric]
-            labels[index] = _label(row, body.key, header)
+            if not labels[index].strip() and (stray := _stray_label(row, header)) is not None:
+                labels[index] = row[stray]
+                if stray in body.columns:
+                    body.cells(stray)[index] = ""
             if kind := _kind(row, labels[index], figures, kinds.get(number - 1), of_labs=body.of_labs):
                 kinds[number] = kind
     return kinds, sections
@@ -180,14 +183,12 @@ def _is_point(label: str, roles: Collection[str], expected: Expected) -> bool:
     return bool(expected.find(label) or ("lab" not in roles and nominal_of(label)))
 
 
-def _label(row: list[str], key: int, header: Header) -> str:
-    """A row's label. That of a summary may stand further left, in a cell merged with the serial number's."""
-    own = row[key] if key < len(row) else ""
-    for column, cell in zip(header.columns[:key], row, strict=False):
-        stray = column.role == "ignore" and not (is_nothing(cell) or looks_numeric(cell))
-        if not own.strip() and (stray or _sums_up(cell)):
-            return cell
-    return own
+def _stray_label(row: list[str], header: Header) -> int | None:
+    """The column of a summary's label, which may stand under the serial number or the point."""
+    for column, cell in zip(header.columns, row, strict=False):
+        if not (is_nothing(cell) or (looks_numeric(cell) and column.role not in NUMERIC_ROLES)):
+            return column.index if (column.role == "ignore" and not column.index) or _sums_up(cell) else None
+    return None
 
 
 def _sums_up(label: str) -> bool:

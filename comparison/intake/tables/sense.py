@@ -23,9 +23,9 @@ _MOST_PAIRED = 30
 # What tells one lab's measurements apart: 主导实验室(前), Pilot start, NIM-2.
 _OCCASION = re.compile(
     r"[ _-]*(?:[(\[][^()]*[)\]]|[*′']+|[前后始末初终]测?|[首末初]次|[复补重]测|开始|结束|第.次"
-    r"|(?<=[所院室心])[-#]?[0-9]"
-    r"|\b(?:before|after|start|end|first|last|initial|final|opening|closing|repeat|retest)|(?<=pilot)[ _-]?[0-9])$"
+    r"|\b(?:before|after|start|end|first|last|initial|final|opening|closing|repeat|retest))$"
 )
+_NUMBERED = re.compile(r"((?!LAB)[A-Z]{3,}|主导实验室|(?i:pilot)|.{2,}[所院])[-_ #]?[0-9ab]")
 
 
 def check_sense(results: Results, body: Body, expected: Expected, log: Log) -> None:
@@ -50,11 +50,12 @@ def _check_names(results: Results, body: Body, log: Log) -> None:
 
 def _doubled(results: Results, body: Body) -> dict[str, list[int]]:
     """By name, the first result under a like name and then its own, where both count at one point."""
-    stems = {name: _OCCASION.sub("", narrow(name).lower()).replace(" ", "") or name for name in set(results["lab"])}
+    stems = {name: _OCCASION.sub("", narrow(name).lower()).replace(" ", "") for name in set(results["lab"])}
+    stems |= {name: name for name, stem in stems.items() if stem in ("", "lab", "laboratory", "实验室")}
     # NIM-1 and NIM-2 are one lab, unless all labs are so numbered.
-    numbered = {name: found[1] for name in stems if (found := re.fullmatch(r"((?!LAB)[A-Z]{3,})[-_ ]?[0-9ab]", name))}
+    numbered = {name: found[1] for name in stems if (found := _NUMBERED.fullmatch(name))}
     counts = Counter(numbered.values())
-    stems |= {name: stem.lower() for name, stem in numbered.items() if counts[stem] < min(4, len(stems) - 1)}
+    stems |= {name: stem.lower() for name, stem in numbered.items() if counts[stem] < min(4, len(stems))}
     if len(set(stems.values())) == len(stems):
         return {}
     first, doubled = dict[tuple[str, ...], int](), dict[str, list[int]]()

@@ -7,7 +7,7 @@ whether its figures are a statistic of the labs', and by how unlikely that is to
 import re
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise, repeat, takewhile
+from itertools import filterfalse, pairwise, repeat, takewhile
 from math import log as ln
 from math import prod
 from statistics import fmean
@@ -133,10 +133,8 @@ class _Point:
 
 def sort_out(blocks: list[Block], body: Body, peek: Peek, expected: Expected, log: Log) -> tuple[list[Block], Body]:
     """The blocks and the rows less summaries, and less those that are asked about. Stated figures get their role."""
-    names = (
-        {tidy(name) for name in set(body.cells(body.key))} if body.of_labs else {b.fixed.get("lab", "") for b in blocks}
-    )
-    sure = {name for name in like_labs(names) if not _NO_LAB.search(name)} | {""}
+    names = set(map(tidy, set(body.cells(body.key)) if body.of_labs else [b.fixed.get("lab", "") for b in blocks]))
+    sure = {"", *filterfalse(_NO_LAB.search, like_labs(names))}
     asides = [(block, aside) for block in blocks for aside in _asides(block, blocks, peek) if expected.is_scored]
     if names == {""} or (names <= sure and not asides):
         return blocks, body
@@ -241,7 +239,7 @@ def _roles(lines: list[_Line], sure: set[str]) -> tuple[dict[str, str | None], _
 def _named(lines: list[_Line], sure: set[str]) -> set[str]:
     """The names of summaries and reference values. Among acronyms, SD is Shandong until it is shown to be none."""
     names = {line.name for line in lines} - sure
-    among_acronyms = 2 * sum(bool(_ACRONYM.fullmatch(name)) for name in names) > len(lines)
+    among_acronyms = any(_ACRONYM.fullmatch(name) and not _is_named(name) for name in names)
     return {name for name in names if _is_named(name) and not (among_acronyms and re.fullmatch("[A-Z]{1,2}", name))}
 
 
@@ -327,7 +325,7 @@ def _settle(line: _Line, role: str | None, labs: _Labs, body: Body, log: Log) ->
         of_a_lab = line.rows or line.columns[0].lab
         if SUMMARY.fullmatch(squeezed(line.name)) or not of_a_lab:
             cause = _("“{name}” may be a summary of the results or the reference value: say which", name=name)
-        ask_about(cause, line.name, line.rows or line.columns[0], ("result", "summary", "reference"), log)
+        ask_about(cause, line.name, line.rows or line.columns[0], ("result", "summary", "reference", "ignore"), log)
         return
     for row in line.rows:
         body.roles[row] = role

@@ -123,8 +123,8 @@ NOT_A_RESULT = re.compile(
     re.IGNORECASE,
 )
 ANOTHER_QUANTITY = re.compile(
-    r"标称|标准|约定|最大|最小|零点|重复|偏载|分量|引入|引起|[AB]类|^[dz0]$"
-    r"|(?<![a-z])(?:nominal|standard|true|max|maximum|min|zero|repeatability|eccentricity|type|due|component|p)(?![a-z])",
+    r"标称|设定|标准|约定|最大|最小|零点|重复|偏载|分量|引入|引起|[AB]类|^[dz0]$"
+    r"|(?<![a-z])(?:nominal|set|standard|true|max|maximum|min|zero|repeatability|eccentricity|type|due|component|p)(?![a-z])",
     re.IGNORECASE,
 )
 # Beside a column's name, these words change nothing: reported value, 实验室测量结果.

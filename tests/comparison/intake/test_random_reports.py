@@ -66,7 +66,7 @@ class Report:
 
 def made_up(draw):
     if draw.random() < 0.5:
-        return "".join(draw.sample("岚岫汀渚荻蓼珩璟", 3))
+        return "".join(draw.sample("岚岫汀渚荻蓼珩璟沅芷澧兰杳霭", 4))
     return "".join(draw.choice("bdgkmtvz") + draw.choice("aeiou") for _ in range(3)).title()
 
 
@@ -119,7 +119,7 @@ def laid_out(draw, report):
         header = [point, *(cell for line in lines for cell in (line.name, U)[:width])]
         rows = [[p, *(cell for line in lines for cell in line.figures[p][:width])] for p in points]
         roles = {letter(1 + width * n): line.role.replace("result", "value") for n, line in enumerate(lines)}
-        return [header, *rows], {}, roles
+        return [header, *rows], {}, roles | {line.name: roles[letter(1 + width * n)] for n, line in enumerate(lines)}
     if shape == "points across" and points[1:]:
         header = [lab, *(cell for p in points for cell in (p, U)[:width]), *remarks]
         rows = [(x, [x.name, *(cell for p in points for cell in x.figures[p][:width])]) for x in lines]

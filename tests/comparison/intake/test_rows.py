@@ -28,6 +28,8 @@ def question(text, **options):
         ("lab,x | NIM,10.1 | PTB,10.4 | NPL,10.9 | NIST,10.2 | N,4 | SD,0.36 | Max,10.9", "NIM PTB NPL NIST"),
         ("lab,x | NIM,10.1 | PTB,10.4 | NPL,10.9 | NIST,10.2 | SD,10.3", "NIM PTB NPL NIST SD"),
         ("lab,x | L1,1 | L2,2 | L3,6 | Lab mean,3 | Number of labs,3 | Between-lab SD,2.6 | Q1,1.5", "L1 L2 L3"),
+        ("lab,x | 实验室1,1 | 实验室2,3 | 实验室(3),4 | 实验室(4),9", "实验室1 实验室2 实验室(3) 实验室(4)"),
+        ("lab,point,x | A,5kg,1 | B,5kg,3 | ,平均值,2", "A B"),
         ("lab,x | A,1 | B,3 | C,2", "A B C"),
         ("测量点,甲,乙,丙,平均值,标准偏差 | 5kg,1.0,1.2,1.7,1.3,0.36", "甲 乙 丙"),
         ("测量点,甲,U,乙,U,加权平均值,U | 5kg,1.0,0.2,1.2,0.2,1.10,0.14", "甲 乙"),
