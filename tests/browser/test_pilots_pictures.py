@@ -51,7 +51,7 @@ def test_the_pilots_walk(site, browse, tmp_path, language):
     page.goto("/comparisons/new")
     page.locator("[name='instrument.max']").fill("15000")
     page.locator("[name='instrument.e']").fill("5")
-    page.locator("#chosen button").first.click()
+    page.locator("#chosen > button").first.click()
     for _unloading in range(4):
         page.locator("[data-rows=points] [data-remove-row]").last.click()
     page.locator("[name=deadline]").fill("2100-06-30T17:00")

@@ -33,7 +33,7 @@ def define(pilot):
 
 
 def invite(pilot, newcomer):
-    follow(pilot, "Invite the laboratories")
+    tab(pilot, "Laboratories")
     fill(pilot, {"Organisation": NEWCOMER})
     press(pilot, "Invite")
     expect(pilot.get_by_role("link", name=NEWCOMER)).to_be_visible()
