@@ -15,6 +15,7 @@ from comparison.workflow.follow_up import standings
 from comparison.workflow.labs import members
 from comparison.workflow.reporting import announcements, readiness, remedies
 from comparison.workflow.results import completeness, progress, submissions
+from comparison.workflow.seats import Seat
 
 _ = translator("pages")
 router = APIRouter(prefix=COMPARISON)
@@ -24,34 +25,36 @@ router = APIRouter(prefix=COMPARISON)
 def overview_page(visit: Visit, paging: Paged, search: Search = "", tab: str = "") -> Response:
     """With `tab`, what will come in a tab that is still empty."""
     with visit.reading() as seat:
-        for asked in tabs_of(seat):
-            if tab and tab in asked.paths:
-                if asked.sections(seat):
-                    return visit.browser.done(to=asked.address(seat))
-                return visit.page(seat, "coming.html", tab=tab, asked=asked)
-        if seat.is_audit:
-            return audits.overview(visit, seat, paging, search)
-        reporting = [lab for lab in seat.labs() if lab.revision and not lab.withdrawn] if seat.may("set-aside") else []
-        return visit.page(
-            seat,
-            "overview.html",
-            tab="",
-            protocol=protocols.visible_protocol(seat),
-            stays=circulation.read_schedule(seat),
-            reviewers=[each.name for each in every(partial(members.list_members, seat)) if each.role == "reviewer"],
-            progress=progress.read_progress(seat) if seat.may("follow") else None,
-            standing=progress.lab_progress(seat, seat.member) if seat.is_measured else None,
-            standings=standings.visible_standings(seat),
-            counted={lab.id: lab.name for lab in reporting if not lab.set_aside},
-            set_aside={lab.id: lab.name for lab in reporting if lab.set_aside},
-            first_artifact=seat.comparison.first_artifact,
-            slips=submissions.likely_slips(seat),
-            left_out=completeness.points_left_out(seat),
-            lacking=completeness.visible_lacks(seat),
-            announcements=[each for each in announcements.announcements(seat) if each.current],
-            readiness=readiness.read_readiness(seat).items if seat.may("open") else None,
-            deletable=seat.may("delete") and remedies.is_disposable(seat),
-        )
+        asked = next((each for each in tabs_of(seat) if tab and tab in each.paths), None)
+        if asked and asked.sections(seat):
+            return visit.browser.done(to=asked.address(seat))
+        if asked:
+            return visit.page(seat, "coming.html", tab=tab, asked=asked)
+        return audits.overview(visit, seat, paging, search) if seat.is_audit else _overview(visit, seat)
+
+
+def _overview(visit: Visit, seat: Seat) -> Response:
+    reporting = [lab for lab in seat.labs() if lab.revision and not lab.withdrawn] if seat.may("set-aside") else []
+    return visit.page(
+        seat,
+        "overview.html",
+        tab="",
+        protocol=protocols.visible_protocol(seat),
+        stays=circulation.read_schedule(seat),
+        reviewers=[each.name for each in every(partial(members.list_members, seat)) if each.role == "reviewer"],
+        progress=progress.read_progress(seat) if seat.may("follow") else None,
+        standing=progress.lab_progress(seat, seat.member) if seat.is_measured else None,
+        standings=standings.visible_standings(seat),
+        counted={lab.id: lab.name for lab in reporting if not lab.set_aside},
+        set_aside={lab.id: lab.name for lab in reporting if lab.set_aside},
+        first_artifact=seat.comparison.first_artifact,
+        slips=submissions.likely_slips(seat),
+        left_out=completeness.points_left_out(seat),
+        lacking=completeness.visible_lacks(seat),
+        announcements=[each for each in announcements.announcements(seat) if each.current],
+        readiness=readiness.read_readiness(seat).items if seat.may("open") else None,
+        deletable=seat.may("delete") and remedies.is_disposable(seat),
+    )
 
 
 @router.post("/open")

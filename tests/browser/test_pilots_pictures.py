@@ -5,6 +5,7 @@ All names and figures are illustrative.
 
 import io
 import os
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
@@ -12,8 +13,12 @@ from PIL import Image
 from playwright.sync_api import expect
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+WIDTH = 1240
 PILOT = {"en": "Example Institute", "zh": "示例计量院"}
-LABS = {"en": [f"Example Lab {letter}" for letter in "ABCDEFG"], "zh": [f"示例{stem}计量所" for stem in "甲乙丙丁戊己庚"]}
+LABS = {
+    "en": [f"Example Lab {letter}" for letter in "ABCDEFG"],
+    "zh": [f"示例{stem}计量所" for stem in "甲乙丙丁戊己庚"],
+}
 # Each lab's errors in g, at five loads. The fifth lab reads high, the sixth leaves out a point, the seventh is silent.
 ERRORS = [
     ["0.0", "0.5", "0.5", "1.0", "1.0"],
@@ -38,15 +43,15 @@ def submit(lab, home, points, errors):
 def test_the_pilots_walk(site, browse, tmp_path, language):
     folder = Path(os.environ.get("BIDUI_PICTURES", tmp_path))
     pilot, labs = site.add_user(PILOT[language], organizer=True), [site.add_user(name) for name in LABS[language]]
-    page = browse(pilot, language, viewport={"width": 1100, "height": 1600})
+    page = browse(pilot, language, viewport={"width": WIDTH, "height": 1600}, timezone_id="Asia/Shanghai")
 
     def picture(name, first, last):
         """From the top of one element to the foot of another."""
         expect(page.locator(last).last).to_be_visible()
         top, foot = page.locator(first).first.bounding_box(), page.locator(last).last.bounding_box()
-        clip = {"x": 0, "y": top["y"], "width": 1100, "height": foot["y"] + foot["height"] + 12 - top["y"]}
+        clip = {"x": 0, "y": top["y"], "width": WIDTH, "height": foot["y"] + foot["height"] + 8 - top["y"]}
         drawn = Image.open(io.BytesIO(page.screenshot(clip=clip))).convert("RGB")
-        drawn.quantize(128, Image.Quantize.FASTOCTREE).save(folder / f"pilot-{name}-{language}.png", optimize=True)
+        drawn.quantize(128, Image.Quantize.MAXCOVERAGE).save(folder / f"pilot-{name}-{language}.png", optimize=True)
 
     page.goto("/comparisons/new")
     page.locator("[name='instrument.max']").fill("15000")
@@ -54,7 +59,8 @@ def test_the_pilots_walk(site, browse, tmp_path, language):
     page.locator("#chosen > button").first.click()
     for _unloading in range(4):
         page.locator("[data-rows=points] [data-remove-row]").last.click()
-    page.locator("[name=deadline]").fill("2100-06-30T17:00")
+    page.locator("[name=deadline]").fill(f"{datetime.now(UTC).year + 1}-06-30T17:00")
+    page.locator("main h1").click()
     picture("define", "main h1", ".terms")
     page.locator("[data-term=budgets] > summary").click()
     page.locator("[name=budget_required][type=checkbox]").uncheck()

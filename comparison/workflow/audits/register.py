@@ -159,7 +159,8 @@ class Register:
         open_retests = {retest.member_id: retest for retest in session.scalars(awaited)}
         in_force = select(StoredStanding.member_id).where(StoredStanding.comparison_id.in_(ids), StoredStanding.current)
         retested = set(session.scalars(in_force.where(StoredStanding.retest.is_not(None))))
-        omitted = dict(session.execute(in_force.add_columns(StoredStanding.record["omitted"])).all())
+        gaps = session.execute(in_force.add_columns(StoredStanding.record["omitted"]))
+        omitted: dict[str, list[str]] = {row[0]: row[1] for row in gaps}
         owed = select(CorrectiveAction.member_id, CorrectiveAction.status).where(
             CorrectiveAction.comparison_id.in_(ids)
         )
