@@ -154,6 +154,7 @@ const entryRows = (() => {
   function addReading(row, value = "") {
     const number = row.cells.length;
     const input = Object.assign(document.createElement("input"), { name: `run.${number}`, placeholder: number, value });
+    input.className = "figure";
     // Belonging to no form, it is not sent.
     input.setAttribute("form", "");
     input.setAttribute("autocomplete", "off");

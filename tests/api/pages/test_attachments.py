@@ -91,7 +91,7 @@ def test_a_wrong_file_is_taken_out_of_a_returned_corrective_action(site):
     path = f"{home}/corrections/{site.third.items(home + '/corrective-actions')[0]['id']}"
     files = [("file", (name, b"%PDF")) for name in ("right.pdf", "wrong.pdf")]
     reader.send(path, {"cause": "Worn weights", "measures": "Replaced"}, files=files)
-    site.reviewer.post(path + "/decision", {"outcome": "returned", "reasons": "Wrong certificate"})
+    Reader(site, site.reviewer).send(path + "/decision", {"outcome": "returned", "reasons": "Wrong certificate"})
     right, _wrong = reader.read(home + "/corrections").xpath("//input[@type='checkbox'][@checked]/@value")
     reader.send(path, reader.fields(home + "/corrections", path) | {"attachments[]": [right]})
     assert [each["name"] for each in site.third.items(home + "/corrective-actions")[0]["attachments"]] == ["right.pdf"]
