@@ -11,6 +11,7 @@ from fastapi_offline import FastAPIOffline
 from api import pages, routes
 from api.delivery.mail import Mailer
 from api.delivery.webhook import Webhook
+from api.downloads.issued import Scribe
 from api.server.backups import DailyBackups
 from api.server.limits import BodyLimit, RateLimit
 from api.server.logs import AccessLog
@@ -32,7 +33,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
         _spare_the_collector()
-        with Mailer(database, settings), Webhook(database, settings), backups:
+        with Mailer(database, settings), Webhook(database, settings), Scribe(database, settings), backups:
             yield
         worker.shutdown()
         database.close()

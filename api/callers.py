@@ -32,14 +32,14 @@ class Caller:
     secret: str
     language: Language
     kind: TokenKind = "api"
+    base_url: str = ""  # The server's public address, if it has one.
 
     @classmethod
     def of(cls, request: HTTPConnection) -> "Caller":
         """The sender of a request's bearer token."""
         scheme, _space, secret = request.headers.get("authorization", "").partition(" ")
-        return cls(
-            request.app.state.database, secret.strip() if scheme.lower() == "bearer" else "", language_of(request)
-        )
+        state, token = request.app.state, secret.strip() if scheme.lower() == "bearer" else ""
+        return cls(state.database, token, language_of(request), base_url=state.settings.base_url)
 
     @contextmanager
     def _acting(self, transaction: AbstractContextManager[Session]) -> Iterator[tuple[Session, Actor]]:

@@ -8,6 +8,7 @@ import click
 from api.cli.console import help_text, language_option, read_file
 from comparison.errors import within
 from comparison.evidence.verification import verify_bundle
+from comparison.intake.limits import MAX_FILE_BYTES
 from comparison.language import translator
 from comparison.quantities.decimals import load_json
 from comparison.quantities.validation import validate
@@ -40,9 +41,19 @@ def _receipt(path: Path) -> Receipt:
     help=help_text(_("A lab's receipt, which the bundle must bear out.")),
 )
 @click.option("--hash", "evidence_hash", metavar="HASH", help=help_text(_("The evidence hash printed in a report.")))
+@click.option(
+    "--paper",
+    "papers",
+    type=click.Path(path_type=Path),
+    multiple=True,
+    help=help_text(_("A sealed report or notice, which the bundle must hold.")),
+)
 @language_option
-def command(bundle: Path, receipts: tuple[Path, ...], evidence_hash: str | None, language: str) -> None:
-    outcome = verify_bundle(bundle, [_receipt(path) for path in receipts], evidence_hash)
+def command(
+    bundle: Path, receipts: tuple[Path, ...], evidence_hash: str | None, papers: tuple[Path, ...], language: str
+) -> None:
+    held = [(path.name, read_file(path, MAX_FILE_BYTES)) for path in papers]
+    outcome = verify_bundle(bundle, [_receipt(path) for path in receipts], evidence_hash, held)
     counts = {
         kind: outcome.checked[kind] for kind in ("events", "protocols", "submissions", "attachments", "evaluations")
     }
@@ -56,6 +67,8 @@ def command(bundle: Path, receipts: tuple[Path, ...], evidence_hash: str | None,
         ),
         _("Head of the audit chain: {head}", head=outcome.head),
     ]
+    if outcome.checked["sealed"]:
+        lines.insert(2, _("Sealed papers checked: {count}", count=outcome.checked["sealed"]))
     if outcome.differences:
         lines += [_("NOT VERIFIED. Differences: {count}", count=len(outcome.differences)), *outcome.differences]
     elif receipts or evidence_hash:

@@ -35,7 +35,16 @@ def joined(language: Language, *parts: Message | str) -> str:
     return "_".join(filter(None, (_fitted(say(part, language), _PART_BYTES) for part in parts)))
 
 
+def _edition(number: int, *, final: bool) -> Message:
+    return _("final {number}", number=number) if final else _("draft {number}", number=number)
+
+
 def version(edition: Edition | None) -> Message:
-    if edition is None:
-        return _("preview")
-    return _("final {number}", number=edition.version) if edition.final else _("draft {number}", number=edition.version)
+    return _edition(edition.version, final=edition.final) if edition else _("preview")
+
+
+def issue(number: int, *, final: bool, in_audit: bool, retest: int | None) -> list[Message]:
+    """What tells a notice from its lab's others: its version in an audit, or its edition and the retest it follows."""
+    if in_audit:
+        return [_("version {number}", number=number)]
+    return [_edition(number, final=final), *([_("retest {number}", number=retest)] if retest else [])]

@@ -6,9 +6,9 @@ from fastapi import Response
 
 import reports
 from api.callers import Caller, Visitor
-from api.downloads import file_names, responses
+from api.downloads import file_names, issued, responses
 from api.downloads.responses import Format, named
-from api.downloads.writing import Job, stored, unstored
+from api.downloads.writing import gathering, stored, unstored
 from comparison.evidence.bundle import write_bundle, write_extract
 from comparison.language import Language, Message, translator
 from comparison.protocol import Protocol
@@ -18,9 +18,9 @@ from comparison.workflow.audits import register
 from comparison.workflow.documents import dossiers, lab_reports, renderings
 from comparison.workflow.follow_up.retests.entry import RetestSeat
 from comparison.workflow.follow_up.retests.reading import supplement_dossier
-from comparison.workflow.reporting.editions import find_edition
 from comparison.workflow.results import attachments, uploads
 from comparison.workflow.seats import Seat
+from reports import frozen, worker
 
 _ = translator("papers")
 
@@ -49,16 +49,22 @@ def report(
     with visitor.reading() as seat:
         edition = renderings.chosen_edition(seat, edition_id, preview=preview)
         chosen = edition and edition.id
-        shared = for_participants or (not seat.sees_names and renderings.is_crowded(seat))
+        reader = renderings.report_reader(seat, for_participants=for_participants)
+        shared = reader == renderings.PARTICIPANTS
         stem = _report_stem(seat, edition, language, shared=shared)
-        key = renderings.report_key(seat, edition, f"{language}.{format}", for_participants=shared)
+        key = renderings.report_key(seat, edition, reader, f"{language}.{format}")
 
-    def gather(seat: Seat) -> Job:
-        issued = find_edition(seat, chosen) if chosen else None
-        dossier = dossiers.report_dossier(seat, issued, for_participants=shared)
-        return partial(reports.render_summary, dossier, format, language)
+    def write() -> bytes:
+        if chosen:
+            content = worker.run(frozen.render, issued.report_wording(visitor, chosen, reader), format, language)
+        else:
+            with gathering, visitor.reading() as seat:
+                dossier = dossiers.report_dossier(seat, None, for_participants=shared)
+            content = worker.run(reports.render_summary, dossier, format, language)
+        with visitor.writing() as seat:
+            return renderings.keep(seat, key, content)
 
-    return stored(visitor, stem, format, key, gather)
+    return stored(visitor, stem, format, key, write)
 
 
 def prepare_report(visitor: Visitor) -> None:

@@ -16,7 +16,6 @@ from api.callers import Visitor
 from api.downloads.responses import Format, named
 from comparison.workflow.documents import renderings
 from comparison.workflow.documents.renderings import DocumentKey
-from comparison.workflow.seats import Seat
 from reports import worker
 
 # One of the functions of `reports`, with all of its arguments.
@@ -28,7 +27,7 @@ _lock = threading.Lock()
 _under_way: dict[Hashable, Future[bytes]] = {}
 _recent: OrderedDict[bytes, bytes] = OrderedDict()
 # A crowd that asks for its notices must not take all of the database's connections.
-_gathering = threading.Semaphore(2)
+gathering = threading.Semaphore(2)
 
 
 def _once(key: Hashable, write: Callable[[], bytes]) -> Future[bytes]:
@@ -92,19 +91,18 @@ def unstored(stem: str, format: Format, job: Job) -> Response:
     return Awaited(_unless_recent(job), lambda content: named(stem, content, format))
 
 
-def stored(visitor: Visitor, stem: str, format: Format, key: DocumentKey, gather: Callable[[Seat], Job]) -> Response:
-    """A paper that is kept once it is written. The caller has checked that this reader may have that copy."""
+def stored(visitor: Visitor, stem: str, format: Format, key: DocumentKey, write: Callable[[], bytes]) -> Response:
+    """A paper that `write` writes and keeps. The caller has checked that this reader may have that copy."""
 
-    def write() -> bytes:
-        with _gathering, visitor.reading() as seat:
-            if (content := renderings.fetch(seat, key)) is not None:
-                return content
-            job = gather(seat)
-        content = _render(job)
-        with visitor.writing() as seat:
-            return renderings.keep(seat, key, content)
+    def kept() -> bytes | None:
+        with visitor.reading() as seat:
+            return renderings.fetch(seat, key)
 
-    with visitor.reading() as seat:
-        if (content := renderings.fetch(seat, key)) is not None:
-            return named(stem, content, format)
-    return Awaited(_once((visitor.comparison_id, key), write), lambda content: named(stem, content, format))
+    def unless_kept() -> bytes:
+        with gathering:
+            content = kept()
+        return content or write()
+
+    if content := kept():
+        return named(stem, content, format)
+    return Awaited(_once((visitor.comparison_id, key), unless_kept), lambda content: named(stem, content, format))

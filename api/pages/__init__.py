@@ -8,7 +8,7 @@ from api.pages.artifact import circulation, fitness, scheduling
 from api.pages.entry import submissions
 from api.pages.follow_up import appeals, corrective_actions, remedies, retest_entry, retests
 from api.pages.labs import members, roster
-from api.pages.outcome import causes, chapters, evaluation, papers, report, results
+from api.pages.outcome import causes, chapters, evaluation, papers, report, results, sealed
 from api.pages.oversight import records, year
 from api.pages.protocol import defining, sheets, versions
 from api.pages.shell import assets, refusals
@@ -42,6 +42,7 @@ _MODULES = (
     causes,
     report,
     papers,
+    sealed,
     chapters,
     corrective_actions,
     remedies,

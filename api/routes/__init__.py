@@ -24,6 +24,7 @@ from api.routes import (
     results,
     retests,
     roster,
+    sealed,
     sheets,
 )
 
@@ -48,6 +49,7 @@ def install(app: FastAPI) -> None:
         files,
         reporting,
         papers,
+        sealed,
         remedies,
         retests,
         audits,

@@ -9,7 +9,16 @@ from sqlalchemy import select
 
 from comparison.evidence import extracts, layout
 from comparison.store.shapes import CitationRecord, EventRecord
-from comparison.store.tables import Attachment, AuditNotice, Edition, Member, ReferenceSet, Retest, Revision
+from comparison.store.tables import (
+    Attachment,
+    AuditNotice,
+    Edition,
+    Member,
+    ReferenceSet,
+    Retest,
+    Revision,
+    SealedPaper,
+)
 from comparison.workflow import trail
 from comparison.workflow.audits import dossiers
 from comparison.workflow.definition import protocols
@@ -55,6 +64,9 @@ def _files(seat: Seat, events: Sequence[EventRecord], lab: Member | None) -> Ite
         yield layout.retest_path(retest_id), sealed
     for notice_id, sealed in _sealed(seat, AuditNotice, lab):
         yield layout.notice_path(notice_id), sealed
+    for upload in (event["detail"] for event in events if event["action"] == "paper-sealed"):
+        content = session.execute(select(SealedPaper.content).filter_by(id=upload["sealed"])).scalar_one()
+        yield layout.sealed_path(upload["sealed"], upload["format"]), content
 
 
 def _events(seat: Seat) -> list[EventRecord]:

@@ -11,7 +11,7 @@ _ISSUES = ("report-issued", "notice-issued")
 _WITHDRAWALS = ("draft-withdrawn", "amendment-withdrawn", "cancelled")
 
 
-def _named(event: EventRecord) -> Message:
+def named(event: EventRecord) -> Message:
     detail, day = event["detail"], event["at"][:10]
     if event["action"] == "retest-submitted":
         return _("the retest of {lab}, of {day} (UTC)", lab=detail["lab"], day=day)
@@ -44,7 +44,7 @@ def faults(since: Sequence[EventRecord]) -> Iterator[Message]:
 def notes(since: Sequence[EventRecord]) -> Iterator[Message]:
     """Name the edition that the first event issued, and each later one."""
     matched, *after = since
-    yield _("The hash is that of {edition}.", edition=_named(matched))
+    yield _("The hash is that of {edition}.", edition=named(matched))
     # Another lab's notice replaces nothing.
     own = [
         each for each in after if each["action"] != "notice-issued" or each["detail"]["lab"] == matched["detail"]["lab"]
@@ -52,7 +52,7 @@ def notes(since: Sequence[EventRecord]) -> Iterator[Message]:
     later = [event for event in own if event["action"] in (*_ISSUES, *_WITHDRAWALS)]
     for event in later:
         if event["action"] in _ISSUES:
-            yield _("Note: issued later: {edition}.", edition=_named(event))
+            yield _("Note: issued later: {edition}.", edition=named(event))
         else:
             yield _("Note: the draft was withdrawn on {day} (UTC).", day=event["at"][:10])
     if not later:

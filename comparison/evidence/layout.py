@@ -25,6 +25,10 @@ def notice_path(notice_id: str) -> str:
     return f"notices/{notice_id}.json"
 
 
+def sealed_path(paper_id: str, format: str) -> str:
+    return f"sealed/{paper_id}.{format}"
+
+
 def standings_path(event: int) -> str:
     return f"standings/{event}.json"
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from comparison.errors import Refusal
 from comparison.evaluation.rules import as_stored
 from comparison.evidence import editions, layout, recomputation, today
+from comparison.evidence import sealed as sealed_papers
 from comparison.evidence.archive import Archive, parsed
 from comparison.evidence.audits import AuditReplay
 from comparison.evidence.retests import RetestReplay
@@ -42,7 +43,7 @@ _REMEDIES = ("reopened", "draft-withdrawn", "cancelled", "result-set-aside", "re
 class Verification:
     """What checking a bundle found.
 
-    `checked` counts the events, protocols, submissions, attachments and evaluations. A note is no fault.
+    `checked` counts the events, protocols, submissions, attachments, evaluations and sealed papers. A note is no fault.
     """
 
     title: str = ""
@@ -58,6 +59,7 @@ class _Replay:
 
     archive: Archive
     outcome: Verification
+    events: Sequence[EventRecord]
     protocol: Protocol | None = None
     sent: dict[str, tuple[SealedRevision, Protocol | None]] = field(default_factory=dict)  # With the protocol then.
     revisions: Counter[str] = field(default_factory=Counter)
@@ -112,6 +114,7 @@ class _Replay:
         self.attachments(detail.get("attachments", ()))
         yield from self.retests.step(event, self.protocol, self.archive, self.file)
         yield from self.audit.step(event, self.protocol, self.archive, self.file, self.retests)
+        yield from sealed_papers.step(event, self.events, self.file)
         accepted, self.accepted_change = self.accepted_change, None
         if action in _INPUTS:
             self.evaluation = None
@@ -335,8 +338,13 @@ def _extracted_lab(manifest: Mapping[str, object], events: Sequence[EventRecord]
     return str(manifest["lab"]) if is_audit and "lab" in manifest else None
 
 
-def verify_bundle(path: Path, receipts: Sequence[Receipt] = (), evidence_hash: str | None = None) -> Verification:
-    """Check a bundle against itself, and against any receipts and report's hash.
+def verify_bundle(
+    path: Path,
+    receipts: Sequence[Receipt] = (),
+    evidence_hash: str | None = None,
+    papers: Sequence[tuple[str, bytes]] = (),
+) -> Verification:
+    """Check a bundle against itself, and against any receipts, report's hash, and sealed `papers` with their names.
 
     `evidence_hash` is the one printed in a report. It and the receipts are what a forger cannot rewrite.
     """
@@ -350,7 +358,7 @@ def verify_bundle(path: Path, receipts: Sequence[Receipt] = (), evidence_hash: s
         found += check_chain(events, str(manifest.get("comparison", "")), gaps=lab is not None)
         if not events or (manifest.get("events"), manifest.get("head")) != (len(events), outcome.head):
             found.append(_("the audit trail does not end where {path} says", path=layout.MANIFEST))
-        replay = _Replay(archive, outcome)
+        replay = _Replay(archive, outcome, events)
         for event in events:
             found.extend(_replayed(replay, event))
         found += [
@@ -375,4 +383,7 @@ def verify_bundle(path: Path, receipts: Sequence[Receipt] = (), evidence_hash: s
         found += editions.faults(since)
         if not found:
             outcome.notes[:0] = editions.notes(since)
+    if not found:
+        found += sealed_papers.unknown(papers, events)
+        outcome.notes += sealed_papers.notes(papers, events)
     return outcome

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 STARS = "***"
 _BRACKETED = re.compile(r"\(([^()]*)\)")
@@ -24,6 +25,7 @@ def without_brackets(name: str) -> str:
     return _BRACKETED.sub(" ", unicodedata.normalize("NFKC", name)).strip()
 
 
+@lru_cache(maxsize=2**14)
 def _letters(text: str) -> str:
     """As `folded`, but with each accent apart from its letter, so that a text can be folded a character at a time."""
     return unicodedata.normalize("NFKD", folded(text))
@@ -64,17 +66,15 @@ def _spellings(replacements: Mapping[str, str]) -> dict[str, str | None]:
     return {spelling: meant for spelling, meant in (short | whole).items() if spelling}
 
 
-def name_replacer(replacements: Mapping[str, str]) -> Callable[[str], str]:
-    """Replaces each of these names in a text, however it is spelled, and also without its bracketed part.
+def _matcher(spellings: Collection[str], names: Iterable[str]) -> Callable[[str], Iterator[tuple[str, slice]]]:
+    """Gives each of the spellings of these names that a text has, with its place.
 
-    The longest name wins, and none is found inside a longer Latin word or number. A name that is its own replacement
-    stays as it was typed.
+    The longest wins, and none is found inside a longer Latin word or number.
     """
-    spellings = _spellings(replacements)
     lengths: dict[str, list[int]] = {}
     for initial, length in sorted({(spelling[0], len(spelling)) for spelling in spellings}, reverse=True):
         lengths.setdefault(initial, []).append(length)
-    numbered = {_letters(name) for name in replacements if _SPACED_DIGITS.search(name)}
+    numbered = {_letters(name) for name in names if _SPACED_DIGITS.search(name)}
 
     def name_at(text: _FoldedText, start: int) -> str:
         for length in lengths.get(text.letters[start], ()):
@@ -87,15 +87,42 @@ def name_replacer(replacements: Mapping[str, str]) -> Callable[[str], str]:
                 return spelling
         return ""
 
-    def replace(words: str) -> str:
-        text, pieces, copied, index = _FoldedText.of(words), [], 0, 0
+    def matches(words: str) -> Iterator[tuple[str, slice]]:
+        text, index = _FoldedText.of(words), 0
         while index < len(text.letters):
-            spelling = name_at(text, index)
-            if (replacement := spellings.get(spelling)) is not None:
-                found = text.span(index, index + len(spelling))
+            if spelling := name_at(text, index):
+                yield spelling, text.span(index, index + len(spelling))
+            index += len(spelling) or 1
+
+    return matches
+
+
+def name_replacer(replacements: Mapping[str, str]) -> Callable[[str], str]:
+    """Replaces each of these names in a text, however it is spelled, and also without its bracketed part.
+
+    A name that is its own replacement stays as it was typed.
+    """
+    spellings = _spellings(replacements)
+    matches = _matcher(spellings, replacements)
+
+    def replace(words: str) -> str:
+        pieces, copied = [], 0
+        for spelling, found in matches(words):
+            if (replacement := spellings[spelling]) is not None:
                 pieces += [words[copied : found.start], replacement]
                 copied = found.stop
-            index += len(spelling) or 1
         return "".join(pieces) + words[copied:]
 
     return replace
+
+
+def name_finder(names: Collection[str]) -> Callable[[str], set[str]]:
+    """Gives those of these names that a text has, in any spelling that `name_replacer` would replace."""
+    whole: dict[str, set[str]] = {}
+    short: dict[str, set[str]] = {}
+    for name in names:
+        whole.setdefault(_letters(name), set()).add(name)
+        short.setdefault(_letters(without_brackets(name)), set()).add(name)
+    meant = {spelling: each for spelling, each in (short | whole).items() if spelling}
+    matches = _matcher(meant, names)
+    return lambda words: {name for spelling, _place in matches(words) for name in meant[spelling]}

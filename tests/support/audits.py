@@ -74,6 +74,7 @@ class LeakyAudit(LeakyWorld):
         refusal = {"outcome": "returned", "reasons": "Late"}
         pilot.post(f"{home}/change-requests/{self.ids['request_id']}/decision", refusal)
         pilot.post(self.birch + "/issue", WITH_FIGURES)
+        self._seal_notice(birch, self.ids, SECRETS["conditions"])
         self.ids["appeal_id"] = birch.post(home + "/appeals", {"text": SECRETS["comment"]})["id"]
         self.ids["action_id"] = birch.items(home + "/corrective-actions")[0]["id"]
         report = {"cause": SECRETS["correction"], "measures": "New weights"}
@@ -84,6 +85,7 @@ class LeakyAudit(LeakyWorld):
 
     def _stock_noticed(self, home, pilot, birch, alder):
         pilot.post(self.alder + "/issue", {"verdict_only": True})
+        self._seal_notice(alder, self.own_ids)
         self.site.reviewer.post(self.alder + "/reviews", {"outcome": "accepted", "reasons": "Unlike Lab Birch."})
         self.own_ids["action_id"] = alder.items(home + "/corrective-actions")[0]["id"]
         scored = pilot.post(self.alder + "/retests", {"reason": "As for Lab Birch"})

@@ -9,6 +9,7 @@ from contextlib import closing, contextmanager
 from reports.titles import SECTION_TITLES
 from tests.support.designs import DESIGN
 from tests.support.pictures import LOGO
+from tests.support.sealed import upload, word_file
 from tests.support.site import PILOT, RESULTS, submission
 
 PHASES = ("planning", "open", "closed", "draft", "final")
@@ -117,6 +118,11 @@ class LeakyWorld:
     def _attach(self, lab, name, content):
         return lab.post(self.home + "/attachments", files={"file": (name, content.encode())})["id"]
 
+    def _seal_notice(self, lab, ids, *lines):
+        """The pilot vouches for it, since it prints no number."""
+        file = upload(word_file(lab.name, *lines), confirmed=True)
+        ids["paper_id"] = self.site.pilot.post(self.site.member(self.home, lab) + "/sealed-notice", **file)["id"]
+
     def _stock_planning(self, home, pilot, birch, alder):
         stays = [{"lab": lab.name, "arrives": "2026-03-02", "leaves": "2026-03-06"} for lab in self.site.labs]
         pilot.put(home + "/schedule", {"stays": stays})
@@ -177,6 +183,9 @@ class LeakyWorld:
 
     def _stock_draft(self, home, pilot, birch, alder):
         pilot.post(home + "/draft")
+        pilot.post(home + "/sealed-report", **upload(word_file(birch.name, SECRETS["conditions"])))
+        self._seal_notice(birch, self.ids, SECRETS["conditions"])
+        self._seal_notice(alder, self.own_ids)
         comment = birch.post(home + "/comments", {"text": SECRETS["comment"]})
         pilot.post(f"{home}/comments/{comment['id']}/answer", {"text": "Noted, Lab Birch."})
         self.site.reviewer.post(home + "/reviews", {"outcome": "accepted", "reasons": "Lab Birch must explain."})

@@ -59,6 +59,8 @@ ACTIONS = {
     "report-shaped": _("Shaped the report"),
     "chapters-written": _("Wrote chapters and annexes"),
     "enclosed": _("Handed in a required attachment"),
+    "paper-sealed": _("Uploaded a sealed paper"),
+    "sealed-paper-withdrawn": _("Withdrew a sealed paper"),
     "report-issued": _("Issued a report"),
     "commented": _("Commented"),
     "comment-answered": _("Answered a comment"),

@@ -79,7 +79,7 @@ class Browser:
 
     @property
     def caller(self) -> Caller:
-        return Caller(self.database, self.secret, self.language, "login")
+        return Caller(self.database, self.secret, self.language, "login", self.settings.base_url)
 
     def reading(self) -> AbstractContextManager[tuple[Session, Actor]]:
         return self.caller.reading()

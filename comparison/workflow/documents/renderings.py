@@ -1,21 +1,22 @@
-"""Rendered reports. What an edition says is fixed at its issue, and each file is kept from its first download."""
+"""Rendered files. An issued paper's are written from its wording, and each is kept from its first download."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sqlalchemy import delete, func, select
 
-from comparison.store.tables import Edition, Member, Retest, StoredDocument
+from comparison.store.tables import Edition, Member, StoredDocument
 from comparison.workflow import trail
 from comparison.workflow.access import Act
-from comparison.workflow.documents.notice_dossiers import require_notices, seat_of
+from comparison.workflow.documents.wordings import Copy
 from comparison.workflow.evaluating import evaluations
-from comparison.workflow.follow_up.retests.reading import notice_variant
 from comparison.workflow.reporting import editions
 from comparison.workflow.seats import Seat
 
 # With more labs than this, all share one copy of the report: a copy for each could not be written as fast as they ask.
 MOST_OWN_COPIES = 12
+# The shared copies: for any participant, and for those who see names and are not measured.
+PARTICIPANTS, NAMED = "participants", "named"
 
 
 @dataclass(frozen=True)
@@ -50,27 +51,40 @@ def issued_edition(seat: Seat, edition_id: str | None = None, act: Act = "print-
     return editions.find_edition(seat, edition_id or seat.comparison.edition_id or "")
 
 
-def notice_keys(seat: Seat, labs: Sequence[Member], edition: Edition, form: str) -> list[DocumentKey]:
-    """The keys of these labs' notices, which are those under which each finds its own."""
-    require_notices(seat, labs)
-    retested = set(seat.session.scalars(select(Retest.member_id).filter_by(comparison_id=seat.comparison.id)))
-    readers = (lab.id + (notice_variant(seat_of(seat, lab)) if lab.id in retested else "") for lab in labs)
-    return [DocumentKey(True, edition.id, f"notice/{reader}/{form}") for reader in readers]
-
-
 def stored_notices(seat: Seat, edition: Edition) -> Sequence[str]:
     """The variants of the notices that have been written for an edition."""
     query = select(StoredDocument.variant).filter_by(comparison_id=seat.comparison.id, source=edition.id)
     return seat.session.scalars(query.where(StoredDocument.variant.startswith("notice/"))).all()
 
 
-def report_key(seat: Seat, edition: Edition | None, form: str, *, for_participants: bool = False) -> DocumentKey:
-    if for_participants:
-        reader = "participants"
-    elif seat.is_measured:
-        reader = seat.member.id  # A measured lab's copy marks its own results.
-    else:
-        reader = "named"  # The others who see names share one.
+def report_reader(seat: Seat, *, for_participants: bool) -> str:
+    """Whose copy of the report this seat gets. A measured lab's marks its own results."""
+    if for_participants or (not seat.sees_names and is_crowded(seat)):
+        return PARTICIPANTS
+    return seat.member.id if seat.is_measured else NAMED
+
+
+def report_readers(seat: Seat) -> list[str]:
+    """All for whom an edition has a copy."""
+    crowded = is_crowded(seat)
+    own = [lab.id for lab in seat.labs() if lab.role == "pilot" or not crowded]
+    return [PARTICIPANTS, NAMED, *own]
+
+
+def readers_seat(seat: Seat, reader: str) -> Seat:
+    """For reading only: the seat from which a reader's copy is gathered, whoever asks for it."""
+    if reader == PARTICIPANTS:
+        return seat
+    if reader == NAMED:
+        return replace(seat, member=Member(id="", comparison_id=seat.comparison.id, role="reviewer", name=""))
+    return replace(seat, member=seat.find_lab(reader))
+
+
+def report_copy(edition_id: str, reader: str) -> Copy:
+    return Copy(edition_id, f"report/{reader}")
+
+
+def report_key(seat: Seat, edition: Edition | None, reader: str, form: str) -> DocumentKey:
     source = edition.id if edition else trail.head(seat.session, seat.comparison.id)[1]
     return DocumentKey(edition is not None, source, f"report/{reader}/{form}")
 

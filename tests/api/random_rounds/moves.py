@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from tests.api.random_rounds.rounds import Refused
 from tests.support.leaky import STATEMENT
+from tests.support.sealed import upload, word_file
 from tests.support.site import PILOT
 
 ANY = "planning open closed draft final cancelled"
@@ -481,3 +482,36 @@ def have_lab_renamed(r, _by):
     r.names[lab] = r.known.plant(f"Institute No. {len(r.known.secrets)} of Weighing", "name", lab)
     r.people.admin.patch(f"/organisations/{r.people.organisation_ids[lab]}", {"name": r.names[lab]})
     r.log.append(f"{r.phase}: {lab} becomes {r.names[lab]}")
+
+
+def _seal(r, by, path, lines, **fields):
+    """Upload a file, and let everyone fetch every sealed paper that there is."""
+    answer = by.request("POST", r.home + path, **upload(word_file(*lines), confirmed=True, **fields))
+    r.log.append(f"{r.phase}: {by.login}: POST {path} {lines} {fields} -> {answer.status_code}")
+    r.search(by, f"POST {path}", answer)
+    if not answer.is_success:
+        raise Refused(answer.text)
+    r.ids["paper_id"].append(answer.json()["id"])
+    for reader in r.people.everyone:
+        for paper_id in r.ids["paper_id"]:
+            r.search(reader, "a sealed paper", reader.request("GET", f"{r.home}/sealed-papers/{paper_id}"))
+
+
+@move("pilot", "draft final", "/sealed-papers")
+def seal_report(r, by):
+    """At times the pilot gives the participants the copy with the names."""
+    lab = r.pick(r.people.labs).name
+    _seal(r, by, "/sealed-report", [r.names[lab]], for_participants=r.pick([False, False, True]))
+
+
+@move("pilot", "draft final", "/sealed-papers")
+def seal_notice(r, by):
+    """At times the pilot takes the wrong lab's."""
+    lab = r.pick(sorted(r.known.labs - {PILOT}))
+    meant = r.pick([lab, lab, r.some_lab()])
+    _seal(r, by, r.member(meant) + "/sealed-notice", [lab, r.known.words("record", lab)])
+
+
+@move("pilot", "draft final", "/sealed-papers", after="seal_report")
+def withdraw_sealed_paper(r, by):
+    r.send(by, "POST", f"/sealed-papers/{_waiting(r, '/sealed-papers', 'status', 'current')}/withdrawal", r.why())

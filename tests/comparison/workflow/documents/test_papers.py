@@ -180,6 +180,6 @@ def test_a_crowd_shares_one_copy_that_is_written_once(site, monkeypatch):
         asked = [pool.submit(lab.get, home + "/report") for lab in site.labs]
         threading.Timer(0.3, release.set).start()
     (copy,) = {each.result() for each in asked}
-    assert len(runs) == 2
+    assert [function.__name__ for function, *_given in runs] == ["freeze_report", "freeze_report", "render"]
     assert copy == site.pilot.get(home + "/report?for_participants=true")
     assert not any(words in text_of(copy, "html") for words in ("(you)", "Alder", "Birch", THIRD))
