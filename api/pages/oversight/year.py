@@ -23,7 +23,8 @@ _ = translator("pages")
 router = APIRouter()
 
 ChosenYear = Annotated[int | None, Query(ge=0, le=9999)]
-LABS_A_PAGE = 50
+# The more projects a year has, the fewer labs fit one page of its table.
+LABS_A_PAGE, FEWEST_LABS, CELLS_A_PAGE = 50, 10, 2000
 _TONES = {"passed": "good", "failed": "bad", "undecided": "doubt"}
 
 
@@ -56,7 +57,8 @@ def board(session: Session, actor: Actor, year: int | None, paging: Paging, sear
     known = Participations(session, actor, illustrative=True)
     found = years.read_year(known, year)
     matching = [lab for lab in found.labs if search.casefold() in lab.name.casefold()]
-    labs = page_from(matching, Paging(offset=paging.offset, limit=LABS_A_PAGE))
+    fitting = max(FEWEST_LABS, min(LABS_A_PAGE, CELLS_A_PAGE // max(len(found.projects), 1)))
+    labs = page_from(matching, Paging(offset=paging.offset, limit=fitting))
     scored = {project for lab in labs.items for project in lab.by_project}
     columns = [(number, each) for number, each in enumerate(found.projects, 1) if each.id in scored]
     ids = {each.id for each in found.projects}

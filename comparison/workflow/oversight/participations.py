@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
-from typing import Any, NamedTuple, cast
+from typing import Annotated, Any, NamedTuple, cast
 
 from pydantic import Field
 from sqlalchemy import ColumnElement, Select, and_, case, func, null, or_, select
@@ -83,31 +83,35 @@ class LastRetest(View):
     status: RetestStatus
 
 
-class Participation(View):
+# Not a `View`: a year may have thousands, and checking each would slow its page.
+@dataclass(slots=True)
+class Participation:
     comparison_id: str
     number: str
     title: str
-    item: str = Field(description="The artifact, and the measurand if the protocol names one.")
+    item: Annotated[str, Field(description="The artifact, and the measurand if the protocol names one.")]
     pilot: str
     scheme: Scheme
     phase: Phase
     illustrative: bool
-    lab: str = Field(description="As it was called on joining.")
-    lab_id: str = Field(description="The member's id in that comparison.")
-    organisation: str = Field(description="As it is called now.")
+    lab: Annotated[str, Field(description="As it was called on joining.")]
+    lab_id: Annotated[str, Field(description="The member's id in that comparison.")]
+    organisation: Annotated[str, Field(description="As it is called now.")]
     organisation_id: str
     status: Status
-    outcome: Outcome | None = Field(description="Null until the draft report or, in an audit, the lab's notice.")
-    final: bool = Field(description="Whether there is an outcome, and not that of a draft.")
-    issued_on: date | None = Field(description="Of the first final report or notice, or else of the draft.")
+    outcome: Annotated[
+        Outcome | None, Field(description="Null until the draft report or, in an audit, the lab's notice.")
+    ]
+    final: Annotated[bool, Field(description="Whether there is an outcome, and not that of a draft.")]
+    issued_on: Annotated[date | None, Field(description="Of the first final report or notice, or else of the draft.")]
     after_retest: bool
-    point: str | None = Field(description="Where |En| is largest among the results that count.")
-    En: float | None = Field(description="At that point. Null also where an audit withholds it.")
-    U: float | None = Field(description="At that point, in `unit`.")
+    point: Annotated[str | None, Field(description="Where |En| is largest among the results that count.")]
+    En: Annotated[float | None, Field(description="At that point. Null also where an audit withholds it.")]
+    U: Annotated[float | None, Field(description="At that point, in `unit`.")]
     unit: str | None
-    remarks: list[str] = Field(description="What must be said beside the outcome.")
+    remarks: Annotated[list[str], Field(description="What must be said beside the outcome.")]
     retest: LastRetest | None
-    corrective_action: OwedCorrection | None = Field(description="The one under way, or else the last.")
+    corrective_action: Annotated[OwedCorrection | None, Field(description="The one under way, or else the last.")]
 
 
 class _Row(NamedTuple):
