@@ -1,4 +1,5 @@
 import gc
+import os
 from contextlib import ExitStack, closing
 from functools import cache
 
@@ -6,24 +7,32 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.databases import ENGINES, copy_database, empty_database, engine_of
-from tests.support.server import THOROUGH
 
-settings.register_profile(
-    "seeded",
-    derandomize=True,
-    database=None,
-    deadline=None,
-    max_examples=60 if THOROUGH else 20,
-    suppress_health_check=[HealthCheck.too_slow],
-)
-settings.load_profile("seeded")
 # As in the server: by default the collector walks every loaded library again and again.
 gc.set_threshold(50_000)
 
 
+def pytest_addoption(parser):
+    parser.addoption("--full", action="store_true", help="run the long tests too, and the others at full length")
+
+
+def pytest_configure(config):
+    # In the environment, since test modules read it as they are imported.
+    os.environ["BIDUI_TEST_FULL"] = "1" if config.option.full else ""
+    settings.register_profile(
+        "seeded",
+        derandomize=True,
+        database=None,
+        deadline=None,
+        max_examples=60 if config.option.full else 20,
+        suppress_health_check=[HealthCheck.too_slow],
+    )
+    settings.load_profile("seeded")
+
+
 def pytest_collection_modifyitems(config, items):
-    """Leaves the long tests to CI, unless they are asked for with `-m long` or by their file's name."""
-    if not (THOROUGH or config.option.markexpr or any(".py" in name for name in config.args)):
+    """Leaves out the long tests, unless they are asked for with `--full` or by their file's name."""
+    if not (config.option.full or any(".py" in name for name in config.args)):
         config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("long")])
         items[:] = [item for item in items if not item.get_closest_marker("long")]
 

@@ -11,7 +11,6 @@ from tests.support.designs import DESIGN
 from tests.support.leaky import NO_ID, PHASES, SECRETS, STATEMENT, LeakyWorld, may_know, secrets_in
 from tests.support.pictures import LOGO
 from tests.support.roles import ALL, MEMBERS, OVERSEERS, USERS, C, Rule, audits_only, expected, survey
-from tests.support.server import THOROUGH
 from tests.support.site import DEFINITION, submission
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
@@ -265,9 +264,6 @@ def test_each_role_in_each_phase(site):
     world = LeakyWorld(site)
     faults, succeeded, known = survey(world, partial(calls, world), DIRECTORY)
     assert faults == []
-    assert known["participant"]
-    if not THOROUGH:
-        return
     # The search does find what may be seen, and each rule was tried on a call that works.
     assert all(known[role] == may_know(role, PHASES[-1]) for role in world.readers), known
     assert set(RULES) - succeeded - audits_only(RULES) == REFUSED | {"POST /mail/test", "POST /follow-up/reminders"} | {

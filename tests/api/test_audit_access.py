@@ -12,7 +12,6 @@ from tests.support.audits import LeakyAudit, may_know
 from tests.support.browsing import Reader
 from tests.support.leaky import NO_ID, secrets_in
 from tests.support.roles import C, audits_only
-from tests.support.server import THOROUGH
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
@@ -71,9 +70,6 @@ PAGES = {r"GET /members": PILOT, r"GET /report/notice(\?.*)?": FROM_NOTICE}
 # What reads across comparisons.
 ACROSS = r"GET /($|audits|history|me/tasks|participations|projects|follow-up|oversight|export\?page=(?!accounts))"
 ROLES = ("pilot", "participant", "reviewer")
-# Outside CI, each role is tried where it has most to learn: on the audit's own routes and, but for the pilot, on
-# all that read.
-QUICK = {"issued": ("pilot", "reviewer"), "noticed": ("participant",)}
 
 
 def allowed_at(route, role, special):
@@ -92,17 +88,14 @@ def survey(world, rules, special, send):
     """The faults, the routes that ever succeeded, and the secrets that each role came to see."""
     faults, succeeded, known = [], set(), defaultdict(set)
     concerned = {route: rule for route, rule in rules.items() if C in route or re.match(ACROSS, route)}
-    own_routes = audits_only(rules)
     ids = defaultdict(lambda: NO_ID, index=0, format="html", chart="results", paper="report")
     ids["idle_id"] = world.site.member(world.home, world.idle).rpartition("/")[2]
     for stage in world.advance():
         ids |= world.ids
-        for role in world.readers if THOROUGH else QUICK.get(stage, ()):
+        for role in world.readers:
             call = send(world.readers[role])
             for route, rule in concerned.items():
                 method, template = route.split(" ", 1)
-                if not (THOROUGH or route in own_routes or (method == "GET" and role != "pilot")):
-                    continue
                 has_own = role == "participant" and any(f"{{{name}}}" in template for name in world.own_ids)
                 for own in (False, True) if has_own else (False,):
                     used = ids | world.own_ids if own else ids
@@ -138,7 +131,6 @@ def test_each_role_at_each_stage_through_the_api(site):
     assert audits_only(test_access.RULES) <= succeeded
 
 
-@pytest.mark.long
 def test_each_role_at_each_stage_on_the_pages(site):
     def send(caller):
         reader = Reader(site, caller)

@@ -18,7 +18,7 @@ from comparison.errors import Conflict
 from comparison.store.tables import Notification
 from tests.support import certificates
 from tests.support.browsing import Reader
-from tests.support.server import THOROUGH, free_port, until
+from tests.support.server import FULL, free_port, until
 
 ADDRESSES = [f"{name}@lab.example" for name in ("alder", "birch", "third")]
 ALDER, BIRCH, THIRD = ADDRESSES
@@ -106,7 +106,7 @@ def send_test(settings):
 def test_a_slow_acceptance_is_awaited_and_holds_up_no_other_message(queued, start, monkeypatch):
     monkeypatch.setattr(mail, "POLL_SECONDS", 0.05)
     handler, settings = start()
-    handler.delay = 11 if THOROUGH else 2
+    handler.delay = 11 if FULL else 2
     with mail.Mailer(queued.database, settings):
         until(lambda: len(handler.received) == 3 and later(queued, 0) <= 1)
         assert later(queued, 11) == 1, "the first is still awaited, and is no one else's to send"

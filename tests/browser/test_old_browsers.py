@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.entry import SCALE
-from tests.support.server import THOROUGH
+from tests.support.server import FULL
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
@@ -37,7 +37,7 @@ def test_the_lowered_styles_draw_the_same_pages(site, browse):
     home, page = site.comparison("open", **SCALE), browse(site.pilot)
     if not page.evaluate("CSS.supports('selector(:is(a))')"):
         pytest.skip("this browser cannot draw the original")
-    for path in ("", "/protocol/edit", "/circulation", "/entry") if THOROUGH else ("/circulation",):
+    for path in ("", "/protocol/edit", "/circulation", "/entry") if FULL else ("/circulation",):
         page.goto(home + path, wait_until="networkidle" if path == "/entry" else "load")
         drawn = []
         for folder in ("/static/", "/static/lowered/"):

@@ -19,10 +19,10 @@ from tests.support import lifetime
 from tests.support.audits import busy_audit
 from tests.support.databases import contents, copy_database, empty_database, engine_of
 from tests.support.designs import DESIGN
-from tests.support.server import THOROUGH
+from tests.support.server import FULL
 from tests.support.site import submission
 
-EXAMPLES = int(os.environ.get("BIDUI_TEST_EXAMPLES", "12" if THOROUGH else "1"))
+EXAMPLES = int(os.environ.get("BIDUI_TEST_EXAMPLES", "12" if FULL else "1"))
 CHECKS = [
     not_a_server_error,
     checks.status_code_conformance,
@@ -146,4 +146,4 @@ def test_no_request_breaks_the_server_or_its_description(site, database_url, tmp
             with closing(Database(copy)) as app.state.database:
                 statuses[operation.label] = fuzz(stage, operation)
     served = [label for label, found in statuses.items() if min(found) < 300]
-    assert len(served) > len(operations) * (0.75 if THOROUGH else 0.5), statuses
+    assert len(served) > len(operations) * (0.75 if FULL else 0.5), statuses

@@ -21,7 +21,7 @@ from comparison.store.database import Database
 from comparison.workflow.accounts import logins, tokens
 from tests.support.clients import client_of
 from tests.support.databases import POSTGRESQL, empty_database, locked
-from tests.support.server import ROOT, THOROUGH, free_port
+from tests.support.server import FULL, ROOT, free_port
 from tests.support.site import Site, submission
 
 PGBOUNCER = shutil.which("pgbouncer") or shutil.which("/usr/sbin/pgbouncer")
@@ -157,8 +157,8 @@ def test_a_host_that_vanishes_is_given_up_and_found_again(postgresql_folder):
 def postgresql_folder():
     """PostgreSQL's programs, and a folder that its user may fill."""
     programs = sorted(Path("/usr/lib/postgresql").glob("*/bin"))
-    if not THOROUGH or not programs or not shutil.which("ip") or os.geteuid():
-        pytest.skip("makes a network namespace, which is done only in CI and as root")
+    if not FULL or not programs or not shutil.which("ip") or os.geteuid():
+        pytest.skip("makes a network namespace, which is done only with --full and as root")
     with tempfile.TemporaryDirectory() as folder:
         shutil.chown(folder, "postgres")
         yield programs[-1], folder

@@ -14,9 +14,9 @@ from comparison.evidence.verification import verify_bundle
 from comparison.workflow.results.revisions import Receipt
 from tests.support import crowd
 from tests.support.databases import engine_of
-from tests.support.server import THOROUGH, Server
+from tests.support.server import FULL, Server
 
-KILLS, WORKERS = (20, 2) if THOROUGH else (2, 1)
+KILLS, WORKERS = (20, 2) if FULL else (2, 1)
 POINTS = 2
 
 

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from api.routes import bodies
-from tests.support.server import THOROUGH
+from tests.support.server import FULL
 
 HOSTILE = [
     *("null", "true", '""', "[]", "{}", "[null]", "0", "-1", "1e60", "1e-60", "1e9999", "9" * 60, "NaN"),
@@ -38,7 +38,7 @@ def test_a_hostile_value_is_taken_or_refused(site, kind):
     caller, path = getattr(site, role), (site.comparison(phase) if phase else "") + path
     caller.post(path, body)
     texts = [json.dumps(copy).replace(json.dumps(HOLE), value) for copy in with_a_hole(body) for value in HOSTILE]
-    for text in texts if THOROUGH else random.Random(0).sample(texts, 30):
+    for text in texts if FULL else random.Random(0).sample(texts, 30):
         answer = caller.request("POST", path, content=text, headers={"Content-Type": "application/json"})
         assert answer.status_code in (200, 201, 422), text
         assert answer.is_success or answer.json()["detail"], text

@@ -26,7 +26,7 @@ from tests.support.databases import (
     locked,
     name_of,
 )
-from tests.support.server import THOROUGH, bidui
+from tests.support.server import FULL, bidui
 from tests.support.site import Site, submission
 
 # Random, so that it cannot be compressed into space that a table has to spare.
@@ -109,8 +109,8 @@ def test_a_database_at_its_largest_size(site):
 
 @pytest.fixture
 def small_disk():
-    if not THOROUGH or not shutil.which("mount") or os.geteuid():
-        pytest.skip("mounts a small disk, which is done only in CI and as root")
+    if not FULL or not shutil.which("mount") or os.geteuid():
+        pytest.skip("mounts a small disk, which is done only with --full and as root")
     with tempfile.TemporaryDirectory() as folder:
         if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=24m", "tmpfs", folder]).returncode:
             pytest.skip("mounting is not allowed here")

@@ -4,10 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from tests.support.leaky import may_know, secrets_in
-from tests.support.server import THOROUGH
 
-# Outside CI, the walk is made where there is most to leak.
-QUICK = {"draft": ("participant",)}
 ALL = "pocdf"
 C = "/comparisons/{comparison_id}"
 
@@ -63,7 +60,7 @@ def survey(world, calls, directory):
     """
     faults, succeeded, known = [], set(), defaultdict(set)
     for phase in world.advance():
-        for role in world.readers if THOROUGH else QUICK.get(phase, ()):
+        for role in world.readers:
             for route, rule, answer, theirs in calls(role, phase):
                 place = f"{phase}: {role}: {route}"
                 want = expected(route, rule, role, phase)

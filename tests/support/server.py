@@ -18,8 +18,8 @@ from tests.support.site import Site
 
 ROOT = Path(__file__).parents[2]
 BIDUI = [sys.executable, "-m", "api.cli"]
-# The long versions of the tests run in CI.
-THOROUGH = bool(os.environ.get("CI"))
+# Set by `--full`: the `long` tests run, and the others in their long versions.
+FULL = bool(os.environ.get("BIDUI_TEST_FULL"))
 
 
 def environment(database_url, **settings):

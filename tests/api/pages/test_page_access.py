@@ -13,7 +13,6 @@ from tests.support.browsing import Reader
 from tests.support.designs import DESIGN_FIELDS, DESIGN_FILE
 from tests.support.leaky import NO_ID, PHASES, SECRETS, STATEMENT, LeakyWorld, may_know, secrets_in
 from tests.support.roles import ALL, MEMBERS, OVERSEERS, USERS, C, Rule, audits_only, expected, survey
-from tests.support.server import THOROUGH
 from tests.support.site import submission
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
@@ -302,9 +301,6 @@ def test_each_role_in_each_phase(site):
     directory = {route for route in RULES if " /admin/" in route or "page=accounts" in route}
     faults, succeeded, known = survey(world, partial(calls, world), directory)
     assert faults == []
-    assert known["participant"]
-    if not THOROUGH:
-        return
     # The search does find what may be seen, and each rule was tried on a call that works.
     unseen = {(role, secret) for role in world.readers for secret in may_know(role, PHASES[-1]) - known[role]}
     # Participants get the checks as a chart and a range, and never as figures.
@@ -324,7 +320,6 @@ def test_each_role_in_each_phase(site):
     } | {f"POST {C}/{path}" for path in ("restore", "report/withdraw-amendment", "members/reminders")}
 
 
-@pytest.mark.long
 def test_a_measured_pilot_sees_no_result_until_it_has_lodged(site):
     world = LeakyWorld(site, measured_pilot=True)
     assert "open" in world.advance()

@@ -21,7 +21,7 @@ from tests.api.random_rounds.rounds import People, Refused, Round, Tally
 from tests.api.test_access import DIRECTORY, RULES
 from tests.support.leaky import NO_ID, PHASES, LeakyWorld
 from tests.support.roles import C
-from tests.support.server import THOROUGH
+from tests.support.server import FULL
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
@@ -35,13 +35,13 @@ SETTINGS = [
 PATIENCE = {"planning": 3, "open": 14, "closed": 12, "draft": 6}
 STEPS = 60
 # Runs are added until every move has succeeded.
-LEAST_RUNS, MOST_RUNS = (len(SETTINGS) if THOROUGH else 2), 12
+LEAST_RUNS, MOST_RUNS = (len(SETTINGS) if FULL else 2), 12
 ENDINGS = {"cancel", "delete"}
 TURNS = {"open_round", "close", "draft", "publish", "reopen", "withdraw_draft"}
 # Writing a document is slow, so the quick run reads only the report, and only when one has been issued.
 DOCUMENTS = ("/document", "/report", "/notice", "/supplement", "/entry-form")
 READS = [route.split()[1] for route in RULES.keys() - DIRECTORY if route.startswith("GET ")]
-READS = sorted(path for path in READS if THOROUGH or not path.partition("?")[0].endswith(DOCUMENTS))
+READS = sorted(path for path in READS if FULL or not path.partition("?")[0].endswith(DOCUMENTS))
 OF_THE_ROUND = (f"GET {C}", "GET /oversight", "GET /export?page=oversight", "GET /export?page=history")
 PAGES = [route.removeprefix("GET ") for route in PAGE_RULES if route == "GET /" or route.startswith(OF_THE_ROUND)]
 
@@ -167,13 +167,13 @@ class RandomRound(RuleBasedStateMachine):
             paths = [
                 r.home + shows,
                 "/participations?illustrative=true",
-                *self.glances.sample(READS, 3 if THOROUGH else 1),
+                *self.glances.sample(READS, 3 if FULL else 1),
             ]
             if r.known.roles(reader) == {"participant"} and self.last_move in ("draft", "publish", "amend"):
                 paths.append(r.home + "/report")
             for path in paths:
                 r.search(reader, f"GET {path}", reader.request("GET", path.format_map(ids)))
-            for page in self.glances.sample(PAGES, 2 if THOROUGH else 0):
+            for page in self.glances.sample(PAGES, 2 if FULL else 0):
                 r.search(reader, f"the page {page}", r.people.browsers[reader.login].get(page.format_map(ids)))
 
     def _verify(self):
@@ -202,7 +202,7 @@ def test_random_rounds(site, tmp_path):
     world, tally = LeakyWorld(site), Tally()
     people = People(world)
     # Shrinking would take minutes, and the log says what happened.
-    once = settings(max_examples=2 if THOROUGH else 1, stateful_step_count=STEPS, phases=[Phase.generate])
+    once = settings(max_examples=2 if FULL else 1, stateful_step_count=STEPS, phases=[Phase.generate])
     for run in range(MOST_RUNS):
         untried = MOVES.keys() - tally.moves
         if run >= LEAST_RUNS and not untried:

@@ -6,7 +6,6 @@ could settle from the file alone, such as a reference value under a made-up name
 
 import csv
 import io
-import os
 import random
 from collections import Counter
 from dataclasses import dataclass, field
@@ -17,8 +16,9 @@ import numpy as np
 from comparison.intake import ReadOptions, read_table
 from comparison.intake.formats.grid import letter
 from comparison.intake.questions import Question
+from tests.support.server import FULL
 
-TABLES = 3000 if os.environ.get("CI") else 300
+TABLES = 3000 if FULL else 300
 LABS = [
     "01|02|03|04|05|06|07|08",
     "甲|乙|丙|丁|戊|己",

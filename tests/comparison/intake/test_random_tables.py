@@ -6,7 +6,6 @@ values and notes are in test_random_reports.py.
 
 import csv
 import io
-import os
 import random
 from collections import Counter
 from dataclasses import dataclass
@@ -18,8 +17,9 @@ from comparison.errors import InputError
 from comparison.intake import ReadOptions, read_table
 from comparison.intake.formats.grid import letter
 from comparison.intake.questions import Question
+from tests.support.server import FULL
 
-TABLES = 3000 if os.environ.get("CI") else 300
+TABLES = 3000 if FULL else 300
 NAMES = {
     "lab": "lab|Laboratory|participant_id|Lab code|实验室|实验室代码|参比单位",
     "point": "point|level|测量点|检测项目|point_id",

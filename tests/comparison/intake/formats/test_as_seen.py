@@ -9,7 +9,6 @@ from comparison.errors import InputError
 from comparison.intake.cells.numbers import Notation, read_amount
 from comparison.intake.formats.stored import without_noise
 from tests.comparison.intake.formats.writing import (
-    LONG,
     LOWERED,
     RAISED,
     STRUCK,
@@ -22,6 +21,7 @@ from tests.comparison.intake.formats.writing import (
     workbook,
 )
 from tests.comparison.intake.helpers import cells, codes, refusal, saved_by_libreoffice, table
+from tests.support.server import FULL
 
 HEADER = ["lab", "value", "U", "k"]
 FORMATS = [
@@ -108,7 +108,7 @@ def random_cell(chance):
 
 
 CHANCE = random.Random(20260305)
-RANDOM = [random_cell(CHANCE) for _ in range(3000 if LONG else 300)]
+RANDOM = [random_cell(CHANCE) for _ in range(3000 if FULL else 300)]
 SHEETS = {
     "formats": [[formatted(content, code), "end"] for content, code, _text in FORMATS],
     "rich": [[content] for content, _text in RICH],
@@ -149,7 +149,7 @@ def arranged(book):
     sheet("far").write("IV2000", 1)
 
 
-@pytest.fixture(scope="module", params=["as written", "xls", "ods", *(["xlsx"] if LONG else [])])
+@pytest.fixture(scope="module", params=["as written", "xls", "ods", *(["xlsx"] if FULL else [])])
 def saved(request, tmp_path_factory):
     content = workbook(SHEETS, arranged)
     if request.param == "as written":

@@ -13,8 +13,9 @@ from docx.oxml.ns import nsdecls
 from comparison.errors import TooLarge
 from comparison.intake import read_upload
 from comparison.intake.formats import archive, book, document, grid
-from tests.comparison.intake.formats.writing import LONG, rows_of
+from tests.comparison.intake.formats.writing import rows_of
 from tests.comparison.intake.helpers import cells, codes, refusal, saved_by_libreoffice, scale_protocol
+from tests.support.server import FULL
 
 HEADER = ["实验室", "示值误差/g", "U/g", "k"]
 ROWS = [["甲所", "-0.5", "0.3", "2"], ["乙所", "1.0", "0.4", "2"]]
@@ -95,7 +96,7 @@ REPORT = word(
 )
 
 
-@pytest.mark.parametrize("extension", ["as written", *(["docx", "html"] if LONG else [])])
+@pytest.mark.parametrize("extension", ["as written", *(["docx", "html"] if FULL else [])])
 def test_a_report_in_word(extension, tmp_path_factory):
     content, folder = REPORT, tmp_path_factory.getbasetemp()
     if extension != "as written":

@@ -1,7 +1,6 @@
 """Workbooks whose cells have formats, fonts and formulas."""
 
 import io
-import os
 from typing import NamedTuple
 
 import xlsxwriter
@@ -9,7 +8,6 @@ import xlsxwriter
 from comparison.intake.formats.source import open_source
 from comparison.intake.tables.headings import headings_in
 
-LONG = bool(os.environ.get("CI"))
 RAISED, STRUCK, SYMBOL = {"font_script": 1}, {"font_strikeout": True}, {"font_name": "Symbol"}
 LOWERED = {"font_script": 2}
 
