@@ -42,7 +42,7 @@ def _overview(visit: Visit, seat: Seat) -> Response:
         protocol=protocols.visible_protocol(seat),
         stays=circulation.read_schedule(seat),
         reviewers=[each.name for each in every(partial(members.list_members, seat)) if each.role == "reviewer"],
-        progress=progress.read_progress(seat) if seat.may("follow") else None,
+        progress=progress.read_progress(seat) if seat.may("read-progress") else None,
         standing=progress.lab_progress(seat, seat.member) if seat.is_measured else None,
         standings=standings.visible_standings(seat),
         counted={lab.id: lab.name for lab in reporting if not lab.set_aside},
