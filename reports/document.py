@@ -64,6 +64,7 @@ class Table:
     note: Words = ""
     number: int = 0
     numbered: bool = True  # The pilot's own may have a number in its caption, or no caption.
+    form: bool = False  # It is filled in by hand, so it has room to write in and rules between its columns.
 
     def label(self, number: str = "") -> Words:
         if not self.numbered:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
+from comparison.dossier.subject import Subject
 from comparison.quick.outcome import Pair, Particulars, QuickEvaluation
 from comparison.uncertainty.shapes import BudgetRecord
 from reports.charts import drawing
@@ -18,9 +19,15 @@ def render_table_report(
 
 
 def render_budgets_report(
-    budgets: Mapping[str, BudgetRecord], particulars: Particulars, source: str, day: date, format: str, language: str
+    budgets: Mapping[str, BudgetRecord],
+    particulars: Particulars,
+    source: str,
+    day: date,
+    format: str,
+    language: str,
+    subject: Subject,
 ) -> bytes:
-    return written(budgets_report(budgets, particulars, source, day), format, language)
+    return written(budgets_report(budgets, particulars, source, day, subject), format, language)
 
 
 def render_pairs_chart(pairs: Sequence[Pair], language: str) -> bytes:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from comparison.dossier.audit import AuditDossier, RegisterLine
 from comparison.dossier.oversight import Circular, LabRecord
 from comparison.dossier.round import Dossier, Lodged
+from comparison.dossier.subject import Subject
 from comparison.errors import Conflict, InputError, NotFound
 from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.language import translator
@@ -17,7 +18,7 @@ from comparison.protocol import Protocol
 from comparison.uncertainty.shapes import BudgetRecord
 from reports.charts import drawing
 from reports.charts.kinds import Chart, History, PastScore
-from reports.content.budgets.lab_report import lab_report
+from reports.content.budgets.lab_report import lab_report, lab_uncertainty_report
 from reports.content.budgets.uncertainty import uncertainty_report
 from reports.content.notices.audit_notice import audit_notice
 from reports.content.notices.audit_register import audit_register
@@ -83,6 +84,10 @@ def render_lab_report(lodged: Lodged, format: str, language: str) -> bytes:
     return written(lab_report(lodged), format, language)
 
 
+def render_lab_uncertainty(lodged: Lodged, format: str, language: str, only: int | None = None) -> bytes:
+    return written(lab_uncertainty_report(lodged, only), format, language)
+
+
 def render_supplement(dossier: Dossier, format: str, language: str) -> bytes:
     return written(supplement(dossier), format, language)
 
@@ -113,8 +118,10 @@ def render_handover(dossier: Dossier, format: str, language: str) -> bytes:
     return written(handover_form(dossier, _protocol(dossier)), format, language)
 
 
-def render_budget(record: BudgetRecord, format: str, language: str, source: str = "") -> bytes:
-    return written(uncertainty_report(record, source), format, language)
+def render_budget(
+    record: BudgetRecord, format: str, language: str, source: str = "", subject: Subject | None = None
+) -> bytes:
+    return written(uncertainty_report({"": record}, source, subject or Subject()), format, language)
 
 
 def render_validation(validation: "Validation", format: str, language: str) -> bytes:

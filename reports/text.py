@@ -153,6 +153,8 @@ def _symbol(row: Row) -> Iterator[Span]:
                 yield from (Span("("), *quotient, Span(")")) if is_factor else quotient
             case Applied("sqrt" | "sum" as name, body):
                 yield from (Span("√" if name == "sqrt" else "Σ"), *_operand(body))
+            case Applied("overline", body):
+                yield from (replace(span, text=span.text + "\u0304") for span in _symbol(body))
             case Applied(body=body):
                 yield from (Span("("), *_symbol(body), Span(")"))
 

@@ -37,6 +37,7 @@ FIELD_TITLES = evaluation.FIELD_TITLES | {
     "high": _("Upper limit"),
     "round_upward": _("Uncertainties rounded upward"),
     "circulation": _("Circulation"),
+    "venue": _("Venue"),
     "deadline": _("Deadline"),
     "time_zone": _("Time zone"),
     "disclosure": _("Disclosure of names"),

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -9,6 +10,7 @@ import click
 from api.cli.console import format_table, help_text, language_option, read_file, write_file
 from api.cli.output import output_option
 from api.cli.reading import encoding_option, row_option, stated_roles, with_hints
+from comparison.dossier.subject import subject_of
 from comparison.findings import Finding
 from comparison.intake.budgets.file import is_budget_file, read_budget
 from comparison.intake.limits import MAX_FILE_BYTES
@@ -78,7 +80,8 @@ def command(
     if report:
         import reports  # Charts and writers are slow to load.
 
-        write_file(report, reports.render_budget(stored, reports.format_of(report), language, source=file.name))
+        subject = replace(subject_of(budget), upward=round_up)
+        write_file(report, reports.render_budget(stored, reports.format_of(report), language, file.name, subject))
     if as_json:
         click.echo(json.dumps(record, ensure_ascii=False, indent=2, allow_nan=False))
     else:

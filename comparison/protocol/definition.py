@@ -175,7 +175,10 @@ class Protocol(Lenient, Rules):
         "error", description="What labs report: indication minus true value, its negative, or the quantity itself."
     )
     regulation: Line = ""
-    procedure: Prose = Field("", description="The measurement method and conditions.")
+    procedure: Prose = Field(
+        "",
+        description="The method and conditions. Numbered steps in it replace those drafted from the preset or sheet.",
+    )
     points: list[Point] = Field(min_length=1, max_length=MAX_POINTS)
     preset: Name | None = Field(None, description="The kind of weighing instrument, which chooses the budget form.")
     sheet: SheetPlan | None = Field(None, description="The record sheet that every lab fills in.")
@@ -195,6 +198,9 @@ class Protocol(Lenient, Rules):
     U_ranges: list[UncertaintyRange] = Field([], max_length=MAX_POINTS)
     round_upward: bool = Field(False, description="Show U rounded upward instead of half to even.")
     circulation: Literal["fixed-site", "ring", "star", "petal"] = "fixed-site"
+    venue: Line = Field(
+        "", description="Where labs measure. If empty, at the pilot's for a fixed site, else at their own."
+    )
     loops: list[Name] = Field([], max_length=50, description="If there are several, each result names its loop.")
     artifacts: list[Name] = Field([], max_length=500, description="If there are several, each result names its own.")
     abandoned_points: list[Name] = Field([], max_length=MAX_POINTS, description="Points that are not evaluated.")

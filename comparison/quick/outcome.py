@@ -24,6 +24,11 @@ class Particulars(Model):
     prepared_by: Line = ""
     reviewed_by: Line = ""
     approved_by: Line = ""
+    # For the evaluation of an uncertainty.
+    measurand: Line = ""
+    regulation: Line = ""
+    standards: Line = ""
+    conditions: Line = ""
 
 
 @dataclass(frozen=True)

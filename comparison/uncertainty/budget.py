@@ -187,6 +187,8 @@ class BaseBudget(InUnit):
             about["value"] = plain(component.value)
         elif component.readings:
             about["value"] = plain(brief_mean(component.readings))
+        if component.readings:
+            about["readings"] = [plain(reading) for reading in component.readings]
         if isinstance(component.size, str):
             about["formula"] = component.size
         if x.base:

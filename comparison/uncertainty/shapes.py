@@ -34,6 +34,7 @@ class AboutComponent(TypedDict, total=False):
     value: str
     formula: str  # Of its size.
     relative: ShareRecord
+    readings: list[str]
 
 
 class ComponentRecord(AboutComponent):
@@ -111,6 +112,17 @@ class ObservationRecord(TypedDict):
     E: str | None
 
 
+class PieceRecord(TypedDict):
+    """Like weights. Each has an `mpe` or its certificate's figures, in the budget's unit."""
+
+    count: int
+    mpe: NotRequired[float]
+    U: NotRequired[float]
+    k: NotRequired[float]
+    drift: NotRequired[float]
+    correction: NotRequired[float]
+
+
 class CapabilityRow(TypedDict):
     """The lab's U at one load of the range, against a third of the MPE."""
 
@@ -164,6 +176,7 @@ class Details(TypedDict, total=False):
     load: str
     instrument: PlateRecord
     weights: str
+    pieces: list[PieceRecord]
     readings: list[ObservationRecord]
     range: list[CapabilityRow]
     runs: list[RunRecord]

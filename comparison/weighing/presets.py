@@ -1,7 +1,9 @@
 """The kinds of instrument that a comparison can start from. A new kind is one entry in `PRESETS`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from typing_extensions import TypedDict
@@ -46,6 +48,7 @@ class Preset:
     heaviest: str = "20 kg"
     required_components: tuple[str, ...] = ("weights", "repeatability", "resolution", "eccentricity")
     sole_point: Message | None = None
+    successor: Message | None = None  # Tells of a regulation that takes the place of `regulation`.
 
 
 def _plate(capacity: int, e: int) -> Instrument:
@@ -54,7 +57,17 @@ def _plate(capacity: int, e: int) -> Instrument:
 
 PRESETS = {
     "price-scale": Preset(
-        _("Price-computing scale"), "JJG 539-2016", "g", _plate(15_000, 5), method="bessel", repeats=10, heaviest="5 kg"
+        _("Price-computing scale"),
+        "JJG 539-2016",
+        "g",
+        _plate(15_000, 5),
+        method="bessel",
+        repeats=10,
+        heaviest="5 kg",
+        successor=_(
+            "From 2027-01-08, JJG 1204-2025 governs price-computing scales. The limits that follow here from "
+            "the data plate are those of JJG 539-2016, and have not been checked against JJG 1204-2025."
+        ),
     ),
     "digital-scale": Preset(_("Digital indicating scale"), "JJG 539-2016", "g", _plate(6_000, 2)),
     "truck-scale": Preset(
@@ -142,7 +155,14 @@ def propose(
 def _test_points(instrument: Instrument, unit: str, language: str, in_service: bool) -> list[ProposedPoint]:
     """A point at each test load on the way up to Max, and on the way down."""
     loads = _test_loads(instrument, unit)
-    series = [(load, "loading") for load in loads] + [(load, "unloading") for load in reversed(loads[:-1])]
+    return points_at(instrument, [*loads, *reversed(loads[:-1])], unit, language, in_service=in_service)
+
+
+def points_at(
+    instrument: Instrument, loads: Sequence[Decimal], unit: str, language: str, *, in_service: bool = False
+) -> list[ProposedPoint]:
+    """A point at each load, in this order. One that is no greater than the one before is reached by unloading."""
+    directions = ["loading", *("loading" if load > before else "unloading" for before, load in pairwise(loads))]
     return [
         {
             "name": _point_name(spell_mass(load, unit), direction).text(language),
@@ -151,7 +171,7 @@ def _test_points(instrument: Instrument, unit: str, language: str, in_service: b
             "direction": direction,
             "mpe": plain(tidy(mpe_at(instrument, load, in_service=in_service))),
         }
-        for load, direction in series
+        for load, direction in zip(loads, directions, strict=False)
     ]
 
 

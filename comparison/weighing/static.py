@@ -141,6 +141,7 @@ class WeighingBudget(InstrumentBudget):
             "load": plain(self.load),
             "instrument": cast(PlateRecord, self.instrument.model_dump(mode="json", exclude_none=True)),
             "weights": standards.spell_weights(self.weights),
+            "pieces": [weight.record(self.unit) for weight in self.weights],
             "readings": [seen.record() for seen in observations],
             "range": rows,
         }

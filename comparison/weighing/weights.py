@@ -17,6 +17,7 @@ from comparison.quantities.validation import Model, Positive
 from comparison.uncertainty.components import Input, rectangular
 from comparison.uncertainty.distributions import RECTANGULAR
 from comparison.uncertainty.fields import current_unit
+from comparison.uncertainty.shapes import PieceRecord
 from comparison.weighing.limits import tidy
 from comparison.weighing.r111 import MPE, NOMINALS, WEIGHT_CLASSES, WeightClass
 
@@ -109,8 +110,23 @@ class Weight(Model):
         if self.U and self.k:
             drift = float(grams(self.drift or "0")) / RECTANGULAR.divisor
             return float((float(grams(self.U) / self.k) ** 2 + drift**2) ** 0.5)
-        limit = grams(self.mpe) if self.mpe else MPE[grams(self.nominal), self.weight_class or "M1"]
-        return float(limit) / RECTANGULAR.divisor
+        return float(self._limit) / RECTANGULAR.divisor
+
+    @property
+    def _limit(self) -> Decimal:
+        return grams(self.mpe) if self.mpe else MPE[grams(self.nominal), self.weight_class or "M1"]
+
+    def record(self, unit: str) -> PieceRecord:
+        """The figures behind its uncertainty, for a report to print."""
+        factor = per_gram(unit)
+        if not (self.U and self.k):
+            return {"count": self.count, "mpe": float(self._limit * factor)}
+        piece: PieceRecord = {"count": self.count, "U": float(grams(self.U) * factor), "k": float(self.k)}
+        if self.drift:
+            piece["drift"] = float(grams(self.drift) * factor)
+        if self.correction:
+            piece["correction"] = float(grams(self.correction) * factor)
+        return piece
 
 
 def weights_in(text: str) -> list[dict[str, object]]:

@@ -32,6 +32,8 @@ def _node(node: Node) -> str:
             return f"<m:f>{_element('num', numerator)}{_element('den', denominator)}</m:f>"
         case Applied("sqrt", body):
             return f'<m:rad><m:radPr><m:degHide m:val="1"/></m:radPr><m:deg/>{_element("e", body)}</m:rad>'
+        case Applied("overline", body):
+            return f'<m:bar><m:barPr><m:pos m:val="top"/></m:barPr>{_element("e", body)}</m:bar>'
         case Applied("sum", body):
             properties = '<m:naryPr><m:chr m:val="∑"/><m:subHide m:val="1"/><m:supHide m:val="1"/></m:naryPr>'
             return f"<m:nary>{properties}<m:sub/><m:sup/>{_element('e', body)}</m:nary>"

@@ -67,8 +67,8 @@ def propose(browser: Browse, form: Posted) -> Response:
         if scheme == "audit" and definition:
             title = _("Measurement audit: {instrument}", instrument=definition.artifact.name).text(browser.language)
             definition = definition.model_copy(update={"title": title})
-        of_sheets = {each.name: each for each in templates.list_templates(browser.language) if each.group == "sheet"}
-        fields = _form(session, actor, definition) | {"template": of_sheets.get(form.text("template"))}
+        cautioned = {each.name: each for each in templates.list_templates(browser.language) if each.caution}
+        fields = _form(session, actor, definition) | {"template": cautioned.get(form.text("template"))}
         return browser.page(actor, "protocol/definition.html", zone=None, scheme=scheme, **fields)
 
 

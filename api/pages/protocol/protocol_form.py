@@ -14,6 +14,7 @@ from comparison.quantities.validation import validate
 from comparison.weighing.terms import COMPONENTS
 from comparison.workflow.definition.comparisons import Definition
 from reports.content.parts.sheet_plan import listings
+from reports.content.protocol.procedure import drafted_steps
 from reports.titles import CHOICE_TITLES, SHEET_CHOICES, SHEET_TITLES, nominal_title
 
 Data = dict[str, object]
@@ -86,6 +87,7 @@ def shown(protocol: Protocol | None) -> Data:
         "time_zones": sorted(time_zones()),
         "sheet": sheet_form.shown(protocol),
         "sheet_listings": listings(protocol.sheet if protocol else None),
+        "drafted": drafted_steps(protocol) if protocol else {},
         "averaging": _averaging,
         "SHEET_TITLES": SHEET_TITLES,
         "SHEET_CHOICES": SHEET_CHOICES,

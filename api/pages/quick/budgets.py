@@ -1,7 +1,8 @@
 """The second tab: one uncertainty budget or record sheet, pasted, dropped or typed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 
 from fastapi import APIRouter, Response
 from fastapi.responses import JSONResponse
@@ -12,9 +13,10 @@ from api.pages.entry.forms.components import WAYS
 from api.pages.entry.forms.layout import rows_in_order
 from api.pages.entry.roles import chosen_columns, chosen_rows, roles_of
 from api.pages.entry.showing import SHOWING, budget_figures, cell_figures
-from api.pages.quick import typed
-from api.pages.quick.frame import HOME, AtDesk, Sent, columns_hold, layout_of, required, sent_in
+from api.pages.quick import scales, typed
+from api.pages.quick.frame import HOME, AtDesk, Desk, Sent, columns_hold, layout_of, required, sent_in
 from api.pages.shell import Form, Posted, charts
+from comparison.dossier.subject import Subject, subject_of, subject_of_template
 from comparison.errors import InputError, NotFound, Problem
 from comparison.findings import Finding
 from comparison.intake import read_budget
@@ -27,9 +29,11 @@ from comparison.language import translator
 from comparison.sheets.library import template, template_names
 from comparison.uncertainty.shapes import BudgetRecord
 from comparison.weighing.budgets import compute_budget, parse_budget
+from comparison.weighing.presets import PRESETS
 from comparison.workflow.actors import ABSENT
 from reports import worker
 from reports.quick import render_budgets_report
+from reports.titles import FIELD_TITLES
 
 _ = translator("pages")
 router = APIRouter(prefix=HOME + "/budget")
@@ -43,12 +47,14 @@ class _Read:
     budget: BudgetRecord | None = None
     problems: Sequence[Problem] = ()
     findings: Sequence[Finding] = ()
+    subject: Subject = field(default_factory=Subject)
 
 
 def _read(form: Form, sent: Sent) -> _Read:
     if is_budget_file(sent.content, sent.name):
         try:
-            return _Read(Preview(), compute_budget(parse_budget(read_budget(sent.content, sent.name))).record())
+            budget = parse_budget(read_budget(sent.content, sent.name))
+            return _Read(Preview(), compute_budget(budget).record(), subject=subject_of(budget))
         except InputError as error:
             return _Read(Preview(), problems=error.problems)
     unit = form.text("unit").strip()
@@ -63,7 +69,8 @@ def _read(form: Form, sent: Sent) -> _Read:
 
 
 def _templates(language: str) -> dict[str, str]:
-    return {name: str(template(name, language).title) for name in template_names()}
+    presets = {name: preset.title.text(language) for name, preset in PRESETS.items()}
+    return presets | {name: str(template(name, language).title) for name in template_names()}
 
 
 @router.get("")
@@ -104,7 +111,24 @@ def sent_report(desk: AtDesk, form: Posted) -> Response:
     read = _read(form, sent)
     if read.budget is None:
         raise InputError(read.problems)
-    return desk.report(form, "budget", render_budgets_report, {"": read.budget}, sent.name)
+    return desk.report(
+        form, "budget", partial(render_budgets_report, subject=read.subject), {"": read.budget}, sent.name
+    )
+
+
+def _scale_page(desk: Desk, name: str, asked: Form, problems: Sequence[Problem] = ()) -> Response:
+    """The first step for a scale: its plate and the loads, as they were typed or else a typical plate."""
+    language, preset = desk.browser.language, PRESETS[name]
+    plate = preset.instrument and preset.instrument.model_dump(mode="json", exclude={"d"})
+    return desk.page(
+        "scale",
+        templates=_templates(language),
+        name=name,
+        preset=preset,
+        values=asked.data() if asked.text("unit") else {"instrument": plate, "unit": preset.unit},
+        obstacles=[problem.text(language) for problem in problems],
+        FIELD_TITLES=FIELD_TITLES,
+    )
 
 
 @router.get("/form")
@@ -112,12 +136,24 @@ def form_page(desk: AtDesk, template: str = "") -> Response:
     templates = _templates(desk.browser.language)
     if template and template not in templates:
         raise NotFound(ABSENT)
-    blank = typed.blank(template, desk.browser.language)
+    language, query = desk.browser.language, desk.browser.request.url.query
+    if template not in PRESETS:
+        blank = typed.blank(template, language)
+    elif (asked := scales.form_of(query)).text("change") or not asked.text("unit"):
+        return _scale_page(desk, template, asked)
+    else:
+        try:
+            blank = typed.blank_scale(template, query, language)
+        except InputError as error:
+            return _scale_page(desk, template, asked, error.problems)
     return desk.page(
         "typed",
         templates=templates,
         name=template,
         chosen=blank.template,
+        preset=PRESETS.get(template),
+        query=query,
+        subject=subject_of_template(template) if template else None,
         protocol=blank.form.protocol,
         layout=blank.form,
         record=blank.form.record,
@@ -137,7 +173,7 @@ def compute_typed(desk: AtDesk, form: Posted) -> Response:
     figures, errors = cell_figures(filled.typed), filled.typed.errors
     for entry, budget in computed:
         figures.update(budget_figures(entry, budget, language))
-    budgets = {filled.label(entry) if filled.template else "": budget for entry, budget in computed}
+    budgets = {filled.label(entry): budget for entry, budget in computed}
     panel = desk.page("budgets", budgets=budgets, unfinished=bool(errors), **SHOWING)
     answer = {
         "figures": figures,
@@ -154,4 +190,5 @@ def typed_report(desk: AtDesk, form: Posted) -> Response:
     budgets = {filled.label(entry): budget for entry, budget in filled.budgets()}
     if filled.typed.errors or not budgets:
         raise InputError(_("The form is unfinished or has errors, so there is no report yet."))
-    return desk.report(form, "budget", render_budgets_report, budgets, "")
+    subject = subject_of_template(form.text("template")) if form.text("template") else Subject()
+    return desk.report(form, "budget", partial(render_budgets_report, subject=subject), budgets, "")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from api.pages.entry.forms.general import GeneralForm
 from api.pages.entry.forms.layout import as_posted, laid_out
 from api.pages.entry.forms.typed import Form, TypedForm
+from api.pages.quick import scales
 from comparison.errors import InputError
 from comparison.language import translator
 from comparison.protocol import Protocol
@@ -16,6 +17,7 @@ from comparison.sheets.library import Template, template
 from comparison.uncertainty.setting import NO_COMPARISON, Setting
 from comparison.uncertainty.shapes import BudgetRecord
 from comparison.weighing.budgets import compute_budget, parse_budget
+from comparison.weighing.presets import PRESETS
 
 _ = translator("pages")
 
@@ -31,6 +33,10 @@ class Typed:
     typed: TypedForm
     template: Template | None
 
+    @property
+    def is_scale(self) -> bool:
+        return self.form.protocol.is_scale
+
     def budgets(self) -> list[tuple[Entry, BudgetRecord]]:
         """The budget of each point that has no fault. The faults are left in the typed form, beside their cells."""
         computed = []
@@ -43,7 +49,9 @@ class Typed:
         return computed
 
     def label(self, entry: Entry) -> str:
-        """A point's number, with the nominal value that was typed for it."""
+        """A point's number, with the nominal value that was typed for it. A lone budget has none."""
+        if not self.form.record:
+            return ""
         if not (self.template and (symbol := self.template.sheet.nominal)):
             return entry.point
         nominal = self.typed.number(f"{entry.row}.values.{symbol}", self.template.nominal_unit)
@@ -53,6 +61,11 @@ class Typed:
         if self.template:
             whole = entry.budget | {"sheet": self.template.sheet, "title": self.template.title}
             setting = Setting(self.template.sign)
+        elif self.is_scale:
+            stated = given({key: entry.data.get(key) for key in ("value", "U")})
+            entry.places |= {("stated", key): f"{entry.row}.{key}" for key in stated}
+            whole = entry.budget | {"stated": stated, "in_service": self.form.protocol.in_service}
+            setting = NO_COMPARISON
         elif not entry.budget:
             return None
         elif not self.typed["unit"]:
@@ -90,7 +103,18 @@ def blank(name: str, language: str) -> Typed:
     return Typed(*laid_out(protocol, fields, language), chosen)
 
 
+def blank_scale(name: str, query: str, language: str) -> Typed:
+    """The participant's form for the scale that the first step describes."""
+    return Typed(*laid_out(scales.protocol_of(name, scales.form_of(query), language), {}, language), None)
+
+
 def posted(fields: Mapping[str, str], language: str) -> Typed:
+    if (name := fields.get("template", "")) in PRESETS:
+        protocol = scales.protocol_of(name, scales.form_of(fields.get("scale", "")), language)
+        # The points' names are in the page's language, so a row is known by its number.
+        return Typed(
+            *as_posted(protocol, {key: text for key, text in fields.items() if not key.endswith(".point")}), None
+        )
     chosen = template(fields["template"], language) if fields.get("template") else None
     try:
         protocol = _protocol(chosen, fields.get("unit", "").strip())

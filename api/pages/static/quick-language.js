@@ -5,11 +5,12 @@
   const MAX_ADDED = 1000;
   const form = document.getElementById("quick");
   const report = document.getElementById("report");
+  if (!report) return; // A scale's first step has its fields in the address.
   // Someone else may log in before the page comes back.
   const owner = [location.pathname, document.querySelector("#expired [name=login]")?.value].join(" ");
 
   // These describe the page as it was drawn, and the new page has its own.
-  const OF_PAGE = ["csrf", "fields", "fingerprint"];
+  const OF_PAGE = ["csrf", "fields", "fingerprint", "scale"];
   const typedIn = (source) => [...new FormData(source)].filter(([name, text]) => typeof text === "string" && !OF_PAGE.includes(name));
 
   function packed(file) {
@@ -43,7 +44,7 @@
 
   // A field such as results.0.components.5.size, in a row or run that had been added.
   function addedField(name) {
-    const first = form.elements[name.replace(/\b(components|runs)\.\d+/, (row) => row.replace(/\d+/, "0"))];
+    const first = form.elements[name.replace(/\b(components|runs|repeats|positions|certificates)\.\d+/, (row) => row.replace(/\d+/, "0"))];
     const button = first?.closest("[data-table]")?.querySelector("[data-do^=add-]");
     for (let count = 0; button && !form.elements[name] && count < MAX_ADDED; count++) button.click();
     return form.elements[name];

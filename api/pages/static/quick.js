@@ -45,7 +45,7 @@
     });
   }
 
-  for (const button of all(report, "[data-format]")) {
+  for (const button of all(document, "#report [data-format]")) {
     button.addEventListener("click", () => {
       const body = new FormData(form);
       for (const [name, text] of [...new FormData(report), ["format", button.dataset.format]]) body.append(name, text);
@@ -55,7 +55,7 @@
   }
 
   new MutationObserver(() => {
-    for (const button of all(report, "[data-confirms]")) button.disabled = !form.querySelector("[data-ready]");
+    for (const button of all(document, "#report [data-confirms]")) button.disabled = !form.querySelector("[data-ready]");
   }).observe(form, { childList: true, subtree: true });
 
   for (const chooser of all(document, "[data-goes]")) chooser.addEventListener("change", () => chooser.submit());

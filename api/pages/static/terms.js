@@ -55,6 +55,16 @@
     all(document, "[data-says]").forEach(say);
   }
 
+  // The drafted steps go after what the pilot has written.
+  document.addEventListener("click", ({ target }) => {
+    if (!target.matches("[data-draft]")) return;
+    const field = target.form.elements.procedure;
+    if (!field.value.includes(target.dataset.draft)) field.value = `${field.value.trim()}\n${target.dataset.draft}`.trim();
+    field.rows = 14;
+    field.focus();
+    for (const name of ["input", "change"]) field.dispatchEvent(new Event(name, { bubbles: true }));
+  });
+
   // Before htmx reads the form for a trial.
   document.addEventListener("change", refresh, { capture: true });
   document.addEventListener("htmx:afterSettle", refresh);

@@ -12,7 +12,7 @@ from comparison.protocol.design import Design, template_design
 from comparison.quantities.validation import Model, Name, validate
 from comparison.sheets.library import template, template_names
 from comparison.weighing.instrument import Instrument
-from comparison.weighing.presets import PRESETS, find_preset, propose
+from comparison.weighing.presets import PRESETS, Preset, find_preset, propose
 from comparison.workflow.definition import protocols
 from comparison.workflow.definition.comparisons import Definition
 from comparison.workflow.labs import roster, teams
@@ -55,6 +55,16 @@ def _sheet_view(name: str, language: Language) -> TemplateView:
     )
 
 
+def _scale_caution(preset: Preset, language: Language) -> str:
+    if preset.successor is None:
+        return ""
+    advice = _(
+        "{news} To measure by the new regulation, name it in the protocol and enter its MPE at each point.",
+        news=preset.successor,
+    )
+    return advice.text(language)
+
+
 def list_templates(language: Language) -> list[TemplateView]:
     scales = [
         TemplateView(
@@ -63,6 +73,7 @@ def list_templates(language: Language) -> list[TemplateView]:
             regulation=preset.regulation,
             unit=preset.unit,
             instrument=preset.instrument,
+            caution=_scale_caution(preset, language),
         )
         for name, preset in PRESETS.items()
     ]

@@ -36,7 +36,7 @@ from comparison.workflow.evaluating import evaluations
 from comparison.workflow.evaluating.disclosure import Disclosure, without_private_findings
 from comparison.workflow.follow_up import standings
 from comparison.workflow.follow_up.retests.reading import scored_retests
-from comparison.workflow.reporting import chapters, snapshots
+from comparison.workflow.reporting import chapters, presentations, snapshots
 from comparison.workflow.reporting.narrative import replaces_proposal
 from comparison.workflow.reporting.snapshots import Snapshot
 from comparison.workflow.results import figures, revisions
@@ -62,10 +62,13 @@ def _route(seat: Seat) -> list[Leg]:
 
 
 def protocol_dossier(seat: Seat, version: int | None = None) -> Dossier:
-    """The dossier for the protocol and the handover form. A participant finds only itself in it."""
+    """The dossier for the protocol and the handover form.
+
+    A participant finds no lab in it but in its own stays and handovers. So labs with no dates of their own get equal
+    dossiers, and a crowd's copy is written once.
+    """
     view = protocols.read_protocol(seat, version)
-    own = [seat.member] if seat.is_measured else []
-    labs = seat.labs() if seat.sees_names else own
+    presentation, logo = presentations.current(seat)
     changes = _departures(seat, view.version, partial(protocols.visible_protocol, seat))
     written = chapters.current(seat, "protocol", view.version)
     if written:
@@ -77,13 +80,15 @@ def protocol_dossier(seat: Seat, version: int | None = None) -> Dossier:
         audit=seat.is_audit,
         pilot=seat.comparison.pilot,
         reviewers=[member.name for member in seat.members() if member.role == "reviewer"],
-        labs=[Lab(lab.name) for lab in labs],
-        reader=seat.member.name,
+        labs=[Lab(lab.name) for lab in seat.labs()] if seat.sees_names else [],
+        coded=not seat.sees_names,
         issued=view.protocol.local(view.created_at).date(),
         deadline=seat.deadline_of(seat.member) if view.version == seat.readable_version else None,
         route=_route(seat),
         handovers=snapshots.handovers(seat, everyones=False),
         accessories=seat.comparison.accessories,
+        presentation=Presentation(contact=presentation.contact),
+        logo=b64decode(logo),
         chapters=written,
         pictures=chapters.visible_pictures(seat, written),
         # A reason may hint at the reference value or at a lab.

@@ -1,19 +1,22 @@
 """The participant's report (参比实验室比对报告): one revision, as one document to sign and seal."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 
 from comparison.dossier.round import CheckedBudget, Dossier, Lodged
+from comparison.dossier.subject import Subject
+from comparison.errors import NotFound
 from comparison.language import translator
 from comparison.protocol.demands import attachment_title
-from comparison.quantities.rounding import is_unrounded
-from comparison.uncertainty.shapes import BudgetRecord, CheckedRecord, ObservationRecord
-from reports.content.budgets import uncertainty
+from comparison.quantities.rounding import is_unrounded, round_result
+from comparison.uncertainty.shapes import CheckedRecord
+from reports.content.budgets import combination, components, models, uncertainty
+from reports.content.budgets.components import Budgets
+from reports.content.budgets.readings import raw_record
 from reports.content.parts import budget_tables, front
-from reports.content.parts.figures import Rounding, amount, brief, freedom, symbol, typed
-from reports.content.parts.reading import some
+from reports.content.parts.figures import Rounding, brief, typed
+from reports.content.protocol.submitting import zone_title
 from reports.document import (
     Column,
     Document,
@@ -28,7 +31,7 @@ from reports.document import (
     prose,
     table,
 )
-from reports.text import Joined, Symbol, Words, listed, sentences
+from reports.text import Joined, Words, listed
 from reports.titles import CHOICE_TITLES
 
 _ = translator("reports")
@@ -38,7 +41,7 @@ _ROLES = (_("Measured by"), _("Checked by"), _("Authorised by"))
 
 def lab_report(lodged: Lodged) -> Document:
     protocol, sent = lodged.protocol, lodged.submission
-    notes = prose(sent.notes)
+    notes, budgets = prose(sent.notes), _budgets(lodged)
     parts: list[Part] = [
         *(Paragraph(words, "notice") for words in _warnings(lodged)),
         Section(_("The laboratory"), [_laboratory(lodged)]),
@@ -47,8 +50,8 @@ def lab_report(lodged: Lodged) -> Document:
         Section(_("Results"), [_results(lodged), *notes, _findings(lodged)]),
         Section(_("Attachments"), list(_attachments(lodged))),
         Section(_("Approval"), _approval(lodged)),
-        Section(_("Budgets of the results"), list(_budgets(lodged)), appendix=True),
-        Section(_("Raw record"), list(_raw_record(lodged)), appendix=True),
+        Section(_("Budgets of the results"), _evaluation(budgets), appendix=True),
+        Section(_("Raw record"), [*raw_record(budgets, _directions(lodged)), _series(lodged)], appendix=True),
     ]
     return Document(
         _("Participant's Report"),
@@ -70,6 +73,42 @@ def lab_report(lodged: Lodged) -> Document:
         seal=front.SEAL,
         marking=_("SUPERSEDED") if lodged.superseded else front.CONFIDENTIAL,
         ending=_("— End of the report —"),
+    )
+
+
+def lab_uncertainty_report(lodged: Lodged, only: int | None = None) -> Document:
+    """The evaluation of the revision's uncertainties: of all its results, or of the one with that index."""
+    protocol, sent, item = lodged.protocol, lodged.submission, lodged.protocol.artifact
+    budgets = _budgets(lodged if only is None else replace(lodged, results=lodged.results[only : only + 1]))
+    if not budgets:
+        raise NotFound(_("There is no uncertainty budget to report on."))
+    name = " ".join(filter(None, (item.name, item.model, item.serial)))
+    # A scale's budget is of its error, whatever the protocol has the labs report.
+    of_error = protocol.sign != "error" and all(each["kind"] in ("weighing", "totalizing") for each in budgets.values())
+    subject = Subject(
+        "" if of_error else protocol.measurand,
+        protocol.regulation,
+        name,
+        sent.standards,
+        sent.conditions,
+        protocol.round_upward,
+    )
+    report = uncertainty.uncertainty_report(budgets, "", subject, _directions(lodged))
+    return replace(
+        report,
+        subject=protocol.title,
+        parts=[*(Paragraph(words, "notice") for words in _warnings(lodged)), *report.parts],
+        facts=known(
+            (_("Participating laboratory"), lodged.lab),
+            (_("Point"), next(iter(budgets)) if len(budgets) == 1 else None),
+            (_("Measured on"), sent.measured_on),
+            (_("Version"), _version(lodged)),
+        ),
+        number=protocol.number,
+        author=lodged.lab,
+        issued=lodged.received.date(),
+        notice=front.ILLUSTRATIVE if protocol.illustrative else "",
+        marking=_("SUPERSEDED") if lodged.superseded else front.CONFIDENTIAL,
     )
 
 
@@ -150,7 +189,7 @@ def _approval(lodged: Lodged) -> list[Part]:
         which=_version(lodged),
         day=lodged.received.date(),
         time=f"{lodged.received:%H:%M}",
-        zone=f"UTC{lodged.received.isoformat()[-6:]}",
+        zone=zone_title(lodged.protocol, lodged.received),
         version=lodged.protocol_version,
         hash=lodged.sha256,
     )
@@ -161,86 +200,34 @@ def _approval(lodged: Lodged) -> list[Part]:
     ]
 
 
-def _with_budgets(lodged: Lodged) -> list[tuple[str, BudgetRecord]]:
-    return [(_name(result), result["budget"]) for result in lodged.results if result["budget"]]
+def _budgets(lodged: Lodged) -> Budgets:
+    """The budgets by point, rounded as the protocol says."""
+    rounding, budgets = Rounding(lodged.protocol.round_upward), {}
+    for result in lodged.results:
+        if budget := result["budget"]:
+            value, U = round_result(budget["value"] or "0", budget["U"], upward=rounding.upward)
+            budgets[_name(result)] = budget.copy()
+            budgets[_name(result)]["rounded"] = {**budget["rounded"], "value": budget["value"] and value, "U": U}
+    return budgets
 
 
-def _budgets(lodged: Lodged) -> Iterator[Part]:
-    """Each measurement model once, and a table for each budget."""
-    given = _with_budgets(lodged)
-    models: dict[str, list[Part]] = {}
-    points = defaultdict(list)
-    for name, budget in given:
-        model = list(uncertainty.model(budget))
-        models[repr(model)] = model
-        points[repr(model)].append(name)
-    for key, model in models.items():
-        if len(models) > 1:
-            yield Paragraph(_("At {points}:", points=some(points[key])))
-        yield from model
-    for name, budget in given:
-        yield _budget(name, budget, Rounding(lodged.protocol.round_upward))
+def _directions(lodged: Lodged) -> dict[str, Words]:
+    directions = {point.name: point.direction for point in lodged.protocol.points}
+    titles = CHOICE_TITLES["direction"]
+    return {_name(result): titles[way] for result in lodged.results if (way := directions.get(result["point"]))}
+
+
+def _evaluation(budgets: Budgets) -> list[Part]:
+    return [
+        Section(_("Measurement model"), list(models.of_budgets(budgets))),
+        *components.sections(budgets),
+        Section(_("Summary of the components"), list(combination.budget_tables(budgets))),
+    ]
 
 
 def _findings(lodged: Lodged) -> Table:
     checked = [CheckedBudget(lodged.lab, _name(each), None, each["findings"]) for each in lodged.results]
     return budget_tables.findings(Dossier(), checked, named=False)
-
-
-def _budget(name: str, budget: BudgetRecord, rounding: Rounding) -> Table:
-    unit, parts = budget["unit"], budget["components"]
-    columns = [*uncertainty.INPUT_COLUMNS, *map(Column, (Symbol("c_i"), symbol("|c_i|u(x_i)", unit), Symbol("ν_i")))]
-    rows: list[Row] = []
-    for part in parts:
-        size = rounding.uncertainty(abs(part["contribution"])) or ""
-        contribution = size if part["counted"] else Joined(("(", size, ")"))
-        found = uncertainty.input_cells(part, unit, rounding)
-        rows.append([*found, brief(part["sensitivity"], 4), contribution, freedom(part["dof"])])
-    totals = _(
-        "$u_'c'$ = {u_c}, $ν_'eff'$ = {dof}, $k$ = {k}, $U$ = {U}.",
-        u_c=amount(rounding.uncertainty(budget["u_c"]), unit),
-        dof=freedom(budget["dof"]),
-        k=brief(budget["k"]),
-        U=amount(rounding.uncertainty(budget["U"]), unit),
-    )
-    return table(
-        _("Uncertainty budget at point {point}", point=name), columns, rows, sentences(totals, *_asides(budget))
-    )
-
-
-def _asides(budget: BudgetRecord) -> Iterator[Words]:
-    if not all(part["counted"] for part in budget["components"]):
-        yield _("A contribution in brackets is not counted.")
-    lines: list[Words] = [
-        _("{place}: {text}", place=part["label"], text=text)
-        for part in budget["components"]
-        for text in uncertainty.told_of(part)
-    ]
-    lines += [Joined((Symbol("r"), f"({a}, {b}) = {r}")) for a, b, r in budget.get("correlations", ())]
-    if weights := budget.get("weights"):
-        lines.append(_("{place}: {text}", place=_("Measurement standards"), text=weights))
-    if notes := budget.get("notes"):
-        lines.append(notes)
-    if lines:
-        yield Joined(("", *lines), "\n")
-
-
-def _raw_record(lodged: Lodged) -> Iterator[Part]:
-    """The readings as on paper, where the tests that a scale's budgets all repeat stand once."""
-    scales: dict[str, tuple[BudgetRecord, list[ObservationRecord]]] = {}
-    for name, budget in _with_budgets(lodged):
-        if budget["kind"] == "weighing":
-            at_load, *tests = budget["readings"]
-            scales.setdefault(repr((budget["unit"], tests)), (budget, []))[1].append(at_load)
-            continue
-        for part in uncertainty.readings(budget):
-            if isinstance(part, Table):
-                yield replace(part, caption=_("{place}: {text}", place=name, text=part.caption))
-    for budget, at_loads in scales.values():
-        whole = budget.copy()
-        whole["readings"] = [*at_loads, *budget["readings"][1:]]
-        yield from uncertainty.readings(whole)
-    yield _series(lodged)
 
 
 def _series(lodged: Lodged) -> Table:

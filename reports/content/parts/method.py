@@ -69,11 +69,15 @@ def reference_title(dossier: Dossier) -> Words:
     return _("{usual} (at some points: {others})", usual=usual, others=listed(others)) if others else usual
 
 
+def reference_value(method: str) -> Words:
+    return _REFERENCE_VALUES.get(method) or _("the value that the method “{name}” gives", name=METHOD_TITLES[method])
+
+
 def reference_words(dossier: Dossier) -> Words:
     """Say what the reference value is, and where it is something else."""
     said = []
     for index, (name, points) in enumerate(_points_by_method(dossier)):
-        value = _REFERENCE_VALUES.get(name) or _("the value that the method “{name}” gives", name=METHOD_TITLES[name])
+        value = reference_value(name)
         if index:
             said.append(_("At {points} it is {value}.", points=at_points(points), value=value))
         else:

@@ -8,49 +8,55 @@ from comparison.evaluation.rules import figure_at
 from comparison.formulas import CURRENT_FORMULAS
 from comparison.language import translator
 from comparison.protocol import Protocol
-from comparison.protocol.demands import attachment_title, range_at
-from comparison.weighing.terms import COMPONENTS
 from reports.content.notices import audit_notice
 from reports.content.parts import front, method, review, sheet_plan
+from reports.content.parts.chapters import chapters
 from reports.content.parts.figures import count, typed
 from reports.content.parts.reading import ordered
 from reports.content.parts.usage import planned
+from reports.content.protocol.blank_record import blank_record
+from reports.content.protocol.procedure import measurement
+from reports.content.protocol.submitting import submitting, venue_and_contact
 from reports.document import Column, Document, Paragraph, Part, Row, Section, Table, known, prose, table
-from reports.text import Symbol, Words, listed
-from reports.titles import FIELD_TITLES
+from reports.text import Symbol, Words, sentences
 
 _ = translator("reports")
 
 
 def protocol_document(dossier: Dossier, protocol: Protocol) -> Document:
-    evaluation = method.sections(planned(protocol), protocol.rules, CURRENT_FORMULAS, upward=protocol.round_upward)
     secrecy = [audit_notice.CONFIDENTIALITY] if dossier.audit else _confidentiality(protocol)
+    handover = Paragraph(_HANDOVER) if protocol.circulation != "fixed-site" else None
+    sheet = sheet_plan.section(protocol)
     parts: list[Part] = [
         Section(_("Purpose and basis"), [*prose(protocol.purpose), front.basis(dossier, protocol)]),
         Section(_("Participants"), _participants(dossier)),
-        Section(_("The artifact"), [*prose(protocol.artifact.description), front.artifact(protocol)]),
         Section(
-            _("Circulation"),
-            [*front.route(dossier, protocol), Paragraph(_HANDOVER) if protocol.circulation != "fixed-site" else None],
-        ),
-        Section(_("Measurement method"), front.measurement(protocol)),
-        sheet_plan.section(protocol),
-        Section(
-            _("Reporting the results"),
-            [*(Paragraph(words, "item") for words in _reporting(dossier, protocol)), _ranges(protocol)],
+            _("The artifact"),
+            [*prose(protocol.artifact.description), front.artifact(protocol), *chapters(dossier, "artifact")],
         ),
         Section(
-            _("Method of evaluation"),
-            audit_notice.planned_scoring(protocol) if dossier.audit else [*evaluation, _set_figures(protocol)],
+            _("Venue and schedule"), [venue_and_contact(dossier, protocol), *front.route(dossier, protocol), handover]
         ),
+        Section(_("Measurement method"), measurement(protocol)),
+        Section(_("Reporting the results"), submitting(dossier, protocol)),
+        Section(
+            _("Method of evaluation"), audit_notice.planned_scoring(protocol) if dossier.audit else _in_brief(protocol)
+        ),
+        *chapters(dossier, "body"),
         Section(_("Confidentiality"), [Paragraph(words, "item") for words in secrecy]),
         Section(_("Changes to the protocol"), [review.protocol_changes(dossier)]),
-        Section(_("Approval"), [front.SIGNATURES]),
+        Section(_("Approval"), [front.signatures(dossier)]),
+        Section(_("Raw record"), list(blank_record(protocol)), appendix=True),
+        sheet and replace(sheet, title=_("Definition of the record sheet"), appendix=True),
+        None if dossier.audit else Section(_("Statistical methods"), _in_detail(protocol), appendix=True),
+        *chapters(dossier, "annex"),
     ]
     facts = front.issuers(dossier) + known(
         (_("Version"), count(dossier.protocol_version)), (_("Date of issue"), dossier.issued)
     )
-    return replace(front.issued_by_pilot(dossier, _("Comparison Protocol"), parts), facts=facts, cover=True)
+    return replace(
+        front.issued_by_pilot(dossier, _("Comparison Protocol"), parts), facts=facts, cover=True, seal=front.SEAL
+    )
 
 
 _HANDOVER = _(
@@ -61,47 +67,32 @@ _HANDOVER = _(
 
 def _participants(dossier: Dossier) -> list[Part]:
     labs = ordered(dossier, (lab.lab for lab in dossier.labs if lab.status != "withdrawn"), str)
-    if labs == [dossier.reader]:
-        return [Paragraph(_("This copy is for {lab}. It does not name the other participants.", lab=labs[0]))]
+    if dossier.coded:
+        return [Paragraph(_("The pilot keeps the list of the participants. This copy does not name them."))]
     rows: Iterator[Row] = ([count(number), lab] for number, lab in enumerate(labs, 1))
     return [table(_("Participating laboratories"), [front.SERIAL, front.LABORATORY], rows)]
 
 
-def _reporting(dossier: Dossier, protocol: Protocol) -> Iterator[Words]:
-    if deadline := dossier.deadline or protocol.deadline:
-        local = protocol.local(deadline)
-        yield _(
-            "Results are due by {day} {time} ({zone}).",
-            day=local.date(),
-            time=f"{local:%H:%M}",
-            zone=protocol.time_zone,
+def _in_brief(protocol: Protocol) -> list[Part]:
+    """What a lab must know of how it will be judged. An appendix has the formulas."""
+    if protocol.basis == "auto":
+        reference = _(
+            "The reference value is the weighted mean of the results. If they disagree, it is that of the "
+            "largest group that agrees or, where no majority does, their median."
         )
-    yield _("At each point a laboratory reports its result, the expanded uncertainty $U$ and the coverage factor $k$.")
-    yield (
-        _("Each result must come with its uncertainty budget.")
-        if protocol.budget_required
-        else _("An uncertainty budget is optional.")
+    else:
+        reference = _("The reference value is {value}.", value=method.reference_value(protocol.basis))
+    verdict = _(
+        "Each result is judged by its normalised error $En$: its difference from the reference value, over "
+        "the expanded uncertainty of that difference."
     )
-    if protocol.budget_attachable:
-        yield _("A budget may be attached as a document. It is then not recomputed.")
-    if names := protocol.required_components:
-        yield _("A budget must cover: {components}.", components=listed(COMPONENTS.get(name, name) for name in names))
-    if items := protocol.required_attachments:
-        yield _("Each laboratory hands in: {items}.", items=listed(map(attachment_title, items)))
-    if dossier.audit:
-        return
-    yield _(
-        "Until the comparison closes, a laboratory may correct its results. Every revision is kept. A later change "
-        "needs a reason, and the summary report lists it."
-    )
+    limit = _("A result is satisfactory if $|En|≤1$, and unsatisfactory otherwise.")
+    rest = _("The appendix on statistical methods gives the formulas, and the cases in which a result is inconclusive.")
+    return [Paragraph(reference), Paragraph(sentences(verdict, limit, rest)), _set_figures(protocol)]
 
 
-def _ranges(protocol: Protocol) -> Table:
-    ranges = ((point, range_at(protocol.U_ranges, point.name)) for point in protocol.points)
-    rows = ([point.name, point.unit, typed(each.low), typed(each.high)] for point, each in ranges if each)
-    columns = [front.POINT, front.UNIT, Column(FIELD_TITLES["low"]), Column(FIELD_TITLES["high"])]
-    note = _("A result outside the range is scored as it stands, and the summary report lists it as a departure.")
-    return table(_("Range of $U$ at $k$ = 2"), columns, rows, note)
+def _in_detail(protocol: Protocol) -> list[Part]:
+    return method.sections(planned(protocol), protocol.rules, CURRENT_FORMULAS, upward=protocol.round_upward)
 
 
 def _set_figures(protocol: Protocol) -> Table:

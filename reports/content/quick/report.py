@@ -5,16 +5,16 @@ from dataclasses import replace
 from datetime import date
 
 from comparison.dossier.round import Dossier
+from comparison.dossier.subject import Subject
 from comparison.language import translator
 from comparison.quick.outcome import Particulars, QuickEvaluation
 from comparison.uncertainty.shapes import BudgetRecord
 from reports.content.budgets.uncertainty import uncertainty_report
-from reports.content.parts.figures import brief
-from reports.content.parts.front import POINT, SIGNATURES, UNIT
+from reports.content.parts.front import SIGNATURES
 from reports.content.quick.few_labs import small_report
 from reports.content.summary.report import summary
-from reports.document import Column, Document, Part, Row, Section, Signatures, known, table
-from reports.text import Number, Symbol, Words
+from reports.document import Document, Part, Section, Signatures, known
+from reports.text import Words
 from reports.titles import CHOICE_TITLES
 
 _ = translator("reports")
@@ -33,31 +33,18 @@ def table_report(outcome: QuickEvaluation, particulars: Particulars, source: str
     return _with_particulars(replace(document, facts=[*facts, *document.facts]), particulars, day)
 
 
-def budgets_report(budgets: Mapping[str, BudgetRecord], particulars: Particulars, source: str, day: date) -> Document:
-    """The report of one budget or, for a record sheet, of its budget at each point."""
-    reports = {point: uncertainty_report(budget, source) for point, budget in budgets.items()}
-    document = next(iter(reports.values()))
-    if len(reports) > 1:
-        points = (
-            Section(_("Point {point}", point=point), _signed(report.parts, ())) for point, report in reports.items()
-        )
-        parts = [
-            Section(_("Results of the measurement"), [_results(budgets)]),
-            *points,
-            Section(_("Approval"), [SIGNATURES]),
-        ]
-        document = replace(document, parts=parts)
-    facts = known((_("Item measured"), particulars.artifact))
-    return _with_particulars(replace(document, facts=[*facts, *document.facts]), particulars, day)
-
-
-def _results(budgets: Mapping[str, BudgetRecord]) -> Part:
-    rows: list[Row] = []
-    for point, budget in budgets.items():
-        value, expanded = budget["rounded"]["value"], budget["rounded"]["U"]
-        rows.append([point, budget["unit"], Number(value) if value else None, Number(expanded), brief(budget["k"])])
-    columns = [POINT, UNIT, Column(_("Result")), Column(Symbol("U")), Column(Symbol("k"))]
-    return table(_("Results and their expanded uncertainties"), columns, rows)
+def budgets_report(
+    budgets: Mapping[str, BudgetRecord], particulars: Particulars, source: str, day: date, subject: Subject
+) -> Document:
+    """The report of one budget, or of one at each point. What the user says of the subject goes before its template."""
+    said = Subject(
+        particulars.measurand or subject.measurand,
+        particulars.regulation or subject.regulation,
+        particulars.artifact or subject.item,
+        particulars.standards,
+        particulars.conditions,
+    )
+    return _with_particulars(uncertainty_report(budgets, source, said), particulars, day)
 
 
 def _with_particulars(document: Document, particulars: Particulars, day: date) -> Document:
@@ -85,6 +72,6 @@ def _signed(parts: Sequence[Part], roles: Sequence[Words]) -> list[Part]:
             signed.append(replace(part, parts=_signed(part.parts, roles)))
         elif not isinstance(part, Signatures):
             signed.append(part)
-        elif roles:
+        else:
             signed.append(replace(part, roles=roles))
     return signed
