@@ -1,6 +1,7 @@
 """What documents and pages call the fields of a protocol and of its parts, and the choices in them."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from typing import get_args
 
 from comparison import evaluation
@@ -158,3 +159,13 @@ SHEET_CHOICES: dict[str, Mapping[str, Message]] = {
 def nominal_title(protocol: Protocol | None) -> Message:
     """What a point's nominal value is called: a scale's is its load."""
     return _("Load") if protocol and protocol.is_scale else FIELD_TITLES["load"]
+
+
+_BEIJING_TIME = ("Asia/Shanghai", "Asia/Chongqing", "Asia/Chungking", "Asia/Harbin", "PRC")
+
+
+def zone_title(protocol: Protocol, moment: datetime) -> Message | str:
+    """The protocol's time zone, as a paper names it at that moment."""
+    if protocol.time_zone in _BEIJING_TIME:
+        return _("Beijing time")
+    return f"{protocol.time_zone}, UTC{protocol.local(moment).isoformat()[-6:]}"

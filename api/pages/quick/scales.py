@@ -34,7 +34,7 @@ class Scale(Model):
 
 def form_of(query: str) -> Form:
     """The fields of the first step. The record's form carries them on as they stood in its address."""
-    return Form(FormData(parse_qsl(query[:4000])))
+    return Form(FormData(dict(parse_qsl(query[:4000]))))
 
 
 def _loads(text: str, plate: Instrument, unit: str) -> list[Decimal]:

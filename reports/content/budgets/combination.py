@@ -1,8 +1,10 @@
 """The components brought together: the table of the budget, u_c and U with the numbers put in, and Monte Carlo."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from comparison.language import translator
+from comparison.quantities.rounding import significant
 from comparison.uncertainty.shapes import BudgetRecord, ComponentRecord
 from comparison.weighing.terms import DISTRIBUTIONS
 from reports.content.budgets.components import (
@@ -207,13 +209,20 @@ def expanded(budgets: Budgets) -> Iterator[Part]:
     yield _stated(budgets)
 
 
+def _u_c_for(budget: BudgetRecord) -> Words:
+    """u_c, with a further digit where the printed product would round otherwise than U does."""
+    k, U = Decimal(budget["rounded"]["k"]), Decimal(budget["rounded"]["U"])
+    fitting = (digits for digits in (3, 4, 5) if significant(k * significant(budget["u_c"], digits)) == U)
+    return figure(budget["u_c"], next(fitting, 3))
+
+
 def _expanded(budget: BudgetRecord) -> Iterator[Words]:
     k = Number(budget["rounded"]["k"])
     if budget["p"]:
         yield equation(Symbol("p"), amount(brief(100 * budget["p"], 4), "%"))
         yield equation(Symbol("k"), k)
     yield equation(
-        Symbol("U"), term(k, " × ", standard(budget["u_c"])), amount(Number(budget["rounded"]["U"]), budget["unit"])
+        Symbol("U"), term(k, " × ", _u_c_for(budget)), amount(Number(budget["rounded"]["U"]), budget["unit"])
     )
 
 

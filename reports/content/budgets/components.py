@@ -11,16 +11,15 @@ from typing import NamedTuple
 
 from comparison.language import translator
 from comparison.quantities.rounding import Figure
-from comparison.uncertainty.budget import brief_mean
-from comparison.uncertainty.components import RANGE_METHOD, Method, type_a
+from comparison.uncertainty.components import RANGE_METHOD, Method, mean, type_a
 from comparison.uncertainty.formula import spelled
 from comparison.uncertainty.relative import describe_share
 from comparison.uncertainty.shapes import BudgetRecord, ComponentRecord, PieceRecord
 from comparison.weighing.terms import DISTRIBUTIONS
 from reports.content.budgets.sheets import as_printed, means_of, run_results
-from reports.content.parts.figures import amount, brief, count, freedom, typed
+from reports.content.parts.figures import Rounding, amount, brief, count, freedom, typed
 from reports.document import Formula, Paragraph, Part, Section
-from reports.text import Joined, Number, Symbol, Words, clauses, listed, sentences
+from reports.text import Joined, Symbol, Words, clauses, listed, sentences
 
 _ = translator("reports")
 
@@ -231,14 +230,14 @@ def _type_a(part: ComponentRecord, budget: BudgetRecord) -> Working | None:
         told = _("Type A, by Bessel's formula from the $n$ readings $x_j$.")
         formula, s = r"s=\sqrt{\frac{\sum{(x_j-\overline{x})^2}}{n-1}}", part["size"]
         worked = [term("√(", figure(s * s * (len(readings) - 1), 4), "/", count(len(readings) - 1), ")")]
-        mean = brief_mean([Decimal(each.digits) for each in shown if isinstance(each, Number)])
-        steps.append(equation(Symbol(r"\overline{x}"), amount(typed(mean), unit)))
+        shown_mean = Rounding().value(mean(readings), s / 10) if s else shown[0]
+        steps.append(equation(_("their mean"), amount(shown_mean, unit)))
     if averaged == 1:
-        parts = [Paragraph(sentences(told, _("The result is a single reading."))), Formula(f"u={formula}")]
-        return Working(parts, steps, worked)
+        single = sentences(told, _("The result is a single reading."))
+        return Working([Paragraph(single), Formula(f"u={formula}")], steps, worked)
     of_mean = _("The result is a mean of $m$ readings.")
     steps.append(equation(Symbol("s"), *worked, amount(standard(s), unit)))
-    parts = [Paragraph(sentences(told, of_mean)), Formula(formula + r";u=\frac{s}{\sqrt{m}}")]
+    parts: list[Part] = [Paragraph(sentences(told, of_mean)), Formula(formula + r";u=\frac{s}{\sqrt{m}}")]
     return Working(parts, steps, [term(standard(s), "/√", count(averaged))])
 
 

@@ -16,7 +16,6 @@ from reports.content.budgets.components import Budgets
 from reports.content.budgets.readings import raw_record
 from reports.content.parts import budget_tables, front
 from reports.content.parts.figures import Rounding, brief, typed
-from reports.content.protocol.submitting import zone_title
 from reports.document import (
     Column,
     Document,
@@ -32,7 +31,7 @@ from reports.document import (
     table,
 )
 from reports.text import Joined, Words, listed
-from reports.titles import CHOICE_TITLES
+from reports.titles import CHOICE_TITLES, zone_title
 
 _ = translator("reports")
 

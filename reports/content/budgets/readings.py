@@ -79,7 +79,7 @@ def _scale(budgets: Budgets, directions: Mapping[str, Words]) -> Iterator[Table]
     after = [Column(symbol("E_'c'", first["unit"])), Column(_("Weights used"), "text")]
     yield table(_("Weighing test"), [*before, *columns, *after], rows)
     repeats = ([count(number), *row] for number, row in enumerate(test("repeatability"), 1))
-    yield table(_("Repeatability test"), [SERIAL, *columns], repeats)
+    yield table(_("Test of repeatability"), [SERIAL, *columns], repeats)
     positions = (
         [count(number) if number else _("Centre"), *row] for number, row in enumerate(test("centre", "position"))
     )

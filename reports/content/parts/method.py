@@ -65,7 +65,8 @@ def _points_by_method(dossier: Dossier) -> list[tuple[str, list[str]]]:
 
 def reference_title(dossier: Dossier) -> Words:
     """The way to the reference value, in a few words."""
-    usual, *others = [METHOD_TITLES[name] for name, _points in _points_by_method(dossier)] or [""]
+    titles: list[Words] = [METHOD_TITLES[name] for name, _points in _points_by_method(dossier)]
+    usual, *others = titles or [""]
     return _("{usual} (at some points: {others})", usual=usual, others=listed(others)) if others else usual
 
 

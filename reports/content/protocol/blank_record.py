@@ -19,6 +19,7 @@ from reports.text import Joined, Symbol, Words
 _ = translator("reports")
 
 _NAME = replace(POINT, kind="name")
+_CORRECTED = description.Field("corrected", _("Corrected error"), symbol="E_'c'")
 
 
 def blank_record(protocol: Protocol) -> Iterator[Part]:
@@ -75,8 +76,10 @@ def _sheet(record: SheetRecord) -> Iterator[Table]:
 
 
 def _tests(record: RawRecord) -> Iterator[Table]:
+    # A scale that is read directly has no load near zero.
+    tests = [test for test in record.tables if test.shape != "single" or test.rows[0].load != "0"]
     for point in record.points[:1] if record.shared else record.points:
-        for test in record.tables:
+        for test in tests:
             blank = _test(test, record.unit_at(point))
             if record.shared or len(record.points) == 1:
                 yield blank
@@ -87,11 +90,14 @@ def _tests(record: RawRecord) -> Iterator[Table]:
 def _test(test: description.Table, unit: str) -> Table:
     def column(field: description.Field) -> Column:
         if field.holds == "text":
-            return Column(Joined(("\u2003" * 3, field.label, "\u2003" * 3)))  # Room to write in.
+            return Column(Joined((field.label, "\u00a0" * 30), "\n"))  # Room to write in.
         return Column(Joined((field.label, per(Symbol(field.symbol), field.unit or unit)), "\n"))
 
     offered = [field for field in test.columns if field.offered]
-    fields = sorted([*offered, *test.computed], key=lambda field: field.holds == "text")
+    has_zero = test.shape == "points" and any(field.key == "added" for field in offered)
+    fields = sorted(
+        [*offered, *test.computed, *([_CORRECTED] if has_zero else [])], key=lambda field: field.holds == "text"
+    )
     first = _NAME if test.shape == "points" else Column(test.row_title or _("No."), "short")
     loads = [column(test.load)] if test.load else []
     rows = [[row.label, *(typed(row.load) or "" for _load in loads), *[""] * len(fields)] for row in test.rows]

@@ -1,7 +1,6 @@
 """What the protocol tells a lab of where to measure, and of what to send, how and by when."""
 
 from collections.abc import Iterator
-from datetime import datetime
 
 from comparison.dossier.round import Dossier
 from comparison.language import translator
@@ -13,18 +12,9 @@ from reports.content.parts import front
 from reports.content.parts.figures import typed
 from reports.document import Column, Facts, Paragraph, Part, Table, table
 from reports.text import Words, listed
-from reports.titles import FIELD_TITLES
+from reports.titles import FIELD_TITLES, zone_title
 
 _ = translator("reports")
-
-_BEIJING_TIME = ("Asia/Shanghai", "Asia/Chongqing", "Asia/Chungking", "Asia/Harbin", "PRC")
-
-
-def zone_title(protocol: Protocol, moment: datetime) -> Words:
-    """The protocol's time zone, as a paper names it at that moment."""
-    if protocol.time_zone in _BEIJING_TIME:
-        return _("Beijing time")
-    return f"{protocol.time_zone}, UTC{protocol.local(moment).isoformat()[-6:]}"
 
 
 def venue_and_contact(dossier: Dossier, protocol: Protocol) -> Facts:
