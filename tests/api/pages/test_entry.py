@@ -281,7 +281,7 @@ def test_after_closing_the_pilot_corrects_its_own_typing_with_a_reason(site):
     path = "/entry/labs/" + site.member(home, site.alder).rpartition("/")[2]
     OpenForm(site, home, site.pilot, path).submit(PLAIN)
     site.pilot.post(home + "/close")
-    assert Reader(site, site.pilot).read(home).xpath(f"//a[@href='{home}/entry']")
+    assert home + "/entry" in Reader(site, site.pilot).sections(home)
     form, typed = OpenForm(site, home, site.pilot, path), {"results.0.value": "1.0"}
     assert 'name="reason"' in form.send("review", typed).text
     assert list(form.problems(typed, "submit")) == ["reason"]

@@ -46,7 +46,7 @@ def test_every_export_that_an_audit_offers_works(site):
 
 
 def test_results_are_numbers_and_a_participants_copy_is_in_the_order_of_the_codes(site):
-    home = site.comparison("draft", title="Scales: 1/2")
+    home = site.comparison("draft", title="Scales: 1/2", method="weighted-mean")
     pilot = Reader(site, site.pilot)
     assert list(book(pilot, home + "/export?tab=results").worksheets[0].values)[1:] == [
         ("Lab Alder", "Satisfactory", -0.75),
