@@ -1,5 +1,7 @@
 """One raw record for each submission, and the form that describes it. All readings are illustrative."""
 
+import json
+import random
 from decimal import Decimal
 
 import pytest
@@ -9,6 +11,8 @@ from comparison.examples import price_scale
 from comparison.language import localized
 from comparison.sheets.library import template_names
 from comparison.weighing.presets import PRESETS
+from tests.operations.test_hostile_values import HOLE, HOSTILE, with_a_hole
+from tests.support.server import FULL
 from tests.support.sheets import gauge, sent
 from tests.support.site import RESULTS, result
 
@@ -177,3 +181,18 @@ def test_a_record_serves_for_a_draft_a_paper_result_and_a_change(site):
     assert places(refused) == [("submission.record.values.Us", "wrong-type")]
     request["submission"]["record"]["values"] = {"Us": "0.16"}
     assert len(site.alder.post(home + "/change-requests", request)["differences"]) == 2
+
+
+@pytest.mark.parametrize("fields", [gauge(1), SCALE, {"preset": "crane-scale"}], ids=["sheet", "scale", "runs"])
+def test_a_hostile_value_in_a_record_is_taken_or_refused(site, fields):
+    home = site.comparison("open", **fields)
+    record = site.alder.get(home + "/form")["example"]["record"]
+    record |= {"coverage": {"k": 2}, "components": [{"name": "further", "u": "0.1"}]}
+    record["points"][0] |= {"value": "0", "U": "1", "dof": 9}
+    holes = [json.dumps({"record": each}) for each in with_a_hole(record)]
+    texts = [text.replace(json.dumps(HOLE), value) for text in holes for value in HOSTILE]
+    for text in texts if FULL else random.Random(0).sample(texts, 30):
+        headers = {"Content-Type": "application/json"}
+        answer = site.alder.request("POST", home + "/submissions/check", content=text, headers=headers)
+        assert answer.status_code in (200, 422), text
+        assert answer.is_success or all(path.startswith(("record", "results")) for path, _code in places(answer.json()))
