@@ -56,10 +56,12 @@ def read_comparison(visit: Visit) -> ComparisonView:
 
 
 @router.get(COMPARISON + "/template", **about(_("Propose a definition from this comparison"), "copy"))
-def copy_definition(visit: Visit) -> Definition:
+def copy_definition(
+    visit: Visit, again: Annotated[str, Query(description="The id of a lab to audit again.")] = ""
+) -> Definition:
     """Without its dates, exclusions and reference values."""
     with visit.reading() as seat:
-        return templates.from_comparison(seat)
+        return templates.from_comparison(seat, again)
 
 
 @router.post(COMPARISON + "/open", **about(_("Open for results, and fix the rules"), "open"))

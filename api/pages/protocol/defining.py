@@ -73,9 +73,9 @@ def propose(browser: Browse, form: Posted) -> Response:
 
 
 @router.get("/{comparison_id}/copy")
-def copy_page(visit: Visit) -> Response:
+def copy_page(visit: Visit, again: str = "") -> Response:
     with visit.reading("copy") as seat:
-        fields = _form(seat.session, seat.actor, templates.from_comparison(seat))
+        fields = _form(seat.session, seat.actor, templates.from_comparison(seat, again))
         return visit.browser.page(seat.actor, "protocol/copy.html", zone=None, scheme=seat.comparison.scheme, **fields)
 
 

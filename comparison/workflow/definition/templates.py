@@ -120,8 +120,11 @@ def from_template(choice: TemplateChoice, language: Language) -> Definition:
     return validate(Definition, definition)
 
 
-def from_comparison(seat: Seat) -> Definition:
-    """This comparison's protocol, members and roster as a definition to edit. Nothing is stored."""
+def from_comparison(seat: Seat, again: str = "") -> Definition:
+    """This comparison's protocol, members and roster as a definition to edit. Nothing is stored.
+
+    An audit has each lab once. `again` is the id of a lab that applies anew, which its copy then has.
+    """
     seat.require("copy")
     content = protocols.protocol_content(seat.protocol)
     for name in (*_ONE_ROUND, *_ONE_ROUND_REFERENCES):
@@ -129,6 +132,8 @@ def from_comparison(seat: Seat) -> Definition:
     if content["method"] in ("outside-value", "linked") and not seat.is_audit:
         content["method"] = DEFAULT_METHOD
     labs = [] if seat.is_audit else seat.labs()
+    if again:
+        labs = [seat.find_lab(again)]
     others = [member for member in seat.members() if not member.code]
     content["participants"] = [lab.name for lab in labs]
     content["scheme"] = seat.comparison.scheme

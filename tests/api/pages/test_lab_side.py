@@ -9,7 +9,7 @@ from comparison.store.tables import Handover, Recheck, Revision
 from comparison.workflow.accounts import backups
 from comparison.workflow.actors import CONSOLE
 from tests.api.pages.test_entry import PLAIN, OpenForm
-from tests.support.audits import busy_audit
+from tests.support.audits import REFERENCE, busy_audit
 from tests.support.browsing import Reader
 from tests.support.entry import SCALE, published
 from tests.support.site import submission
@@ -113,3 +113,17 @@ def test_a_lab_sees_that_a_backup_was_downloaded(site):
 def test_the_address_of_an_audits_results_leads_to_its_notice(site):
     home = busy_audit(site)
     assert Reader(site, site.alder).get(home + "/results").headers["Location"] == home
+
+
+def test_a_lab_that_has_had_its_notice_is_audited_again(site):
+    first, pilot = busy_audit(site), Reader(site, site.pilot)
+    case = site.member(first, site.alder).replace("/members/", "/cases/")
+    (link,) = pilot.read(case).xpath("//a[.='Audit this laboratory again']/@href")
+    made = pilot.send("/comparisons", pilot.fields(link, "/comparisons")).headers["HX-Redirect"]
+    second = made.removesuffix("/references")
+    assert [each["name"] for each in site.pilot.items(second + "/members") if each["code"]] == ["Lab Alder"]
+    alder = site.member(second, site.alder)
+    site.pilot.post(alder + "/references", {"references": [REFERENCE | {"value": "1.25"}]})
+    site.pilot.post(second + "/open")
+    site.alder.post(second + "/submissions", submission("1.0", "1.0"))
+    assert site.pilot.post(alder + "/issue")["outcome"] == "satisfactory"
