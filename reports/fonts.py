@@ -7,7 +7,7 @@ from pathlib import Path
 
 import matplotlib
 import pylopdf_fonts_zh_cn
-from matplotlib.ft2font import FT2Font
+from matplotlib.ft2font import FT2Font, LoadFlags
 
 from reports.text import code_point
 
@@ -20,6 +20,7 @@ LATIN = _MATPLOTLIB_FONTS / "STIXGeneral.ttf"
 LATIN_ITALIC = _MATPLOTLIB_FONTS / "STIXGeneralItalic.ttf"
 LATIN_BOLD = _MATPLOTLIB_FONTS / "STIXGeneralBol.ttf"
 FALLBACK = _MATPLOTLIB_FONTS / "DejaVuSans.ttf"
+FULL_WIDTH_IN_CHINESE = "“”‘’—…·"
 
 
 @cache
@@ -29,6 +30,14 @@ def opened(font: Path) -> FT2Font:
 
 def has(font: Path, character: str) -> bool:
     return bool(opened(font).get_char_index(ord(character)))
+
+
+@lru_cache(maxsize=8192)
+def advance(font: Path, character: str) -> float:
+    """A character's width, in ems."""
+    face = opened(font)
+    face.set_size(1000, 72)
+    return face.load_char(ord(character), LoadFlags.NO_HINTING).linearHoriAdvance / 2**16 / 1000
 
 
 @lru_cache(maxsize=8192)

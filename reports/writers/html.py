@@ -87,7 +87,7 @@ def _faces(used: set[str], displayed: set[str], language: str) -> list[tuple[str
     """Each font's family, descriptors and file, holding only the characters that it will set."""
     latin = {character for character in used if fonts.has(fonts.LATIN, character)}
     if language == "zh":
-        latin -= set("“”‘’—…·")  # Chinese sets these full-width.
+        latin -= set(fonts.FULL_WIDTH_IN_CHINESE)
     chinese = {character for character in used - latin if fonts.has(fonts.SONG, character)}
     wanted: list[tuple[str, str, Path, set[str]]] = [
         ("Latin", "", fonts.LATIN, latin),

@@ -6,7 +6,8 @@ from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time
-from functools import cache
+from functools import cache, cached_property, lru_cache
+from typing import NamedTuple
 
 from comparison.language import columns, translator
 from reports.document import (
@@ -48,8 +49,7 @@ QR_CAPTION = _("Scan to check")
 CODE_POINT_NOTE = _("A code such as [U+20BB7] is the Unicode number of a rare character that the fonts do not have.")
 
 
-@dataclass(frozen=True)
-class SetCell:
+class SetCell(NamedTuple):
     """A cell as it is set. `shift` moves a centred number right, in ems, to line up a column's decimal points."""
 
     spans: list[Span]
@@ -71,7 +71,7 @@ class SetTable:
         """Whether the table may break across pages. A short one stays on one."""
         return len(self.rows) > 15 or self.tall_rows or sum(map(_length, self.rows)) > 1100
 
-    @property
+    @cached_property
     def tall_rows(self) -> bool:
         """Whether rows may break across pages. Word would cut off a row that is taller than the page."""
         return max(map(_length, self.rows)) > 400
@@ -154,6 +154,7 @@ def running_title(document: Document) -> Words:
     return Joined(tuple(part for part in (document.subject, document.title) if part), " · ")
 
 
+@lru_cache(maxsize=16384)
 def width(text: str, stretch: float = 1) -> float:
     """Estimate the width of a text, in ems."""
     return sum(advance if advance == 1 else advance * stretch for advance in map(_advance, text))
@@ -213,20 +214,27 @@ def set_table(table: Table, language: str, stretch: float = 1) -> SetTable:
     )
 
 
-def _shifts(cells: Sequence[Cell]) -> list[float]:
-    def lean(digits: str) -> float:
-        whole, point, fraction = digits.partition(".")
-        return (len(point) / 2 + len(fraction) - len(whole) - whole.count("-") / 8) * _DIGIT / 2
+def column_ems(table: SetTable) -> list[float]:
+    """The columns' widths, in ems of the table's type."""
+    return [share / sum(table.shares) * _LINE * TABLE_POINTS / table.points for share in table.shares]
 
-    leans = [lean(cell.words.digits) if isinstance(cell.words, Number) else None for cell in cells]
+
+def _shifts(cells: Sequence[Cell]) -> list[float]:
+    leans = [_lean(cell.words.digits) if isinstance(cell.words, Number) else None for cell in cells]
     found = [each for each in leans if each is not None]
     middle = (min(found) + max(found)) / 2 if found else 0
     return [0 if each is None else round(each - middle, 3) for each in leans]
 
 
+@lru_cache(maxsize=16384)
+def _lean(digits: str) -> float:
+    whole, point, fraction = digits.partition(".")
+    return (len(point) / 2 + len(fraction) - len(whole) - whole.count("-") / 8) * _DIGIT / 2
+
+
 def _needs(title: str, cells: Sequence[SetCell], unwrapped: float, stretch: float) -> tuple[float, float]:
     """The least width of a column, and the width at which nothing wraps. A title's own lines are kept whole."""
-    texts = ["".join(span.text for span in cell.spans) for cell in cells]
+    texts = ["".join([span.text for span in cell.spans]) for cell in cells]
     bold = [1.12 if cell.tone == "bad" else 1 for cell in cells]
     whole = max(
         width(text, stretch) * b + 2 * abs(cell.shift) for text, b, cell in zip(texts, bold, cells, strict=True)

@@ -1,6 +1,7 @@
 """A4 PDF/A with its fonts embedded."""
 
 import re
+from collections.abc import Sequence
 
 from comparison.language import translator
 from reports.charts import drawing
@@ -8,6 +9,7 @@ from reports.document import Block, Document, Facts, Figure, Formula, Heading, P
 from reports.fonts import drawable
 from reports.text import Span, Words, plain_text, spans
 from reports.writers import layout
+from reports.writers.bands import LONG_TABLE, Bands, Row
 from reports.writers.typeset import math, typeset
 
 _ = translator("reports")
@@ -97,10 +99,23 @@ class _Encoder:
             "points": grid.points,
             "centred": [cell.centred for cell in grid.header],
             "header": [self.spans(cell.spans) for cell in grid.header],
-            "cells": [[self.spans(cell.spans), cell.tone, cell.shift] for row in grid.rows for cell in row],
+            **self.body(grid),
             "tall": grid.tall_rows,
             "breakable": grid.breakable,
         }
+
+    def cells(self, rows: Sequence[Row]) -> list[object]:
+        return [[self.spans(cell.spans), cell.tone, cell.shift] for row in rows for cell in row]
+
+    def body(self, grid: layout.SetTable) -> dict[str, object]:
+        if len(grid.rows) <= LONG_TABLE or grid.tall_rows:
+            return {"cells": self.cells(grid.rows)}
+        bands = Bands(grid, self.language)
+
+        def band(rows: Sequence[Row]) -> dict[str, object]:
+            return {"text": list(bands.text(rows))} if len(rows) > 1 else {"cells": self.cells(rows)}
+
+        return {"pages": [list(map(band, page)) for page in bands.pages()]}
 
     def block(self, block: Block) -> dict[str, object]:
         return {"kind": type(block).__name__, **self._fields(block)}

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import cycle
 from xml.sax.saxutils import escape
 
 from docx.oxml.xmlchemy import BaseOxmlElement
 from docx.shared import Mm
 
+from reports.document import Tone
 from reports.text import Span
 from reports.writers.layout import NAVY, SHADE, TABLE_POINTS, TEXT_WIDTH_MM, TONES, SetCell, SetTable
 from reports.writers.word_styles import borders, element
@@ -69,13 +71,16 @@ def results(table: SetTable, *, leads_on: bool) -> BaseOxmlElement:
     for index, cells in enumerate(table.rows, 1):
         to_come = len(table.rows) - index
         with_next = (leads_on and to_come < 3) or (not breakable and to_come > 0)
-        rows.append(
-            row(
-                [cell(_text(each, table.points, with_next), fill=TONES.get(each.tone, "")) for each in cells],
-                splits=splits,
-            )
-        )
+        written = [
+            _cell(tuple(each.spans), each.centred, each.tone, each.shift, table.points, with_next) for each in cells
+        ]
+        rows.append(row(written, splits=splits))
     return grid(table.shares, rows, borders(NAVY, top=8, bottom=8) + borders("C8C8C8", insideH=2))
+
+
+@lru_cache(maxsize=16384)
+def _cell(spans: tuple[Span, ...], centred: bool, tone: Tone, shift: float, points: float, with_next: bool) -> str:
+    return cell(_text(SetCell(list(spans), centred, tone, shift), points, with_next), fill=TONES.get(tone, ""))
 
 
 def _text(content: SetCell, points: float, with_next: bool) -> str:

@@ -19,6 +19,7 @@ from tests.reports.reading import lines
 
 AGREEING = "point,lab,value,u\nP,A,1.0,0.1\nP,B,1.1,0.1\nQ,A,2.0,0.1\nQ,B,2.1,0.1"
 ALL_WELL = "All results are satisfactory."
+ALL_MEET = "the results of all meet the specified requirements"
 
 
 def said(dossier, language="en"):
@@ -60,21 +61,23 @@ def test_the_protocol_may_ask_for_upward_rounding():
 
 
 def test_all_satisfactory_is_said_when_it_is_so():
-    assert ALL_WELL in said(with_protocol(from_table(AGREEING)))
+    assert ALL_WELL in said(from_table(AGREEING))
+    assert ALL_MEET in said(with_protocol(from_table(AGREEING)))
 
 
 @pytest.mark.parametrize(
     ("dossier", "sentence"),
     [
-        (lambda: replace(from_table(AGREEING), labs=[Lab("C", status="missing")]), "C submitted no results"),
-        (lambda: replace(from_table(AGREEING), labs=[Lab("C", status="withdrawn")]), "C withdrew"),
         (lambda: from_table(AGREEING, instability="0.5"), "A obtained an inconclusive result at points P"),
         (lambda: from_table(AGREEING, reference_lab="A"), "A gave the reference value"),
         (
             lambda: from_table("lab,value\nA,1\nB,1\nC,1\nD,1", reference="1", reference_U="0.1"),
             "A could not be scored",
         ),
-        (lambda: with_protocol(from_table(AGREEING + "\nP,C,1.0,0.1")), "C reported no result at point Q"),
+        (
+            lambda: with_protocol(from_table(AGREEING + "\nP,C,1.0,0.1")),
+            "Meets the specified requirements | C | no result at Q",
+        ),
         (lambda: with_protocol(from_table(AGREEING), "PQR"), "No evaluation was made at point R"),
         (lambda: with_protocol(from_table(AGREEING), "PQR", abandoned_points=["R"]), "The pilot abandoned point R"),
         (lambda: case("no-uncertainties"), "F obtained an unsatisfactory result at point 1 (z = "),
@@ -84,6 +87,14 @@ def test_anything_short_of_that_is_stated(dossier, sentence):
     text = said(dossier())
     assert sentence in text
     assert ALL_WELL not in text
+
+
+@pytest.mark.parametrize(("status", "remark"), [("missing", "submitted no results"), ("withdrawn", "withdrew")])
+def test_a_lab_without_results_is_counted_and_has_no_outcome(status, remark):
+    text = said(replace(with_protocol(from_table(AGREEING)), labs=[Lab("C", status=status)]))
+    assert "3 laboratories took part: the results of 2 meet the specified requirements; no conclusion is dr" in text
+    assert f"Not scored | C | {remark}" in text
+    assert ALL_MEET not in text
 
 
 @pytest.mark.parametrize(

@@ -80,7 +80,7 @@ def test_a_pulled_reference_comes_first_and_excuses_only_the_labs_that_it_wrongs
     text = said(dossier)
     assert f"Overview\n{PULLED}" in text
     assert f"Conclusions\n{PULLED}" in text
-    assert "automatic procedure: A, B, C, D (point P). The remedy is" in text
+    assert "from pulling it: A, B, C, D (point P). The remedy is" in text
     assert ACTION in text
     assert CAVEAT in text
     honest, wrong = noticed(dossier, "A"), noticed(dossier, "E")
@@ -88,12 +88,11 @@ def test_a_pulled_reference_comes_first_and_excuses_only_the_labs_that_it_wrongs
     assert [words in wrong for words in (PULLED, CAVEAT, ACTION)] == [False, False, True]
 
 
-def test_chance_is_given_to_all_and_in_the_notice_of_a_failing_lab():
-    dossier = from_table(BLUNDER + AGREEING, method="auto")
-    sentence = "Unsatisfactory En scores: 1 of 10. Chance alone would give about 0.46"
-    assert sentence in said(dossier)
-    assert sentence in noticed(dossier, "E")
-    assert "Chance" not in noticed(dossier, "A")
+def test_no_paper_argues_with_its_verdicts():
+    dossier = with_protocol(from_table(BLUNDER + AGREEING, method="auto"))
+    assert dossier.evaluation["chance"]["failed"] == 1
+    assert dossier.evaluation["beyond_chance"]
+    assert "chance" not in (said(dossier) + noticed(dossier, "E")).lower()
 
 
 def with_blunder(site, **fields):
@@ -111,11 +110,7 @@ def test_failures_beyond_chance_are_for_the_pilot_and_the_reviewer_even_under_na
     home = with_blunder(site, method="auto", disclosure="names")
     site.pilot.post(home + "/publish")
     for reader in (site.pilot, site.reviewer):
-        assert "one comparison in twenty: 丙计量所 (point 15 kg)" in Report(reader, home + "/report")
-    copies = [(site.third, "/report"), (site.third, "/notice"), (site.pilot, "/report?for_participants=true")]
-    for reader, path in copies:
-        assert "Chance alone" in Report(reader, home + path)
-        assert "in twenty" not in Report(reader, home + path)
+        assert reader.get(home + "/outcome")["beyond_chance"] == [{"lab": "丙计量所", "points": ["15 kg"]}]
     assert "beyond_chance" not in site.third.get(home + "/outcome")
 
 

@@ -83,29 +83,60 @@
   ))
 }
 
+#let rules = (none, 0.9pt + colour.navy, 0.5pt + colour.navy)
+#let hairline = 0.25pt + luma(200)
+
+// The caption is part of the header, so that each page of a long table has it. Marking it as continued
+// would need a second layout, and double the time.
+#let header(it) = table.header(
+  table.cell(colspan: it.shares.len(), inset: (top: 0pt, bottom: if it.caption == () { 0pt } else { 6pt }), caption(it.caption)),
+  ..it.header.map(title => table.cell(fill: colour.shade, inset: (y: 5pt), words(title))),
+)
+
+#let rows(it, cells, headed: true) = table(
+  columns: it.shares.map(share => share * 1fr),
+  align: it.centred.map(centred => horizon + if centred { center } else { left }),
+  inset: (x: 0.44em, y: 0.27em),
+  stroke: (x, y) => (top: if headed { rules.at(y, default: hairline) }),
+  ..if headed { (header(it),) },
+  ..cells.map(((spans, tone, shift)) => {
+    let body = if shift == 0 { words(spans) } else if shift > 0 { h(shift * 2em) + words(spans) } else {
+      words(spans) + h(shift * -2em)
+    }
+    if tone == "" { body } else { table.cell(fill: colour.at(tone), if tone == "bad" { heavy(body) } else { body }) }
+  }),
+)
+
+// Several rows as lines of text, which are spaced by the characters' own widths, and never wrap.
+#let band(pieces) = block(inset: (left: 0.44em, right: -100mm, y: 0.27em), for (content, tone) in pieces {
+  if tone == "" { content } else {
+    highlight(fill: colour.at(tone), extent: 0.3em, top-edge: 1.05em, bottom-edge: -0.45em, {
+      if tone == "bad" { heavy(content) } else { content }
+    })
+  }
+})
+
+#let long-results(it) = {
+  set text(size: it.points * 1pt, kerning: false)
+  set par(leading: 0.54em)
+  for bands in it.pages {
+    block(above: 13pt, below: 5pt, breakable: false, stroke: (bottom: rules.at(1)), {
+      set block(spacing: 0pt)
+      rows(it, ())
+      for each in bands {
+        line(length: 100%, stroke: hairline)
+        if "text" in each { band(each.text) } else { rows(it, each.cells, headed: false) }
+      }
+    })
+  }
+  note(it.note)
+}
+
 #let results(it) = block(above: 13pt, below: 13pt, breakable: it.breakable, sticky: it.sticky, {
   set text(size: it.points * 1pt)
   set par(leading: 0.3em)
   set table.cell(breakable: it.tall)
-  // The caption is part of the header, so that each page of a long table has it. Marking it as continued
-  // would need a second layout, and double the time.
-  let rules = (none, 0.9pt + colour.navy, 0.5pt + colour.navy)
-  block(stroke: (bottom: 0.9pt + colour.navy), table(
-    columns: it.shares.map(share => share * 1fr),
-    align: it.centred.map(centred => horizon + if centred { center } else { left }),
-    inset: (x: 0.44em, y: 0.27em),
-    stroke: (x, y) => (top: rules.at(y, default: 0.25pt + luma(200))),
-    table.header(
-      table.cell(colspan: it.shares.len(), inset: (top: 0pt, bottom: if it.caption == () { 0pt } else { 6pt }), caption(it.caption)),
-      ..it.header.map(title => table.cell(fill: colour.shade, inset: (y: 5pt), words(title))),
-    ),
-    ..it.cells.map(((spans, tone, shift)) => {
-      let body = if shift == 0 { words(spans) } else if shift > 0 { h(shift * 2em) + words(spans) } else {
-        words(spans) + h(shift * -2em)
-      }
-      if tone == "" { body } else { table.cell(fill: colour.at(tone), if tone == "bad" { heavy(body) } else { body }) }
-    }),
-  ))
+  block(stroke: (bottom: rules.at(1)), rows(it, it.cells))
   note(it.note)
 })
 
@@ -123,7 +154,7 @@
   })
 }
 
-#let signatures(it) = block(above: 4pt, below: if it.seal == () { 18pt } else { 8pt }, breakable: false, sticky: it.sticky, {
+#let signatures(it) = block(above: 4pt, below: 18pt, breakable: false, sticky: it.sticky, {
   let lines = grid(
     columns: if it.seal == () { (auto, 1fr, auto, 38mm) } else { (36mm, 1fr, auto, 26mm) },
     align: bottom,
@@ -201,7 +232,7 @@
       [], math.equation(block: true, eval(it.math, mode: "math").body), [(#it.number)],
     ))
   } else if it.kind == "Table" {
-    results(it)
+    if "pages" in it { long-results(it) } else { results(it) }
   } else if it.kind == "Facts" {
     facts(it.rows, form: it.form, sticky: it.sticky)
   } else if it.kind in ("Figure", "Photo") {

@@ -155,8 +155,8 @@ def test_an_undated_result_is_set_aside_and_restored(site, faults):
         assert ("or set it aside" in answer.text) == (remedy == "restore") != answer.is_success
     steps(site, home, "draft")
     report = site.alder.get(home + REPORT).decode()
-    assert f"The results of {site.third.get(home)['code']} were set aside" in report and "*** gave no date" in report
-    assert "All results are satisfactory" not in report and faults(home) == []
+    assert "had results that were set aside" in report and "*** gave no date" in report
+    assert "the results of all meet" not in report and faults(home) == []
 
 
 def test_a_round_goes_on_with_a_replaced_artifact(site, faults):
