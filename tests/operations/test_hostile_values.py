@@ -35,7 +35,8 @@ def with_a_hole(content):
 @pytest.mark.parametrize("kind", REQUESTS)
 def test_a_hostile_value_is_taken_or_refused(site, kind):
     role, phase, path, body = REQUESTS[kind]
-    caller, path = getattr(site, role), (site.comparison(phase) if phase else "") + path
+    scale = {key: bodies.PROTOCOL[key] for key in ("artifact", "points")} if kind == "record" else {}
+    caller, path = getattr(site, role), (site.comparison(phase, **scale) if phase else "") + path
     caller.post(path, body)
     texts = [json.dumps(copy).replace(json.dumps(HOLE), value) for copy in with_a_hole(body) for value in HOSTILE]
     for text in texts if FULL else random.Random(0).sample(texts, 30):
