@@ -1,6 +1,7 @@
 """Each paper as a download: who may have it, what it is called, and what it is written from."""
 
 from functools import partial
+from typing import Literal
 
 from fastapi import Response
 
@@ -9,11 +10,10 @@ from api.callers import Caller, Visitor
 from api.downloads import file_names, issued, responses
 from api.downloads.responses import Format, named
 from api.downloads.writing import gathering, stored, unstored
+from comparison.errors import NotFound
 from comparison.evidence.bundle import write_bundle, write_extract
 from comparison.language import Language, Message, translator
-from comparison.protocol import Protocol
 from comparison.store.tables import Edition, now
-from comparison.uncertainty.shapes import BudgetRecord
 from comparison.workflow.audits import register
 from comparison.workflow.documents import dossiers, lab_reports, renderings
 from comparison.workflow.follow_up.retests.entry import RetestSeat
@@ -23,6 +23,8 @@ from comparison.workflow.seats import Seat
 from reports import frozen, worker
 
 _ = translator("papers")
+
+LabPaper = Literal["report", "uncertainty"]
 
 
 def _report_stem(seat: Seat, edition: Edition | None, language: Language, *, shared: bool) -> str:
@@ -76,8 +78,12 @@ def prepare_report(visitor: Visitor) -> None:
     report(visitor, "pdf", visitor.caller.language, newest, for_participants=True)
 
 
-def lab_report(visitor: Visitor, submission_id: str, format: Format, language: Language) -> Response:
-    """The participant's report of one revision."""
+def lab_report(
+    visitor: Visitor, submission_id: str, format: Format, language: Language, paper: LabPaper = "report"
+) -> Response:
+    """The participant's report of one revision, or its evaluation of uncertainty."""
+    if paper == "uncertainty":
+        return uncertainty_report(visitor, submission_id, format, language)
     with visitor.reading() as seat:
         lodged = lab_reports.lodged(seat, submission_id)
     number = lodged.revision
@@ -137,13 +143,20 @@ def passing_list(visitor: Visitor, format: Format, language: Language, edition_i
     return unstored(stem, format, partial(reports.render_passing_list, dossier, format, language))
 
 
-def budget_stem(protocol: Protocol, lab: str, point: str, language: Language) -> str:
-    return file_names.stem(protocol, language, _("uncertainty report"), lab, point[:16], file_names.CONFIDENTIAL)
-
-
-def budget(content: BudgetRecord, source: str, stem: str, format: Format, language: Language) -> Response:
-    """A lab's report on the evaluation of one uncertainty."""
-    return unstored(stem, format, partial(reports.render_budget, content, format, language, source))
+def uncertainty_report(
+    visitor: Visitor, submission_id: str, format: Format, language: Language, only: int | None = None
+) -> Response:
+    """A lab's evaluation of its uncertainty: at all the points of a revision, or for the result with that index."""
+    with visitor.reading() as seat:
+        lodged = lab_reports.lodged(seat, submission_id)
+    results = lodged.results if only is None else lodged.results[only : only + 1]
+    if not any(result["budget"] for result in results):
+        raise NotFound(_("There is no uncertainty budget to report on."))
+    point = "" if only is None else results[0]["point"][:16]
+    stem = file_names.stem(
+        lodged.protocol, language, _("uncertainty report"), lodged.lab, point, file_names.CONFIDENTIAL
+    )
+    return unstored(stem, format, partial(reports.render_lab_uncertainty, lodged, format, language, only))
 
 
 def register_of_one(visitor: Visitor, format: Format, language: Language) -> Response:

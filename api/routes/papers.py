@@ -32,10 +32,14 @@ class PresentationChange(Presentation):
     "/submissions/{submission_id}/document", **about(_("Download a participant's report"), "view", files=_DOCUMENTS)
 )
 def download_lab_report(
-    visit: Visit, submission_id: str, format: responses.Format = "html", lang: Language | None = None
+    visit: Visit,
+    submission_id: str,
+    format: responses.Format = "html",
+    lang: Language | None = None,
+    paper: papers.LabPaper = "report",
 ) -> Response:
-    """One revision with its budgets and raw record, to sign and seal."""
-    return papers.lab_report(visit, submission_id, format, lang or visit.caller.language)
+    """One revision with its budgets and raw record, to sign and seal; or its evaluation of uncertainty alone."""
+    return papers.lab_report(visit, submission_id, format, lang or visit.caller.language, paper)
 
 
 @router.get(

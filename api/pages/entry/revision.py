@@ -94,11 +94,4 @@ def budget_report(
     visit: Visit, submission_id: str, index: Annotated[int, Path(ge=0)], format: responses.Format
 ) -> Response:
     """The uncertainty report of one result. `index` counts the revision's results."""
-    with visit.reading() as seat:
-        view = _read(seat, submission_id)
-        source, protocol = f"{seat.comparison.title} · {view.lab}", seat.protocol
-    result = view.results[index] if index < len(view.results) else None
-    if result is None or result.budget is None:
-        raise NotFound(ABSENT)
-    stem = papers.budget_stem(protocol, view.lab, result.point, visit.browser.language)
-    return papers.budget(result.budget, f"{source} · {result.point}", stem, format, visit.browser.language)
+    return papers.uncertainty_report(visit, submission_id, format, visit.browser.language, index)

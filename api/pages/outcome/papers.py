@@ -24,8 +24,10 @@ router = APIRouter(prefix=COMPARISON)
 
 
 @router.get("/submissions/{submission_id}/document")
-def download_lab_report(visit: Visit, submission_id: str, format: Format, language: Language) -> Response:
-    return papers.lab_report(visit, submission_id, format, language)
+def download_lab_report(
+    visit: Visit, submission_id: str, format: Format, language: Language, paper: papers.LabPaper = "report"
+) -> Response:
+    return papers.lab_report(visit, submission_id, format, language, paper)
 
 
 @router.get("/report/notices")

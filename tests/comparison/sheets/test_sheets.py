@@ -183,5 +183,5 @@ def test_a_plan_must_suit_its_points(keys, said):
 def test_the_report_prints_the_raw_record_and_no_loads():
     stored = compute_budget(parse_budget(data(mpe=3))).record()
     page = reports.render_budget(stored, "html", "zh", source="a.json").decode()
-    assert all(text in page for text in ("标准值", "100.70", "e = p/f - p0", "估读"))
+    assert all(text in page for text in ("标准值", "100.70", "e = p/f − p0", "估读"))
     assert not any(word in page for word in ("载荷", "砝码"))

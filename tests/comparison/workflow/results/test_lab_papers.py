@@ -29,7 +29,7 @@ def test_one_document_holds_the_results_the_budgets_and_the_raw_record(site, for
     for words in ("LabAlder（盖章）", "检定员", "核验员", "批准人", "Weights<M1>#2026-17", "1ExampleRoad", "报告结束"):
         assert words in text
     assert sent["receipt"]["sha256"] in text
-    assert text.count("的不确定度分量汇总") == 3
+    assert text.count("偏载试验中") == 1
     # P = I + e/2 - ΔL at each load, and the shared tests once.
     assert [text.count(figure) for figure in ("3.54999.0−1.0", "3.59999.0−1.0", "7499.0")] == [1, 1, 1]
 
