@@ -35,7 +35,7 @@ def _screened(place: Place, content: bytes, *, confirmed: bool) -> Screened:
     try:
         return _reader.run(screen, content, place.search, confirmed=confirmed)
     except Unavailable:
-        raise InputError(_("the file could not be read within a minute")) from None
+        raise TooLarge(_("the file could not be read within a minute")) from None
 
 
 def _upload(visitor: Visitor, place: Place, content: bytes, *, confirmed: bool) -> SealedPaperView:
@@ -48,10 +48,14 @@ def _upload(visitor: Visitor, place: Place, content: bytes, *, confirmed: bool) 
 
 
 def upload_report(
-    visitor: Visitor, content: bytes, edition_id: str | None, *, for_participants: bool, confirmed: bool
+    visitor: Visitor, file: File, edition_id: str | None, *, for_participants: bool, confirmed: bool
 ) -> SealedPaperView:
+    name, content = file
     with visitor.reading() as seat:
         place = sealed.report_place(seat, edition_id, for_participants=for_participants)
+    # The search would not see that a scan is of the named copy.
+    if place.search and any(f"_{file_names.CONFIDENTIAL.text(each)}" in name for each in LANGUAGES):
+        raise InputError(_("by its name, this is a confidential copy, and not the participants'"), "file")
     return _upload(visitor, place, content, confirmed=confirmed)
 
 
@@ -169,6 +173,8 @@ def upload_notices(
             passed.append((place, content, _screened(place, content, confirmed=confirmed)))
         except InputError as refusal:
             causes.append(_about(name, refusal.problems[0].message))
+            if isinstance(refusal, TooLarge):
+                break  # Each further one could take as long.
     _refuse(causes)
     with visitor.writing() as seat:
         return [sealed.store_sealed(seat, *each) for each in passed]

@@ -55,7 +55,8 @@ def upload_sealed_report(
     edition: EditionId = None,
 ) -> SealedPaperView:
     """A PDF or Word file. It takes over from an earlier upload, which stays in the evidence."""
-    return files.upload_report(visit, file.file.read(), edition, for_participants=for_participants, confirmed=confirmed)
+    given = file.filename or "", file.file.read()
+    return files.upload_report(visit, given, edition, for_participants=for_participants, confirmed=confirmed)
 
 
 @router.post("/members/{member_id}/sealed-notice", **about(_("Upload one sealed notice"), "seal-papers", status=201))

@@ -60,7 +60,7 @@ def _require_pilot(visit: Visit) -> None:
 def upload_report(visit: Visit, form: Posted, edition: str | None = None, for_participants: bool = False) -> Response:
     _require_pilot(visit)
     confirmed = form.text("confirmed") == "true"
-    files.upload_report(visit, form.file("file")[1], edition, for_participants=for_participants, confirmed=confirmed)
+    files.upload_report(visit, form.file("file"), edition, for_participants=for_participants, confirmed=confirmed)
     return visit.done(_STORED)
 
 

@@ -5,12 +5,20 @@ import logging
 import re
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Literal
 
 from PIL import Image
 from pypdf import PdfReader
-from pypdf.generic import ArrayObject, DictionaryObject, IndirectObject, StreamObject, TextStringObject
+from pypdf.generic import (
+    ArrayObject,
+    ByteStringObject,
+    DictionaryObject,
+    IndirectObject,
+    StreamObject,
+    TextStringObject,
+)
 
 from comparison.errors import InputError, Refusal, TooLarge
 from comparison.intake.formats.archive import Attributes, Walker
@@ -78,6 +86,7 @@ class _PdfReading:
         self.found, self.words = PaperText("pdf"), words
         self.drawn: set[bytes] = set()
         self.room = MAX_DRAWING_MB * 2**20
+        self.new_forms = False  # A page that draws as before may then say something else.
 
     def is_new(self, drawing: bytes) -> bool:
         """Count a stream towards the limit, unless an earlier revision had it too."""
@@ -88,6 +97,16 @@ class _PdfReading:
         if self.room < 0:
             raise _too_large(MAX_DRAWING_MB)
         return True
+
+    def string(self, each: TextStringObject | ByteStringObject) -> None:
+        """Take a property, comment, bookmark, field or link. Against the standard, some are in UTF-8 or GBK."""
+        if isinstance(each, TextStringObject):
+            self.found.add(str(each))
+        raw = each.original_bytes
+        if not (raw.isascii() or raw.startswith(b"\xfe\xff")):
+            for encoding in ("utf-8", "gb18030"):
+                with suppress(UnicodeDecodeError):
+                    self.found.add(raw.decode(encoding))
 
     def dictionary(self, each: DictionaryObject) -> None:
         if "/JS" in each or each.get("/S") == "/Launch":
@@ -106,16 +125,16 @@ class _PdfReading:
             case "/Image" if int(str(each["/Width"])) * int(str(each["/Height"])) > LARGE_PICTURE_PIXELS:
                 self.found.whole = False
             case "/Form":
-                self.is_new(each.get_data())
+                self.new_forms |= self.is_new(each.get_data())
 
     def revision(self, content: bytes) -> None:
-        reader = PdfReader(io.BytesIO(content))
+        reader, self.new_forms = PdfReader(io.BytesIO(content)), False
         if reader.is_encrypted:
             self.found.whole = False
             return
         for each in _objects(reader):
-            if isinstance(each, TextStringObject):  # Properties, comments, bookmarks, fields and links.
-                self.found.add(str(each))
+            if isinstance(each, TextStringObject | ByteStringObject):
+                self.string(each)
             elif isinstance(each, DictionaryObject):
                 self.dictionary(each)
         if len(reader.pages) > MAX_PAGES:
@@ -128,9 +147,9 @@ class _PdfReading:
     def pages(self, reader: PdfReader) -> None:
         # All are measured before any is read.
         new = []
-        for page in reader.pages:
+        for number, page in enumerate(reader.pages):
             drawing = page.get_contents()
-            if drawing is not None and self.is_new(drawing.get_data() + repr(page.get("/Resources")).encode()):
+            if drawing is not None and (self.is_new(b"%d " % number + drawing.get_data()) or self.new_forms):
                 new.append(page)
         texts = [page.extract_text() for page in new]
         self.found.whole &= all(text.strip() for text in texts)

@@ -10,7 +10,7 @@ from docx.oxml.ns import nsdecls
 from pypdf import PdfReader, PdfWriter
 from pypdf.actions import JavaScript
 from pypdf.annotations import Text
-from pypdf.generic import DecodedStreamObject
+from pypdf.generic import ByteStringObject, DecodedStreamObject, NameObject
 
 from comparison.errors import InputError, TooLarge
 from comparison.evidence.verification import verify_bundle
@@ -74,7 +74,8 @@ def test_a_name_is_found_in_a_pdfs_properties_comments_and_earlier_revisions():
     assert PdfReader(io.BytesIO(retitled)).metadata.title == "Report"
     xmp = b'<x:xmpmeta xmlns:x="adobe:ns:meta/"><creator>Lab Birch</creator></x:xmpmeta>'
     described = edited(scan(), lambda pdf: setattr(pdf, "xmp_metadata", xmp))
-    for content in (titled, commented, retitled, described):
+    in_gbk = edited(scan(), lambda pdf: pdf._info.update({NameObject("/Author"): ByteStringObject(LONG.encode("gbk"))}))
+    for content in (titled, commented, retitled, described, in_gbk):
         with pytest.raises(InputError, match="the file names"):
             screen(content, SEARCH, confirmed=True)
 
@@ -139,6 +140,8 @@ def test_reviewers_get_the_official_report_and_labs_only_their_searched_copy(sit
     assert papers_of(site.alder, home) == [("participants-report", coded)]
     scanned = scan()
     pilot.post(home + "/sealed-report", status=422, **upload(scanned, for_participants=True))
+    misfiled = upload(scanned, "C-7_总结报告_正式第1版_实名版_保密.pdf", for_participants=True, confirmed=True)
+    pilot.post(home + "/sealed-report", status=422, **misfiled)
     second = pilot.post(home + "/sealed-report", **upload(scanned, for_participants=True, confirmed=True))
     assert papers_of(site.alder, home) == [("participants-report", scanned)]
     pilot.post(f"{home}/sealed-papers/{second['id']}/withdrawal", {"reason": "A page is missing"})

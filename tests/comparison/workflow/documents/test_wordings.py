@@ -16,8 +16,9 @@ from api.settings import Settings
 from comparison import language
 from comparison.store.tables import StoredStanding, Wording
 from comparison.workflow.documents import wordings
-from reports import frozen, worker
+from reports import frozen, render_summary, worker
 from reports.writers.layout import qr_code
+from tests.reports.dossiers import CASES, case, scale_comparison
 from tests.reports.reading import members, text_of
 from tests.support.audits import busy_audit
 from tests.support.browsing import Reader
@@ -85,6 +86,18 @@ def test_a_download_that_comes_first_fixes_the_other_formats_too(site, monkeypat
     site.alder.get(home + "/notice")
     upgrade(monkeypatch)
     assert "Upgraded" not in text_of(site.alder.get(home + "/notice?lang=zh&format=xlsx"), "xlsx")
+
+
+@pytest.mark.parametrize("format", ["html", "xlsx"])
+def test_a_file_from_the_wording_is_the_very_file_from_the_dossier(format):
+    dossier = scale_comparison(labs=4, points=2)
+    assert frozen.render(frozen.freeze_report(dossier).wording, format, "zh") == render_summary(dossier, format, "zh")
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_every_kind_of_report_can_be_frozen(name):
+    wording = frozen.freeze_report(case(name)).wording
+    assert frozen.freeze(frozen.thaw(wording)).wording == wording
 
 
 def link_in(content):
