@@ -36,6 +36,7 @@ SECRETS = {
     "stability check": "-0.98765",
     "title": "hidden-title",
 }
+NOTICE_NAME = "hidden-title_result notice_Lab Birch_draft 1_confidential.pdf"
 _ORGANISATION = {"title", "name", "comment", "handover", "reference value", "stability check"}
 _RECORDS = set(SECRETS) - {"saved draft", "uncited attachment", "outside comparison"}
 STATEMENT = {"title": "Title", "pilot": "Provider", "on": "2026-03-05", "En": "0.4", "outcome": "passed"}
@@ -184,6 +185,7 @@ class LeakyWorld:
     def _stock_draft(self, home, pilot, birch, alder):
         pilot.post(home + "/draft")
         pilot.post(home + "/sealed-report", **upload(word_file(birch.name, SECRETS["conditions"])))
+        self.ids["issue"] = next(e["number"] for e in pilot.items(home + "/audit") if e["action"] == "report-issued")
         self._seal_notice(birch, self.ids, SECRETS["conditions"])
         self._seal_notice(alder, self.own_ids)
         comment = birch.post(home + "/comments", {"text": SECRETS["comment"]})
