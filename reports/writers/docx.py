@@ -58,7 +58,8 @@ def write(document: Document, language: str) -> bytes:
         if fresh_page and not isinstance(block, Heading):
             writer.add("Normal", "", _NEW_PAGE)
         writer.block(block, index, fresh_page=fresh_page, leads_on=layout.leads_on(blocks, index, document))
-    writer.add("Normal", writer.runs(document.ending), _CENTRED)
+    if document.ending:
+        writer.add("Normal", writer.runs(document.ending), _CENTRED)
     return writer.saved(document)
 
 
