@@ -39,6 +39,7 @@ _UNWRAPPED = {"text": 8, "name": 16, "short": 20, "number": 20}
 LOGO_MM = (60, 16)  # The box that a logo is fitted into.
 _PHOTO_HEIGHT_MM = {"JPEG": 95, "PNG": 200}  # A PNG may be a whole page that was scanned.
 _PHOTO_DOTS_PER_MM = 150 / 25.4
+FORM_ROW_MM = 7.5  # Room for handwriting.
 SEAL_MM = 42  # The diameter of an institute's seal.
 QR_MM = 22
 
@@ -65,6 +66,7 @@ class SetTable:
     shares: list[float]
     header: list[SetCell]
     rows: list[list[SetCell]]
+    form: bool = False
 
     @property
     def breakable(self) -> bool:
@@ -211,6 +213,7 @@ def set_table(table: Table, language: str, stretch: float = 1) -> SetTable:
         _shares(needs),
         header,
         [list(row) for row in zip(*set_columns, strict=True)],
+        table.form,
     )
 
 

@@ -101,6 +101,7 @@ class _Encoder:
             "header": [self.spans(cell.spans) for cell in grid.header],
             **self.body(grid),
             "tall": grid.tall_rows,
+            "form": grid.form,
             "breakable": grid.breakable,
         }
 
@@ -108,7 +109,7 @@ class _Encoder:
         return [[self.spans(cell.spans), cell.tone, cell.shift] for row in rows for cell in row]
 
     def body(self, grid: layout.SetTable) -> dict[str, object]:
-        if len(grid.rows) <= LONG_TABLE or grid.tall_rows:
+        if len(grid.rows) <= LONG_TABLE or grid.tall_rows or grid.form:
             return {"cells": self.cells(grid.rows)}
         bands = Bands(grid, self.language)
 

@@ -11,7 +11,7 @@ from docx.shared import Mm
 
 from reports.document import Tone
 from reports.text import Span
-from reports.writers.layout import NAVY, SHADE, TABLE_POINTS, TEXT_WIDTH_MM, TONES, SetCell, SetTable
+from reports.writers.layout import FORM_ROW_MM, NAVY, SHADE, TABLE_POINTS, TEXT_WIDTH_MM, TONES, SetCell, SetTable
 from reports.writers.word_styles import borders, element
 
 _LEVELS = {"": "", "sub": '<w:vertAlign w:val="subscript"/>', "sup": '<w:vertAlign w:val="superscript"/>'}
@@ -74,8 +74,9 @@ def results(table: SetTable, *, leads_on: bool) -> BaseOxmlElement:
         written = [
             _cell(tuple(each.spans), each.centred, each.tone, each.shift, table.points, with_next) for each in cells
         ]
-        rows.append(row(written, splits=splits))
-    return grid(table.shares, rows, borders(NAVY, top=8, bottom=8) + borders("C8C8C8", insideH=2))
+        rows.append(row(written, splits=splits, height_mm=FORM_ROW_MM if table.form else 0))
+    inside = borders("969696", insideH=4, insideV=4) if table.form else borders("C8C8C8", insideH=2)
+    return grid(table.shares, rows, borders(NAVY, top=8, bottom=8) + inside)
 
 
 @lru_cache(maxsize=16384)

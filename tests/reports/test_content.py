@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from comparison.dossier.round import ChangedField, Conformity, Dossier, Lab
+from comparison.dossier.subject import Subject
 from comparison.evaluation import METHODS
 from comparison.protocol import Protocol
 from reports.content.budgets.uncertainty import uncertainty_report
@@ -204,7 +205,7 @@ def test_a_protocol_gives_the_deadline_in_its_own_zone_and_the_limits_of_the_sca
     protocol = scale_comparison().protocol
     protocol = Protocol.model_validate(protocol.model_dump() | {"deadline": "2026-05-08T09:00Z", "in_service": True})
     text = lines(protocol_document(Dossier(), protocol))
-    assert "Results are due by 2026-05-08 17:00 (Asia/Shanghai)." in text
+    assert "Results are due by 2026-05-08 17:00 (Beijing time)." in text
     assert "3 | 15 kg | g | 15000 | Loading | 15" in text  # 3000 e in class III: 1.5 e, doubled.
 
 
@@ -219,8 +220,8 @@ def test_a_handover_form_is_the_readers_record_or_blank():
 
 def test_a_budget_report_states_its_components_and_result():
     # 5 × 25 mg over √3 is 0.072 g, 0.5 g over 2√3 is 0.14 g, and 0.125 g over √3 is 0.072 g: u_c = 0.177 g.
-    text = lines(uncertainty_report(weighing_budget(2500), "scale.json"))
-    assert "Resolution | 0.14 | 1 | 0.14 | ∞ | 66.7" in text
+    text = lines(uncertainty_report({"": weighing_budget(2500)}, "scale.json", Subject()))
+    assert "Resolution u3 | B | rectangular | g | 0.144 | 1 | 0.144 | ∞ | 66.7" in text
     assert "The result is E = −0.50 g. The expanded uncertainty is U = 0.35 g (k = 2)." in text
 
 

@@ -102,7 +102,7 @@ def _shares(budgets: Budgets) -> Figure | None:
 def _findings(budgets: Budgets) -> Iterator[Part]:
     """What the checks found, but for what the section on conformity has just said."""
     found = {
-        point: [each for each in public(budget["findings"]) if each["code"] not in _SAID]
+        point: [each for each in public(budget["findings"]) if each["code"] not in _SAID or "mpe" not in budget]
         for point, budget in budgets.items()
     }
     if len(budgets) > 1:

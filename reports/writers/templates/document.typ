@@ -96,8 +96,10 @@
 #let rows(it, cells, headed: true) = table(
   columns: it.shares.map(share => share * 1fr),
   align: it.centred.map(centred => horizon + if centred { center } else { left }),
-  inset: (x: 0.44em, y: 0.27em),
-  stroke: (x, y) => (top: if headed { rules.at(y, default: hairline) }),
+  inset: (x: 0.44em, y: if it.form { 0.65em } else { 0.27em }),
+  stroke: (x, y) => if it.form and y > 1 {
+    (top: rules.at(y, default: 0.4pt + luma(150)), left: if x > 0 { 0.4pt + luma(150) })
+  } else { (top: if headed { rules.at(y, default: hairline) }) },
   ..if headed { (header(it),) },
   ..cells.map(((spans, tone, shift)) => {
     let body = if shift == 0 { words(spans) } else if shift > 0 { h(shift * 2em) + words(spans) } else {
