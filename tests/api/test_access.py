@@ -8,9 +8,10 @@ from functools import partial
 import pytest
 
 from tests.support.designs import DESIGN
-from tests.support.leaky import NO_ID, PHASES, SECRETS, STATEMENT, LeakyWorld, may_know, secrets_in
+from tests.support.leaky import NO_ID, NOTICE_NAME, PHASES, SECRETS, STATEMENT, LeakyWorld, may_know, secrets_in
 from tests.support.pictures import LOGO
 from tests.support.roles import ALL, MEMBERS, OVERSEERS, USERS, C, Rule, audits_only, expected, survey
+from tests.support.sealed import scan, upload
 from tests.support.site import DEFINITION, submission
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
@@ -24,6 +25,7 @@ REFERENCES = {"references": [{"point": "15 kg", "value": "0.1", "U": "0.1"}]}
 FILE = {"files": {"file": ("results.csv", b"point,value,U,k\n15 kg,1.0,1.0,2\n")}}
 CHECKS = {"files": {"file": ("checks.csv", b"date,point,value\n2026-03-05,15 kg,1\n")}}
 PICTURE = {"files": {"file": ("a.jpg", b"\xff\xd8\xff")}}
+SEALED, SCAN = Rule("df", "df", "df"), upload(scan(), confirmed=True)
 
 RULES = {
     "GET /me": Rule(*USERS),
@@ -161,6 +163,12 @@ RULES = {
     f"GET {C}/notice": Rule(participant="df"),
     f"GET {C}/notices": Rule(pilot="df"),
     f"GET {C}/members/{{member_id}}/notice": Rule(pilot="df"),
+    f"GET {C}/sealed-papers": SEALED,
+    f"GET {C}/sealed-papers/{{paper_id}}": SEALED,
+    f"POST {C}/sealed-papers/{{paper_id}}/withdrawal": Rule(pilot="df", body=REASON),
+    f"POST {C}/sealed-report": Rule(pilot="df", options=SCAN),
+    f"POST {C}/members/{{member_id}}/sealed-notice": Rule(pilot="df", options=SCAN),
+    f"POST {C}/sealed-notices": Rule(pilot="df", options=SCAN | {"files": {"files": (NOTICE_NAME, scan())}}),
     f"GET {C}/passing-labs": Rule(pilot="df"),
     f"GET {C}/submissions/{{submission_id}}/document": MEMBERS,
     f"GET {C}/enclosures": MEMBERS,

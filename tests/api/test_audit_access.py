@@ -31,6 +31,8 @@ RULES = {
     r"GET /members/\w+/(case|notices?(/.*|\?.*)?|submission)": MEMBERS,
     r"GET /announcements": MEMBERS,
     r"GET /my-result": ("", MEMBERS[1], ""),
+    r"GET /sealed(-papers)?(/\w+)?": (SINCE_OPENING,) * 3,
+    r"POST /(sealed(-papers)?/\w+/withdrawal|sealed[-/]notices?|members/\w+/sealed-notice)": DECIDING,
     r"GET /readiness": PILOT,
     r"(PUT /team|POST /members/team)": MEMBERS,
     r"GET /(template|copy|progress|stability-checks|stability|reviews|audit|trail|members/\w+)": PILOT,

@@ -11,8 +11,9 @@ from fastapi import FastAPI
 from api import pages
 from tests.support.browsing import Reader
 from tests.support.designs import DESIGN_FIELDS, DESIGN_FILE
-from tests.support.leaky import NO_ID, PHASES, SECRETS, STATEMENT, LeakyWorld, may_know, secrets_in
+from tests.support.leaky import NO_ID, NOTICE_NAME, PHASES, SECRETS, STATEMENT, LeakyWorld, may_know, secrets_in
 from tests.support.roles import ALL, MEMBERS, OVERSEERS, USERS, C, Rule, audits_only, expected, survey
+from tests.support.sealed import scan
 from tests.support.site import submission
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
@@ -31,6 +32,8 @@ QUICK_BUDGET = QUICK | {"text": "source,u (g)\nall,0.5"}
 DOCUMENT = "?format=html&language=en"
 S = C + "/submissions/{submission_id}"
 CHECKS = {"files": {"file": ("checks.csv", b"date,point,value\n2026-03-05,15 kg,1\n")}}
+SEALED, CONFIRMED = Rule("df", "df", "df"), {"confirmed": "true"}
+SCAN = {"files": dict.fromkeys(("file", "files"), (NOTICE_NAME, scan()))}
 
 RULES = {
     "GET /": Rule(*USERS),
@@ -201,6 +204,12 @@ RULES = {
     f"POST {C}/report/notices{DOCUMENT}": Rule(pilot="df"),
     f"GET {C}/report/notices.zip{DOCUMENT}": Rule(pilot="df"),
     f"GET {C}/members/{{member_id}}/notice{DOCUMENT}": Rule(pilot="df"),
+    f"GET {C}/sealed": SEALED,
+    f"GET {C}/sealed/{{paper_id}}": SEALED,
+    f"POST {C}/sealed/{{paper_id}}/withdrawal": Rule(pilot="df", body=REASON),
+    f"POST {C}/sealed/report": Rule(pilot="df", options=SCAN),
+    f"POST {C}/sealed/notice": Rule(pilot="df", body=CONFIRMED | {"lab": "{member_id}-{issue}"}, options=SCAN),
+    f"POST {C}/sealed/notices": Rule(pilot="df", body=CONFIRMED, options=SCAN),
     f"GET {C}/report/passing-labs{DOCUMENT}": Rule(pilot="df"),
     f"GET {S}/document{DOCUMENT}": MEMBERS,
     f"GET {C}/enclosures": MEMBERS,
@@ -257,7 +266,7 @@ RULES = {
     f"GET {C}/evidence": Rule(pilot="cdf", reviewer="df"),
 }
 # These need no login, and have tests of their own.
-PUBLIC = {"POST /logout"} | {
+PUBLIC = {"POST /logout", "GET /check/{secret}"} | {
     f"{method} {path}"
     for method in ("GET", "POST")
     for path in ("/login", "/password/{secret}", "/invitation/{secret}", "/setup/{secret}")
