@@ -41,13 +41,24 @@ def declared_covariance(data: Data, rows: Indices, rules: Rules) -> Floats:
         raise InputError(_("the shared uncertainty exceeds the whole u of “{lab}”", lab=names[short.argmax()]))
     covariance = np.where(same_lab, np.maximum(shared, float(rules.repeat_correlation) * np.outer(u, u)), shared)
     np.fill_diagonal(covariance, u**2)
-    if np.linalg.eigvalsh(covariance / np.outer(u, u))[0] < 1e-9:
+    if (entries or rules.repeat_correlation) and not _exceeds(covariance, 1e-9 * u**2):
         raise InputError(_("the declared correlations cannot all hold, or leave two labs with no independent error"))
     return covariance
 
 
 def well_conditioned(covariance: Floats) -> Floats:
-    variances = np.linalg.eigvalsh(covariance)
-    if variances[0] * MAX_CONDITION < variances[-1]:
-        raise InputError(_("the uncertainties are too far apart for their covariance to be used reliably"))
+    # No eigenvalue exceeds the trace, so they are seldom needed.
+    if not _exceeds(covariance, np.full(len(covariance), np.trace(covariance) / MAX_CONDITION)):
+        variances = np.linalg.eigvalsh(covariance)
+        if variances[0] * MAX_CONDITION < variances[-1]:
+            raise InputError(_("the uncertainties are too far apart for their covariance to be used reliably"))
     return covariance
+
+
+def _exceeds(covariance: Floats, least: Floats) -> bool:
+    """Whether it stays positive definite with these variances taken off."""
+    try:
+        np.linalg.cholesky(covariance - np.diag(least))
+    except np.linalg.LinAlgError:
+        return False
+    return True

@@ -73,5 +73,19 @@ class Independent:
         return Estimate(fit.value, 1 / fit.total, self.of_labs(fit.shares / fit.total[:, None]), tau2)
 
 
+def whitened(covariance: Floats, columns: Floats) -> Floats:
+    """The columns on axes where their errors are independent and of variance 1."""
+    return np.asarray(np.linalg.solve(np.linalg.cholesky(covariance), columns))
+
+
+def chi_squared(sample: Sample) -> Floats:
+    """χ² about the weighted mean. With no τ² to add, any independent axes do, and Cholesky's are the quickest."""
+    if sample.covariance is None:
+        return Independent.of(sample).fit().chi2
+    ones = np.ones_like(sample.x)
+    columns = whitened(sample.covariance, np.stack([sample.x, ones], axis=2))
+    return Independent(columns[:, :, 0], ones, columns[:, :, 1]).fit().chi2
+
+
 def weighted_mean(sample: Sample) -> Estimate:
     return Independent.of(sample).estimate()

@@ -51,8 +51,9 @@ class Loops:
     @cached_property
     def averages(self) -> Floats:
         """The linear map from the measurements to each lab's average: of its included ones, if it has any."""
-        averages = np.zeros(self.in_lab.T.shape)
-        for place, own in enumerate(self.in_lab.T):
+        averages = self.in_lab.T.astype(float)
+        for place in np.flatnonzero(averages.sum(axis=1) > 1).tolist():
+            own, averages[place] = self.in_lab[:, place], 0
             used = own & self.included if (own & self.included).any() else own
             averages[place, used] = _fit(np.ones((used.sum(), 1)), self.measurements.covariance[np.ix_(used, used)])[0]
         return averages
@@ -60,11 +61,13 @@ class Loops:
     @cached_property
     def to_offsets(self) -> Floats:
         """The linear map to each loop's offset from the basis, as the shared labs alone give it."""
-        linking, offsets = self.measurements.take(self.included), np.zeros(self.measurements.design.T.shape)
+        offsets = np.zeros(self.measurements.design.T.shape)
         if len(self.names) > 1:
-            labs = self.in_lab[self.included]
-            design = np.hstack([linking.design[:, 1:], labs[:, labs.any(axis=0)]])
-            offsets[1:, self.included] = _fit(design, linking.covariance)[: len(self.names) - 1]
+            shared = self.in_lab[self.included].sum(axis=0) > 1
+            rows = self._kept(shared)
+            linking = self.measurements.take(rows)
+            design = np.hstack([linking.design[:, 1:], self.in_lab[rows][:, shared]])
+            offsets[1:, rows] = _fit(design, linking.covariance)[: len(self.names) - 1]
         return np.asarray(offsets - self.basis @ offsets)
 
     @cached_property
@@ -80,21 +83,23 @@ class Loops:
     def fitted(self, members: Flags, tau2: float) -> JointFit:
         """One generalised least-squares fit to these labs. As with one loop, τ² stays out of a lab's own term."""
         y, claimed, design = self.measurements.y, self.measurements.covariance, self.measurements.design
-        kept, effects = self._kept(members), tau2 * (self.in_lab @ self.in_lab.T)
+        kept, effects = self._kept(members), tau2 * (self.measurements.lab[:, None] == self.measurements.lab)
         to_values = np.zeros(design.T.shape)
         to_values[:, kept] = _fit(design[kept], (claimed + effects)[np.ix_(kept, kept)])
-        to_own_value = self.averages @ design @ to_values
+        in_loops = self.averages @ design
+        to_own_value = in_loops @ to_values
         to_d = self.averages - to_own_value
-        difference = _variances(to_d, claimed) + _variances(to_own_value, effects)
+        covariance = to_values @ (claimed + effects) @ to_values.T
+        difference = _variances(to_d, claimed) + _variances(in_loops, to_values @ effects @ to_values.T)
         # A result that alone fixes its loop's value leaves only float noise to be tested against.
         difference[np.abs(to_d).max(axis=1) < 1e-12] = 0
         return JointFit(
             values=to_values @ y,
-            covariance=to_values @ (claimed + effects) @ to_values.T,
+            covariance=covariance,
             d=to_d @ y,
             difference=difference,
             weight=(to_own_value * self.in_lab.T).sum(axis=1),
-            reference=_variances(to_own_value, claimed + effects),
+            reference=_variances(in_loops, covariance),
         )
 
     def _kept(self, members: Flags) -> Flags:
@@ -107,8 +112,8 @@ def _variances(linear: Floats, covariance: Floats) -> Floats:
 
 def _fit(design: Floats, covariance: Floats) -> Floats:
     """(XᵀV⁻¹X)⁻¹XᵀV⁻¹, through the whitened design, which keeps twice the digits of the normal equations."""
-    whitening = np.linalg.inv(np.linalg.cholesky(covariance))
-    return np.asarray(np.linalg.pinv(whitening @ design) @ whitening)
+    root = np.linalg.cholesky(covariance)
+    return np.asarray(np.linalg.solve(root.T, np.linalg.pinv(np.linalg.solve(root, design)).T).T)
 
 
 def _require_connected(lab: Indices, group: Indices, names: list[str]) -> None:

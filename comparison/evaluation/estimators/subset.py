@@ -6,7 +6,7 @@ import numpy as np
 
 from comparison.evaluation.estimators.coupled import Coupled
 from comparison.evaluation.estimators.distributions import chi2_limit
-from comparison.evaluation.estimators.least_squares import Independent
+from comparison.evaluation.estimators.least_squares import Independent, chi_squared
 from comparison.evaluation.estimators.sample import Estimate, Flags, Indices, Sample
 from comparison.evaluation.estimators.subset_search import Subset, largest_subsets
 from comparison.findings import Finding
@@ -36,7 +36,7 @@ def largest_consistent_subset(sample: Sample, *, twins_together: bool = True) ->
 
 def disagreeing(sample: Sample) -> Indices:
     """The points whose results fail the χ² test."""
-    return np.flatnonzero(Independent.of(sample).fit().chi2 > chi2_limit(sample.n - 1))
+    return np.flatnonzero(chi_squared(sample) > chi2_limit(sample.n - 1))
 
 
 def subsets(sample: Sample, least: int, twins_together: bool = True) -> list[Subset | None]:

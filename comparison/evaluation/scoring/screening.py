@@ -7,7 +7,7 @@ import numpy as np
 
 from comparison.errors import InputError
 from comparison.evaluation.estimators.distributions import SIGNIFICANCE, chi2_p, grubbs_limit
-from comparison.evaluation.estimators.least_squares import Independent
+from comparison.evaluation.estimators.least_squares import chi_squared
 from comparison.evaluation.estimators.sample import Flags, Floats, Indices, Sample, sum_of_others
 from comparison.evaluation.inputs.data import Data
 from comparison.evaluation.inputs.table import Results
@@ -120,14 +120,15 @@ def consistency(data: Data, members: Flags) -> Consistency:
     chi2, chi2_e = np.full((2, len(data.origin)), np.nan)
     members = members & ~np.isnan(data.v)
     dof = data.count(members) - 1
-    for block in data.blocks(members & data.has_u[data.point], 2, correlated=True):
-        chi2[block.points] = Independent.of(block.sample).fit().chi2
-        chi2_e[block.points] = Independent.of(block.sample.with_instability()).fit().chi2
-    if data.version >= JOINT_LOOPS:
-        for point, loops in data.loops.items():
-            if data.has_u[point] and (measurements := loops.of(members[data.results.rows(point)])):
-                chi2[point], dof[point] = measurements.chi2(), measurements.dof
+    for point, loops in data.loops.items() if data.version >= JOINT_LOOPS else ():
+        if data.has_u[point] and (measurements := loops.of(members[data.results.rows(point)])):
+            chi2[point], dof[point] = measurements.chi2(), measurements.dof
+            if data.u_e[point]:
                 chi2_e[point] = measurements.widened(data.u_e[point] ** 2).chi2()
+    for block in data.blocks(members & (data.has_u & np.isnan(chi2))[data.point], 2, correlated=True):
+        chi2[block.points] = chi_squared(block.sample)
+        if data.u_e[block.points].any():
+            chi2_e[block.points] = chi_squared(block.sample.with_instability())
     chi2[dof < 1] = np.nan
     chi2_e[(dof < 1) | (data.u_e == 0) | (data.version < CONSISTENCY_WITH_INSTABILITY)] = np.nan
     return Consistency(chi2, dof, _chances(chi2, dof), chi2_e, _chances(chi2_e, dof))
