@@ -3,7 +3,6 @@
 import codecs
 import io
 import json
-import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -20,7 +19,13 @@ from comparison.store.files import replacing
 
 _ = translator("operations")
 
-_BEYOND_ASCII = re.compile(r"[^\x00-\x7f]+")
+
+def _as_json_escapes(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return json.dumps(error.object[error.start : error.end])[1:-1], error.end
+
+
+codecs.register_error("json-escapes", _as_json_escapes)
 
 
 class _AsciiJson(io.BytesIO):
@@ -30,10 +35,7 @@ class _AsciiJson(io.BytesIO):
         self._target, self._decoder = target, codecs.getincrementaldecoder("utf-8")()
 
     def write(self, content: Any, /) -> int:
-        text = self._decoder.decode(bytes(content))
-        if not text.isascii():
-            text = _BEYOND_ASCII.sub(lambda found: json.dumps(found[0])[1:-1], text)
-        self._target.write(text.encode())
+        self._target.write(self._decoder.decode(bytes(content)).encode("ascii", "json-escapes"))
         return len(content)
 
 

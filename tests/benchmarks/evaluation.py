@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from comparison.evaluation import METHODS, evaluate
 from comparison.evaluation.estimators.sample import Sample
@@ -44,9 +45,8 @@ def bidui(path, method="mandel-paule"):
     return [sys.executable, "-m", "api.cli", "evaluate", str(path), "--method", method, "--json"]
 
 
-def beside_pandas(path, method):
+def in_turns(*commands):
     """In turns, so that a busy moment slows both."""
-    commands = bidui(path, method), [sys.executable, "-c", PANDAS, path]
     return np.min([[best(run(command), 1) for command in commands] for _turn in range(7)], axis=0)
 
 
@@ -78,21 +78,34 @@ def solver(folder):
 
 def command(folder):
     path = saved(folder, 1000)
-    # An installed package is compiled already, so both sides may keep their bytecode.
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    os.environ["PYTHONPYCACHEPREFIX"] = str(folder / "bytecode")
-    ours, theirs = beside_pandas(path, "mandel-paule")
-    yield "`bidui evaluate --method mandel-paule --json`, 1,000 × 100", f"{ours:.2f} s", ""
-    yield "pandas: start, read that CSV, print it as JSON", f"{theirs:.2f} s", ""
-    yield "the command ÷ pandas", f"{ours / theirs:.2f}", "≤ 3"
+    for method in ("auto", "mandel-paule"):
+        ours, theirs = in_turns(bidui(path, method), [sys.executable, "-c", PANDAS, path])
+        case = f"`bidui evaluate --method {method} --json`, 1,000 × 100 that scatter beyond their u"
+        yield case, f"{ours:.2f} s; {ours / theirs:.2f} × pandas' {theirs:.2f} s", "≤ 2.5"
     if sys.platform == "linux":
         peak = float(subprocess.check_output([sys.executable, "-c", PEAK, *bidui(path)]))
         yield "the command's peak memory", f"{peak:.0f} MB", "< 500 MB"
     yield "the command: 1,000 points ÷ 100 points", f"{ours / best(run(bidui(saved(folder, 100)))):.1f}", "≤ 12"
-    simulation.with_blunders(1000, 100).to_csv(path, index=False)
-    ours, theirs = beside_pandas(path, "auto")
-    yield "`--method auto`, a third of the points with one or two blunders", f"{ours:.2f} s", ""
-    yield f"that ÷ pandas' {theirs:.2f} s", f"{ours / theirs:.2f}", "≤ 5"
+
+
+def coupled(folder):
+    """300 labs × 10 points that scatter beyond their u, so that `auto` must search for its subset."""
+    frame, random = simulation.honest(10, 300, tau=1), np.random.default_rng(7)
+    plain, dated, looped, checks = (folder / f"{name}.csv" for name in ("plain", "dated", "looped", "checks"))
+    frame.to_csv(plain, index=False)
+    start, days = np.datetime64(simulation.START), np.arange(0, 301, 50)
+    frame.assign(date=start + np.tile(random.integers(0, 300, 300), 10)).to_csv(dated, index=False)
+    drift = [(point, start + day, 100 + day / 1000, 0.1) for point in frame["point"].unique() for day in days]
+    pd.DataFrame(drift, columns=["point", "date", "value", "u"]).to_csv(checks, index=False)
+    loops = frame.assign(loop=np.tile(["A", "B", "C"], 1000))
+    pd.concat([loops, *(loops[loops["lab"] == "L0"].assign(loop=loop) for loop in "BC")]).to_csv(looped, index=False)
+    for case, command in {
+        "drift": [*bidui(dated, "auto"), "--checks", checks, "--stability", "drift"],
+        "three loops": bidui(looped, "auto"),
+        "one correlation": [*bidui(plain, "auto"), "--correlation", "L1,L2=0.5"],
+    }.items():
+        ours, theirs = in_turns(command, bidui(plain, "auto"))
+        yield f"300 labs × 10 points with {case}", f"{ours:.2f} s; {ours / theirs:.2f} × the plain command", "≤ 2"
 
 
 def fairness(_folder):
@@ -138,10 +151,13 @@ def simulations(_folder):
 
 
 def main():
-    parts = {part.__name__: part for part in (solver, command, fairness, library, simulations)}
+    parts = {part.__name__: part for part in (solver, command, coupled, fairness, library, simulations)}
     sys.stdout.reconfigure(encoding="utf-8")
     print("| Measure | Result | Target |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
+        # An installed package is compiled already, so every command may keep its bytecode.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = str(Path(folder) / "bytecode")
         for name in sys.argv[1:] or parts:
             for row in parts[name](Path(folder)):
                 print(f"| {' | '.join(row)} |", flush=True)

@@ -1,5 +1,6 @@
 """What the record says of adjusted results and of loops."""
 
+from collections import defaultdict
 from decimal import Decimal
 from math import sqrt
 
@@ -15,9 +16,12 @@ from comparison.evaluation.scoring.reference import Reference
 
 def note_measurements(results: Results, rows: Indices, groups: Objects, labs: Data, notes: Notes) -> None:
     """Record each lab's measurements in the loops, and include the lab if any of them is included."""
+    by_lab = defaultdict(list)
+    for row, lab in zip(rows.tolist(), results.lab[rows].tolist(), strict=True):
+        by_lab[lab].append(row)
     for target in labs.results.rows(int(results.point[rows[0]])).tolist():
-        own = rows[results.lab[rows] == labs.results.lab[target]]
-        labs.included[target] = results.included[own].any()
+        own = by_lab[labs.results.lab[target]]
+        labs.included[target] = any(results.included[row] for row in own)
         notes.rows[target]["measurements"] = [
             {
                 "group": groups[row],

@@ -32,7 +32,11 @@ class Coupled:
     def take(self, kept: Flags) -> Self:
         lab = np.unique(self.lab[kept], return_inverse=True)[1]
         return replace(
-            self, y=self.y[kept], covariance=self.covariance[kept].compress(kept, axis=1), design=self.design[kept], lab=lab
+            self,
+            y=self.y[kept],
+            covariance=self.covariance[kept].compress(kept, axis=1),
+            design=self.design[kept],
+            lab=lab,
         )
 
     def widened(self, variance: float) -> Self:

@@ -23,6 +23,7 @@ from comparison.quantities.validation import MAX_PROBLEMS
 
 _ = translator("evaluation")
 
+FLOAT_DIGITS = 15  # A value written with more characters is `long`: a float may not hold it.
 MAX_RATIO = 1e12  # Of the largest u to the smallest.
 MAX_DISTANCE = 1e30  # From the origin, in units of the scale.
 # A U is implausible over these multiples of the other labs' median and of the MPE. Key comparisons reach 45 medians.
@@ -181,7 +182,8 @@ def centred(results: Results, version: FormulaVersion, terms: Mapping[str, Point
     typical, ranks = np.sqrt(least * most), _ranks(results)
     parts = map(slice, starts.tolist(), [*starts[1:].tolist(), len(ranks)])
     origins = np.array([_origin_row(results, part, ranks, u) for part, u in zip(parts, typical, strict=True)])
-    offsets = _offsets(results, origins[results.point], starts)
+    long = np.fromiter(map(len, results.value.tolist()), int) > FLOAT_DIGITS
+    offsets = _offsets(results, origins[results.point], starts, long)
     reach = np.maximum.reduceat(np.abs(offsets), starts)
     scale = np.where(np.isnan(typical), np.where(reach > 0, reach, 1.0), typical)
     x, u = offsets / scale[results.point], results.u / scale[results.point]
@@ -193,7 +195,7 @@ def centred(results: Results, version: FormulaVersion, terms: Mapping[str, Point
         mpe = np.array([float(each.get("mpe", "nan")) for each in agreed]) / scale
         U_limit = np.array([float(each.get("U_limit", "nan")) for each in agreed]) / scale
     if version >= NOISE_IS_NO_SPREAD:
-        noise = _noise(results, starts, reach) / scale
+        noise = _noise(results, starts, reach, long) / scale
     data = Data(
         version, results, origin, scale, x, u**2, u**2, results.included, u_e, noise, shift, step_floor, mpe, U_limit
     )
@@ -204,13 +206,13 @@ def centred(results: Results, version: FormulaVersion, terms: Mapping[str, Point
     return data
 
 
-def _noise(results: Results, starts: Indices, reach: Floats) -> Floats:
+def _noise(results: Results, starts: Indices, reach: Floats, long: Flags) -> Floats:
     """A millionth of the typical u, or what rounding may have left in the values, up to a thousandth of that u."""
     given = np.bincount(results.point, ~np.isnan(results.u))
     typical_u = np.exp(np.add.reduceat(np.nan_to_num(np.log(results.u)), starts) / np.where(given, given, np.nan))
     rounding = 1e-11 * reach
-    for row, text in enumerate(results.value.tolist()):
-        if len(text) > 15 and _FLOAT_NOISE.match(text):
+    for row in np.flatnonzero(long).tolist():
+        if _FLOAT_NOISE.match(results.value[row]):
             point = results.point[row]
             rounding[point] = max(rounding[point], 1e-9 * abs(results.rough[row]))
     return np.where(np.isnan(typical_u), rounding, np.clip(rounding, 1e-6 * typical_u, 1e-3 * typical_u))
@@ -229,7 +231,7 @@ def _origin_row(results: Results, rows: slice, ranks: Indices, typical_u: float)
     return int(rows.start + (best if near else middle))
 
 
-def _offsets(results: Results, origins: Indices, starts: Indices) -> Floats:
+def _offsets(results: Results, origins: Indices, starts: Indices, long: Flags) -> Floats:
     """Each value less that of its origin's row, exactly.
 
     Fifteen digits survive in a float, so most values can be subtracted as whole numbers of their fifteenth digit.
@@ -237,8 +239,7 @@ def _offsets(results: Results, origins: Indices, starts: Indices) -> Floats:
     largest = np.maximum(np.maximum.reduceat(np.abs(results.rough), starts), 1e-8)
     unit = (10.0 ** np.maximum(14 - np.floor(np.log10(largest)), 0))[results.point]
     whole = np.rint(results.rough * unit)
-    short = np.fromiter(map(len, results.value.tolist()), int) <= 15
-    exact = short & (np.abs(whole) <= 1e15) & (whole / unit == results.rough)
+    exact = ~long & (np.abs(whole) <= 1e15) & (whole / unit == results.rough)
     offsets: Floats = (whole - whole[origins]) / unit
     for row in np.flatnonzero(~(exact & exact[origins])).tolist():
         offsets[row] = float(EXACT.subtract(Decimal(results.value[row]), Decimal(results.value[origins[row]])))
