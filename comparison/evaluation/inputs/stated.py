@@ -18,7 +18,9 @@ _COLUMNS = ("reference", "reference_U", "sigma_pt")
 
 def with_stated_figures(frame: pd.DataFrame, rules: Rules) -> Rules:
     """The rules with the table's figures, which are in their points' units. What the rules say themselves stands."""
-    if frame.empty or not frame.columns.intersection([*_COLUMNS, "reference_lab"]).size:
+    if not isinstance(frame, pd.DataFrame) or frame.empty:
+        return rules  # Reading it says why.
+    if not frame.columns.intersection([*_COLUMNS, "reference_lab"]).size:
         return rules
     cells = Cells(frame, ())
     reference, expanded, sigma = (_by_point(cells, name) for name in _COLUMNS)
