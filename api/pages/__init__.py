@@ -6,9 +6,9 @@ from api.pages import audits, entry, exports, home, overview, quick
 from api.pages.accounts import account, administration, login, server
 from api.pages.artifact import circulation, fitness, scheduling
 from api.pages.entry import submissions
-from api.pages.follow_up import appeals, corrective_actions, remedies, retest_entry, retests
+from api.pages.follow_up import corrective_actions, remedies, retest_entry, retests
 from api.pages.labs import members, roster
-from api.pages.outcome import causes, chapters, evaluation, papers, report, results, sealed
+from api.pages.outcome import chapters, evaluation, papers, report, results, sealed
 from api.pages.oversight import records, year
 from api.pages.protocol import defining, sheets, versions
 from api.pages.shell import assets, refusals
@@ -39,14 +39,12 @@ _MODULES = (
     submissions,
     evaluation,
     results,
-    causes,
     report,
     papers,
     sealed,
     chapters,
     corrective_actions,
     remedies,
-    appeals,
     retests,
     retest_entry,
     audits,

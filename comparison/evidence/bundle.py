@@ -2,12 +2,12 @@
 
 import json
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import IO, TypeVar
 
 from sqlalchemy import select
 
-from comparison.evidence import extracts, layout
+from comparison.evidence import layout
 from comparison.store.shapes import CitationRecord, EventRecord
 from comparison.store.tables import (
     Attachment,
@@ -98,5 +98,29 @@ def write_extract(seat: Seat, member_id: str, target: IO[bytes]) -> None:
     """Write the evidence for one lab's notices in an audit, with no record of another lab."""
     seat.require("read-lab-evidence")
     lab = dossiers.find_notice(seat, member_id).member
-    events = extracts.events_of(_events(seat), lab.name, _references_met(seat, lab))
+    events = events_of(_events(seat), lab.name, _references_met(seat, lab))
     _write(_files(seat, events, lab), target)
+
+
+_OF_THE_AUDIT = ("defined", "protocol-revised", "opened", "closed", "reopened")
+# An answer or a decision names only the matter that it settles.
+_MATTERS = ("comment", "correction", "handover")
+
+
+def events_of(events: Sequence[EventRecord], lab: str, references: Collection[str]) -> list[EventRecord]:
+    """The events that concern a lab or the audit as a whole, and none that concerns another lab.
+
+    `references` are the hashes of the events that lodged, for all labs, the values under which this lab submitted.
+    """
+    kept = []
+    matters: set[str] = set()
+    for event in events:
+        action, detail = event["action"], event["detail"]
+        named = {detail[key] for key in _MATTERS if key in detail}
+        own = lab in (event["organisation"], detail.get("lab"), action == "member-removed" and detail["name"])
+        if own or named & matters:
+            matters |= named
+            kept.append(event)
+        elif action in _OF_THE_AUDIT or event["hash"] in references:
+            kept.append(event)
+    return kept

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Response
 from api.downloads import notices, papers, responses
 from api.pages.shell import Paged, Posted, Visit, event_titles, every
 from api.pages.shell.navigation import COMPARISON
-from api.routes.bodies import WithOptionalReason, WithReason
+from api.routes.bodies import Text, WithOptionalReason, WithReason
 from api.routes.reporting import Amendment
 from comparison.language import Language, Message, translator
 from comparison.quantities.validation import validate
@@ -176,3 +176,17 @@ def trail_page(visit: Visit, paging: Paged) -> Response:
 @router.get("/evidence")
 def download_evidence(visit: Visit) -> Response:
     return papers.evidence(visit)
+
+
+@router.post("/appeals")
+def lodge_appeal(visit: Visit, form: Posted) -> Response:
+    with visit.writing("appeal") as seat:
+        appeals.lodge_appeal(seat, form.read(Text).text)
+    return visit.done(_("Your appeal is recorded."))
+
+
+@router.post("/appeals/{appeal_id}/answer")
+def answer_appeal(visit: Visit, form: Posted, appeal_id: str) -> Response:
+    with visit.writing("answer-appeal") as seat:
+        appeals.answer_appeal(seat, appeal_id, form.read(Text).text)
+    return visit.done(_("Your answer is sent."))

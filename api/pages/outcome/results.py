@@ -17,7 +17,11 @@ from comparison.workflow.evaluating import evaluations
 from comparison.workflow.follow_up import standings
 from comparison.workflow.labs import members
 from comparison.workflow.seats import Seat
+from reports import worker
+from reports.charts import drawing
 from reports.content.parts import causes
+from reports.content.parts.causes import sections
+from reports.document import Figure
 
 router = APIRouter(prefix=COMPARISON + "/results")
 
@@ -103,3 +107,15 @@ def results_chart(visit: Visit, chart: str, point: str = "", evaluation: str = "
     if chart not in charts.TITLES:
         raise NotFound(ABSENT)
     return charts.picture(charts.draw(dossier, chart, visit.browser.language, point or None))
+
+
+@router.get("/causes")
+def causes_chart(visit: Visit, point: str = "", evaluation: str = "", section: int = 0, part: int = 0) -> Response:
+    """A chart by its place among the sections of a point."""
+    with visit.reading("read-evidence") as seat:
+        record = evaluations.read_evaluation(seat, evaluation) if evaluation else evaluations.read_outcome(seat)
+        dossier = dossiers.chart_dossier(seat, record)
+    parts = {(i, j): each for i, found in enumerate(sections(dossier, point)) for j, each in enumerate(found.parts)}
+    if not isinstance(figure := parts.get((section, part)), Figure):
+        raise NotFound(ABSENT)
+    return charts.picture(worker.run(drawing, figure.chart, visit.browser.language).encode())

@@ -15,11 +15,11 @@ from comparison.store.tables.planning import (
     Member,
     MemberRow,
     ProtocolVersion,
+    SavedSheet,
     StabilityCheck,
 )
 from comparison.store.tables.results import Attachment, ChangeRequest, Draft, Recheck, Revision
 from comparison.store.tables.retests import Retest
-from comparison.store.tables.sheets import SavedSheet
 from comparison.store.tables.standings import StoredStanding
 
 __all__ = [

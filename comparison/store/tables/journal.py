@@ -11,7 +11,7 @@ from comparison.store.tables.base import Base, ComparisonId, Id, MemberId, Row, 
 
 
 class TrailEvent(Base):
-    """One link of an trail. `chain` is a comparison's id, or "accounts". The key keeps a chain from forking."""
+    """One link of a trail. `chain` is a comparison's id, or "accounts". The key keeps a chain from forking."""
 
     __tablename__ = "audit_events"
 

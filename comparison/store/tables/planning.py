@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import TYPE_CHECKING
 
-from sqlalchemy import JSON, UniqueConstraint, exists, false, text
+from sqlalchemy import JSON, ForeignKey, UniqueConstraint, exists, false, text
 from sqlalchemy.orm import Mapped, column_property, declared_attr, mapped_column, relationship
 
 from comparison.store.choices import Condition, HandoverAction, Phase, Role, Scheme, Topic
@@ -163,3 +163,13 @@ class Comment(MemberRow):
     answered_by: Mapped[str | None]  # Kept for an appeal alone: the pilot answers every other.
     answered_at: Mapped[datetime | None]
     reminded_at: Mapped[datetime | None]  # Of an appeal whose answer was overdue.
+
+
+class SavedSheet(Row):
+    """Titles are not unique, since two organisations may be merged."""
+
+    __tablename__ = "saved_sheets"
+
+    organisation_id: Mapped[Id] = mapped_column(ForeignKey("organisations.id", ondelete="CASCADE"), index=True)
+    title: Mapped[str]
+    content: Mapped[dict[str, object]] = mapped_column(JSON, deferred=True)

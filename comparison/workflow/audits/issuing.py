@@ -27,8 +27,8 @@ from comparison.workflow.follow_up import standings
 from comparison.workflow.follow_up.retests.basis import sent_retests
 from comparison.workflow.follow_up.retests.rescoring import Issued, SealedStanding
 from comparison.workflow.references import reuse
-from comparison.workflow.reporting import doubts
-from comparison.workflow.reporting.doubts import Doubt
+from comparison.workflow.reporting import doubtful_verdicts
+from comparison.workflow.reporting.doubtful_verdicts import Doubt
 from comparison.workflow.results import changes, figures, revisions
 from comparison.workflow.results.changes import Decision
 from comparison.workflow.seats import Seat, stored_protocol
@@ -132,10 +132,10 @@ def withholds_by_default(earlier: Sequence[AuditNotice], *, shared: bool) -> boo
 def doubts_about(seat: Seat, lab: Member, scored: Scoring) -> tuple[list[Doubt], dict[Doubt, str]]:
     """The doubts about a lab's notice, and the reasons given so far."""
     records = [scored.record, *(each["record"] for each in scored.standing["retests"])]
-    found = [doubt for record in records for doubt in doubts.in_record(record)]
+    found = [doubt for record in records for doubt in doubtful_verdicts.in_record(record)]
     # Once a notice is out, the lab's figures stay under the protocol of that day.
-    found += [] if lab.notice_count else doubts.outdated(seat, lab)
-    return list(dict.fromkeys(found)), doubts.reasons_given(seat, "notice-issued")
+    found += [] if lab.notice_count else doubtful_verdicts.outdated(seat, lab)
+    return list(dict.fromkeys(found)), doubtful_verdicts.reasons_given(seat, "notice-issued")
 
 
 def _justified(seat: Seat, lab: Member, scored: Scoring, issue: Issue) -> dict[Doubt, str]:
@@ -146,10 +146,10 @@ def _justified(seat: Seat, lab: Member, scored: Scoring, issue: Issue) -> dict[D
             for doubt, reason in given.items()
             if doubt.lab == lab.name and doubt.code == "uncertainty-outdated"
         }
-        return standing | doubts.justified(found, given, issue.justification, "justification")
+        return standing | doubtful_verdicts.justified(found, given, issue.justification, "justification")
     if issue.reason and not found:
         raise InputError(_("is only for a notice that replaces another"), "reason")
-    return doubts.justified(found, given, issue.justification or issue.reason, "justification")
+    return doubtful_verdicts.justified(found, given, issue.justification or issue.reason, "justification")
 
 
 def _contents(
@@ -193,8 +193,10 @@ def issue_notice(seat: Seat, member_id: str, issue: Issue) -> AuditNotice:
     notice_id = new_id()
     contents = _contents(seat, lab, scored, issue, earlier[-1].number if earlier else "", verdict_only)
     if reasons:
-        printed = doubts.for_paper(reasons)
-        contents["justifications"] = [[each.code, without_other_names(seat, lab.name, each.reason)] for each in printed]
+        printed = doubtful_verdicts.for_paper(reasons)
+        contents["doubtful_verdicts"] = [
+            [each.code, without_other_names(seat, lab.name, each.reason)] for each in printed
+        ]
     sealed = trail.canonical(contents)
     event = seat.record(
         "notice-issued",
@@ -203,7 +205,7 @@ def issue_notice(seat: Seat, member_id: str, issue: Issue) -> AuditNotice:
         notice_number=contents["number"],
         verdict_only=verdict_only,
         reason=issue.reason,
-        doubts=doubts.for_trail(reasons),
+        doubts=doubtful_verdicts.for_trail(reasons),
         sha256=trail.digest(sealed),
     )
     notice = seat.add(

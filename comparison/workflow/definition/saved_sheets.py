@@ -10,7 +10,7 @@ from comparison.language import translator
 from comparison.protocol.design import Design
 from comparison.quantities.decimals import load_json
 from comparison.quantities.validation import validate
-from comparison.store.tables.sheets import SavedSheet
+from comparison.store.tables.planning import SavedSheet
 from comparison.workflow.actors import ABSENT, Actor, find
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_of
 

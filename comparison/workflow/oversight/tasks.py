@@ -1,6 +1,6 @@
 """What awaits a user, and by when. It is derived from the records, so it cannot fall out of step with them."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time
@@ -29,8 +29,9 @@ from comparison.store.tables.planning import NOT_REMOVED
 from comparison.workflow.access import Access
 from comparison.workflow.actors import Actor
 from comparison.workflow.artifact.circulation import UNRESOLVED
+from comparison.workflow.audits.cases import DUE
+from comparison.workflow.audits.register import Register
 from comparison.workflow.definition.comparisons import memberships
-from comparison.workflow.oversight.audit_tasks import AuditTask, audit_tasks
 from comparison.workflow.reporting.reviews import accepted_already, in_order, under_review
 from comparison.workflow.results.completeness import labs_that_owe
 from comparison.workflow.seats import acts_for
@@ -38,6 +39,7 @@ from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_from
 
 _ = translator("workflow")
 
+AuditTask = Literal["issue", "lodge-references", "renew-references", "review-notice"]
 TaskKind = Literal[
     AuditTask,
     "resolve-damage",
@@ -151,7 +153,7 @@ def _open_matters(session: Session, actor: Actor) -> _OpenMatters:
     )
     awaited = Member.code.is_not(None) & (Member.revision == 0) & ~Member.withdrawn
     return _OpenMatters(
-        audits=audit_tasks(session, actor),
+        audits=_audit_tasks(session, actor),
         damage=comparisons(Handover, UNRESOLVED),
         requests=comparisons(ChangeRequest, ChangeRequest.status == "pending"),
         comments=comparisons(Comment, Comment.answer.is_(None) & (Comment.topic != "appeal")),
@@ -245,3 +247,20 @@ def list_tasks(
     ]
     tasks.sort(key=lambda task: (task.kind != "resolve-damage", task.due.timestamp() if task.due else float("inf")))
     return page_from(tasks, paging)
+
+
+def _audit_tasks(session: Session, actor: Actor) -> dict[str, set[AuditTask]]:
+    """The actor's tasks, by the id of each audit."""
+    register = Register(session, actor)
+    tasks: dict[str, set[AuditTask]] = defaultdict(set)
+    for case in register.cases:
+        access, state = case.access, case.state
+        measuring = access.may("enrol") and not case.lab.revision
+        awaiting: dict[AuditTask, object] = {
+            "issue": state in DUE and access.may("issue"),
+            "lodge-references": measuring and state == "awaiting-reference",
+            "renew-references": measuring and register.warning(case),
+            "review-notice": access.may("review-notice") and access.member.name not in case.reviews,
+        }
+        tasks[access.comparison.id] |= {kind for kind, awaits in awaiting.items() if awaits}
+    return tasks

@@ -16,7 +16,7 @@ from comparison.workflow.definition.comparisons import ComparisonView, compariso
 from comparison.workflow.editing import EditedVersion, require_newest
 from comparison.workflow.evaluating import evaluations
 from comparison.workflow.follow_up import standings
-from comparison.workflow.reporting import chapters, doubts, presentations, readiness, snapshots
+from comparison.workflow.reporting import chapters, doubtful_verdicts, presentations, readiness, snapshots
 from comparison.workflow.results import enclosures
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, count, page_of
@@ -104,7 +104,7 @@ def _issue(seat: Seat, step: Step, read: AsRead, reason: str, justification: str
     rests_on = {
         "evaluation": evaluation.number,
         "standings": trail.digest(decided),
-        "doubts": doubts.for_trail(reasons),
+        "doubts": doubtful_verdicts.for_trail(reasons),
     }
     event = seat.record("report-issued", final=final, version=version, **rests_on, **text, **cited)
     edition = Edition(
@@ -120,7 +120,7 @@ def _issue(seat: Seat, step: Step, read: AsRead, reason: str, justification: str
     )
     seat.session.add(edition)
     seat.session.flush()
-    snapshots.freeze_at_issue(seat, edition, doubts.for_paper(reasons))
+    snapshots.freeze_at_issue(seat, edition, doubtful_verdicts.for_paper(reasons))
     comparison.draft_amendment_id = edition.id if amends else None
     if not amends:
         comparison.phase, comparison.edition_id, comparison.drafted = phase, edition.id, True

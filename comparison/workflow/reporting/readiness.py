@@ -11,8 +11,8 @@ from comparison.store.tables import Comment, Edition, Evaluation
 from comparison.workflow.access import Step
 from comparison.workflow.evaluating import evaluations
 from comparison.workflow.follow_up import standings
-from comparison.workflow.reporting import comments, doubts, narrative, reminders, reviews
-from comparison.workflow.reporting.doubts import Doubt
+from comparison.workflow.reporting import comments, doubtful_verdicts, narrative, reminders, reviews
+from comparison.workflow.reporting.doubtful_verdicts import Doubt
 from comparison.workflow.results import changes
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import View, count
@@ -96,8 +96,8 @@ def require_ready(seat: Seat, step: Step, reason: str, field: str) -> dict[Doubt
         if step in stopped:
             raise Conflict(finding.message)
     evaluation = evaluations.current_evaluation(seat)
-    given = doubts.reasons_given(seat, "report-issued", evaluation)
-    return doubts.justified(doubts.about(seat, evaluation), given, reason, field)
+    given = doubtful_verdicts.reasons_given(seat, "report-issued", evaluation)
+    return doubtful_verdicts.justified(doubtful_verdicts.about(seat, evaluation), given, reason, field)
 
 
 def _item(seat: Seat, finding: Finding) -> ReadinessItem:
@@ -107,8 +107,8 @@ def _item(seat: Seat, finding: Finding) -> ReadinessItem:
 def doubt_items(seat: Seat, found: list[Doubt], given: dict[Doubt, str]) -> Iterator[ReadinessItem]:
     """An item for each kind of doubt: first for those that need a reason, then for those that have one."""
     for reason in dict.fromkeys([None, *map(given.get, found)]):
-        for code, each in doubts.by_code(doubt for doubt in found if given.get(doubt) == reason).items():
-            message = doubts.statement(code, each).text(seat.actor.language)
+        for code, each in doubtful_verdicts.by_code(doubt for doubt in found if given.get(doubt) == reason).items():
+            message = doubtful_verdicts.statement(code, each).text(seat.actor.language)
             yield ReadinessItem(code=code, message=message, needs_reason=reason is None, reason=reason or "")
 
 
@@ -117,8 +117,8 @@ def _before_issuing(seat: Seat) -> Iterator[ReadinessItem]:
         yield _item(seat, finding).model_copy(update={"stops": [step for step in stopped if seat.may(step)]})
     if seat.comparison.evaluation_id:
         evaluation = evaluations.current_evaluation(seat)
-        given = doubts.reasons_given(seat, "report-issued", evaluation)
-        yield from doubt_items(seat, doubts.about(seat, evaluation), given)
+        given = doubtful_verdicts.reasons_given(seat, "report-issued", evaluation)
+        yield from doubt_items(seat, doubtful_verdicts.about(seat, evaluation), given)
     yield from (_item(seat, finding) for finding in reminders.before_issuing(seat))
 
 

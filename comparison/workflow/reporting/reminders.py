@@ -12,7 +12,7 @@ from comparison.workflow.artifact import circulation
 from comparison.workflow.evaluating.disclosure import Disclosure
 from comparison.workflow.labs import naming
 from comparison.workflow.reporting import presentations, snapshots
-from comparison.workflow.reporting.doubts import some
+from comparison.workflow.reporting.doubtful_verdicts import some
 from comparison.workflow.reporting.schedule_checks import check_schedule
 from comparison.workflow.results import completeness
 from comparison.workflow.seats import Seat

@@ -9,7 +9,7 @@ from comparison.language import translator
 from comparison.store.tables import ProtocolVersion, TrailEvent
 from comparison.workflow.artifact import circulation
 from comparison.workflow.artifact.circulation import StayView
-from comparison.workflow.reporting.doubts import some
+from comparison.workflow.reporting.doubtful_verdicts import some
 from comparison.workflow.seats import Seat, stored_protocol
 from comparison.workflow.views import count
 
