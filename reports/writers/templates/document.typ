@@ -90,13 +90,13 @@
 // would need a second layout, and double the time.
 #let header(it) = table.header(
   table.cell(colspan: it.shares.len(), inset: (top: 0pt, bottom: if it.caption == () { 0pt } else { 6pt }), caption(it.caption)),
-  ..it.header.map(title => table.cell(fill: colour.shade, inset: (y: 5pt), words(title))),
+  ..it.header.map(title => table.cell(fill: colour.shade, inset: (y: 4pt), words(title))),
 )
 
 #let rows(it, cells, headed: true) = table(
   columns: it.shares.map(share => share * 1fr),
   align: it.centred.map(centred => horizon + if centred { center } else { left }),
-  inset: (x: 0.44em, y: if it.form { 0.65em } else { 0.27em }),
+  inset: (x: 0.44em, y: if it.form { 0.65em } else { 0.22em }),
   stroke: (x, y) => if it.form and y > 1 {
     (top: rules.at(y, default: 0.4pt + luma(150)), left: if x > 0 { 0.4pt + luma(150) })
   } else { (top: if headed { rules.at(y, default: hairline) }) },
@@ -134,7 +134,7 @@
   note(it.note)
 }
 
-#let results(it) = block(above: 13pt, below: 13pt, breakable: it.breakable, sticky: it.sticky, {
+#let results(it) = block(above: 11pt, below: 11pt, breakable: it.breakable, sticky: it.sticky, {
   set text(size: it.points * 1pt)
   set par(leading: 0.3em)
   set table.cell(breakable: it.tall)
