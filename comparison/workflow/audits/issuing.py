@@ -194,9 +194,7 @@ def issue_notice(seat: Seat, member_id: str, issue: Issue) -> AuditNotice:
     contents = _contents(seat, lab, scored, issue, earlier[-1].number if earlier else "", verdict_only)
     if reasons:
         printed = doubtful_verdicts.for_paper(reasons)
-        contents["doubtful_verdicts"] = [
-            [each.code, without_other_names(seat, lab.name, each.reason)] for each in printed
-        ]
+        contents["justifications"] = [[each.code, without_other_names(seat, lab.name, each.reason)] for each in printed]
     sealed = trail.canonical(contents)
     event = seat.record(
         "notice-issued",
