@@ -51,7 +51,7 @@ _CLASSES = {
 
 def _encoded(part: object) -> object:
     match part:
-        case Message(domain="reports" | "methods"):  # These hold symbols, as `reports.text` reads them.
+        case Message() if text.has_symbols(part):
             forms = {language: part.form(language) for language in LANGUAGES}
             return {_KIND: "message", "forms": forms, "values": part.values}
         case Message():

@@ -99,6 +99,11 @@ def plain_text(words: Words, language: str) -> str:
     return "".join(span.text for span in _spans(words, language))
 
 
+def has_symbols(message: Message) -> bool:
+    """Whether what stands between dollar signs is a symbol, and the values are words of a document."""
+    return message.domain == "reports" or (message.domain == "evaluation" and "$" in message.template)
+
+
 def _spans(words: object, language: str) -> Iterator[Span]:
     match words:
         case str():
@@ -117,7 +122,7 @@ def _spans(words: object, language: str) -> Iterator[Span]:
                 yield from _spans(part, language)
         case Sentences(parts):
             yield from _spans(Joined(parts, "" if language == "zh" else " "), language)
-        case Message() if words.domain == "reports" or (words.domain == "evaluation" and "$" in words.template):
+        case Message() if has_symbols(words):
             yield from _message(words, language)
         case Message() | Mapping():
             yield from _spans(say(words, language), language)
