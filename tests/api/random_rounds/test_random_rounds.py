@@ -201,6 +201,8 @@ def evaluations_recomputed_once(monkeypatch):
 def test_random_rounds(site, tmp_path):
     world, tally = LeakyWorld(site), Tally()
     people = People(world)
+    # The lists across comparisons must hold no secret but those of the round under way.
+    site.pilot.delete(world.home)
     # Shrinking would take minutes, and the log says what happened.
     once = settings(max_examples=2 if FULL else 1, stateful_step_count=STEPS, phases=[Phase.generate])
     for run in range(MOST_RUNS):
