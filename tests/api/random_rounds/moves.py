@@ -180,10 +180,10 @@ def revise_protocol(r, by):
 @move("pilot", "open", "/submissions")
 def close(r, by):
     r.send(by, "POST", "/close", phase="closed")
-    r.note_closing()
     # With nothing to see, a pilot that reopens may still lodge its own result.
-    if r.ids["submission_id"]:
+    if any(lab["revision"] for lab in r.pilot.get(r.home + "/progress")["labs"]["items"]):
         r.known.pilot_blind = False
+    r.note_closing()
 
 
 @move("pilot", "closed draft final", "/outcome")
