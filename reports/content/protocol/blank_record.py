@@ -90,8 +90,9 @@ def _tests(record: RawRecord) -> Iterator[Table]:
 def _test(test: description.Table, unit: str) -> Table:
     def column(field: description.Field) -> Column:
         if field.holds == "text":
-            return Column(Joined((field.label, "\u00a0" * 30), "\n"))  # Room to write in.
-        return Column(Joined((field.label, per(Symbol(field.symbol), field.unit or unit)), "\n"))
+            return Column(Joined((field.label, "\u00a0" * 22), "\n"))  # Room to write in.
+        quantity = Joined(("\u00a0" * 3, per(Symbol(field.symbol), field.unit or unit), "\u00a0" * 3))
+        return Column(Joined((field.label, quantity), "\n"))
 
     offered = [field for field in test.columns if field.offered]
     has_zero = test.shape == "points" and any(field.key == "added" for field in offered)
