@@ -24,7 +24,7 @@ def shown(seat: Seat) -> dict[str, object]:
     """What the lists of the reader's own attachments need. A retest requires none."""
     enclosed = None if isinstance(seat, RetestSeat) else enclosures.own_enclosures(seat)
     return {
-        "files": lab_work.own_attachments(seat),
+        "files": lab_work.own_attachments(seat) if seat.is_measured else [],
         "enclosed": enclosed,
         "required": seat.protocol.required_attachments,
         "premature": [] if seat.member.revision else [SEALED_REPORT],
