@@ -94,5 +94,5 @@ def results_table(results: Sequence[Mapping[str, Any]], language: Language, **mo
     titles = {"point": _("Point"), "value": _("Value"), "unit": _("Unit"), "U": _("U"), "k": _("k"), **more}
     keys = [key for key in titles if any(result.get(key) is not None for result in results)]
     rows = [[str(result.get(key) or "") for key in keys] for result in results]
-    numbers = [index for index, key in enumerate(keys) if key not in ("point", "unit", "verdict")]
+    numbers = [index for index, key in enumerate(keys) if key not in ("point", "unit", "verdict", "capability")]
     return format_table([titles[key].text(language) for key in keys], rows, numbers)

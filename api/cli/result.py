@@ -11,6 +11,7 @@ from api.cli.output import output_option
 from api.cli.remote import Remote, remote_options, results_table
 from comparison.dossier.standing import OUTCOME_TITLES
 from comparison.evaluation import VERDICT_TITLES
+from comparison.evaluation.titles import CAPABILITY, CAPABILITY_TITLES, CLAIMED_U
 from comparison.language import Language, Message, translator
 from comparison.quantities.rounding import format_en, round_result
 
@@ -30,6 +31,7 @@ def command(as_json: bool, remote: Remote) -> None:
     click.echo(f"{mine['title']}\n{mine['lab']}\n")
     if mine["results"]:
         scores = {"reference": _("Reference value"), "En": _("En"), "verdict": _("Verdict"), "retest": _("Retest")}
+        scores |= {"claimed_U": CLAIMED_U, "capability": CAPABILITY}
         click.echo(results_table([_printed(each, language) for each in mine["results"]], language, **scores) + "\n")
     click.echo("\n".join([_conclusion(mine).text(language), *(f"- {remark}" for remark in mine["remarks"])]))
     if mine["open_retest"]:
@@ -46,6 +48,8 @@ def _printed(result: Mapping[str, Any], language: Language) -> dict[str, Any]:
         printed["En"] = format_en(result["En"])
     if result["verdict"]:
         printed["verdict"] = VERDICT_TITLES[result["verdict"]].text(language)
+    if result.get("capability"):
+        printed["capability"] = CAPABILITY_TITLES[result["capability"]].text(language)
     return printed
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from api.cli.console import format_table
 from comparison.evaluation import CAUSE_TITLES, EXCLUSION_TITLES, METHOD_TITLES, TEST_TITLES, VERDICT_TITLES
 from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord, ResultRecord, Sensitivity, cause_of
+from comparison.evaluation.titles import CAPABILITY, CAPABILITY_TITLES, CLAIMED_U
 from comparison.findings import FindingRecord
 from comparison.language import Message, say, translator
 from comparison.quantities.decimals import plain
@@ -118,6 +119,8 @@ def _results(results: Sequence[ResultRecord], U_ref: float) -> Table:
         (_("Verdict"), lambda r: VERDICT_TITLES.get((r["verdict"] if by_en else r["z_verdict"]) or "", "")),
         (_("Cause"), lambda r: CAUSE_TITLES.get(cause_of(r) or "", "")),
         (_("U to pass"), lambda r: _size(r["U_pass"], upward=True)),
+        (CLAIMED_U, lambda r: r.get("claimed_U") or ""),
+        (CAPABILITY, lambda r: CAPABILITY_TITLES[found] if (found := r.get("capability")) else ""),
         (_("Note"), _note),
     ]
     filled = [(title, cells) for title, cell in columns if any(cells := [cell(result) for result in results])]

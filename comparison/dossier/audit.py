@@ -7,7 +7,7 @@ from typing import Literal
 
 from comparison.dossier.round import Justification
 from comparison.dossier.standing import Standing
-from comparison.evaluation.record.shapes import Cause, Verdict
+from comparison.evaluation.record.shapes import Capability, Cause, Verdict
 from comparison.language import Message, translator
 from comparison.protocol.definition import Protocol
 
@@ -44,6 +44,8 @@ class AuditedResult:
     score: Score | None  # None where the reader gets the verdict alone.
     cause: Cause | None = None
     q: float | None = None  # The step of the readings, where it sets u_e.
+    claimed_U: str | None = None
+    capability: Capability | None = None  # Withheld with the score, since it bounds the deviation.
 
 
 @dataclass(frozen=True)

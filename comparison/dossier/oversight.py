@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from comparison.dossier.standing import Outcome
+from comparison.evaluation.record.shapes import Capability
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class RecordLine:
     remarks: Sequence[str]
     corrective_action: str
     own_statement: bool  # It was run elsewhere, and the lab entered it.
+    capability: Capability | None = None  # The worst judgement of its claims.
 
 
 @dataclass(frozen=True)

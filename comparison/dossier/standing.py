@@ -5,11 +5,19 @@ At each point the lab's newest retest counts, or else its first result.
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from typing_extensions import TypedDict
 
-from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord, ResultRecord, Verdict
+from comparison.evaluation.record.shapes import (
+    Capability,
+    Claim,
+    EvaluationRecord,
+    PointRecord,
+    ResultRecord,
+    Verdict,
+    claim_in,
+)
 from comparison.language import Message, translator
 from comparison.quantities.decimals import plain
 from comparison.quantities.rounding import significant
@@ -25,9 +33,10 @@ OUTCOME_TITLES: dict[Outcome, Message] = {
 }
 # A U that is computed from readings varies a little. Within this factor it is named only if the pass depends on it.
 NOTABLY_LARGER = 1.1
+_WORST_FIRST: tuple[Capability, ...] = ("contradicted", "untested", "supported")
 
 
-class CountedResult(TypedDict):
+class CountedResult(Claim):
     """The result that counts at one point."""
 
     point: str
@@ -98,6 +107,7 @@ def _attempt(point: PointRecord, result: ResultRecord, retest: int | None, *, ex
         verdict=result["verdict"],
         excused=excused,
         retest=retest,
+        **claim_in(result),
     )
     return _Attempt(counted, point, result)
 
@@ -161,14 +171,26 @@ def worst_result(standing: Standing) -> CountedResult | None:
     return max(scored, key=lambda result: abs(result["En"] or 0), default=None)
 
 
+def capability_of(standing: Standing) -> Capability | None:
+    """The worst judgement of the claims among the results that count. None where none was judged."""
+    found = {result.get("capability") for result in standing["counted"]}
+    return next((each for each in _WORST_FIRST if each in found), None)
+
+
 def without_scores(standing: Standing) -> Standing:
-    """A standing with no En, from which a lab could work out a reference value that is withheld."""
-    return {**standing, "counted": [{**result, "En": None} for result in standing["counted"]]}
+    """A standing with no En and no judgement of a claim, from which a lab could work out a withheld reference value."""
+    counted: list[CountedResult] = [{**_without_claim(result), "En": None} for result in standing["counted"]]
+    return {**standing, "counted": counted}
+
+
+def _without_claim(result: CountedResult) -> CountedResult:
+    return cast(CountedResult, {key: part for key, part in result.items() if key not in Claim.__annotations__})
 
 
 def without_retest_figures(standing: Standing) -> Standing:
-    """A standing as other labs read it: a retest's figures are its lab's own."""
+    """A standing as other labs read it: a retest's figures, like any claim, are its lab's own."""
     counted: list[CountedResult] = [
-        {**result, "U": None, "En": None} if result["retest"] else result for result in standing["counted"]
+        {**result, "U": None, "En": None} if result["retest"] else result
+        for result in map(_without_claim, standing["counted"])
     ]
     return {**standing, "enlarged": [], "counted": counted}

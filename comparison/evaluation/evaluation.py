@@ -15,6 +15,7 @@ from comparison.evaluation.artifact.stability import assess_artifact
 from comparison.evaluation.artifact.steps import with_step_floor
 from comparison.evaluation.diagnostics.blunders import note_blunders
 from comparison.evaluation.diagnostics.bootstrap import note_bootstrap
+from comparison.evaluation.diagnostics.capability import note_capabilities
 from comparison.evaluation.diagnostics.equivalence import note_bilateral, note_leave_one_out
 from comparison.evaluation.diagnostics.fairness import note_pulled, note_weak_tests
 from comparison.evaluation.diagnostics.pairs import note_pairs
@@ -181,6 +182,7 @@ def evaluate(
     note_adjustments(data, reference, notes)
     note_implausible(data, scores.cause, notes)
     note_weak_tests(data, scores, rules, notes)
+    note_capabilities(data, scores, wronged, rules, notes)
     note_blunders(data, reference, notes)
     note_identical_readings(table, notes)
     note_precision(data, admitted.included, reference.x, notes)

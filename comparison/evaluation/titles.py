@@ -1,6 +1,6 @@
 """What reports, pages and the command call the rules and the outcomes."""
 
-from comparison.evaluation.record.shapes import Cause
+from comparison.evaluation.record.shapes import Capability, Cause
 from comparison.evaluation.rules import RULES
 from comparison.language import Message, translator
 
@@ -17,6 +17,19 @@ VERDICT_TITLES = {
 }
 # How pages and papers colour a verdict.
 VERDICT_TONES = {"satisfactory": "good", "unsatisfactory": "bad", "inconclusive": "doubt", "questionable": "doubt"}
+
+CLAIMED_U, CAPABILITY = _("Claimed U"), _("Claimed capability")
+CAPABILITY_TITLES: dict[Capability, Message] = {
+    "supported": _("Supported"),
+    "contradicted": _("Contradicted"),
+    "untested": _("Not tested"),
+}
+CAPABILITY_TONES = {"supported": "good", "contradicted": "bad", "untested": "doubt"}
+CAPABILITY_EXPLAINED = _(
+    "A claimed U (k = 2) is supported if it is no smaller than the U reported and covers the deviation. It is "
+    "contradicted if it does not cover it, or if the result fails even with a larger U. Otherwise, and where a "
+    "result is inconclusive or a weak test, it is not tested. It changes no verdict."
+)
 
 # Each completes "The result is inconclusive: …".
 CAUSES: dict[Cause, Message] = {

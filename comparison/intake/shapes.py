@@ -109,6 +109,7 @@ class ResultData(TypedDict, total=False):
     U: str
     k: str
     dof: str
+    claimed_U: str
     artifact: str
     loop: str
     budget: Mapping[str, object]
@@ -121,6 +122,8 @@ class SubmissionData(TypedDict, total=False):
     measured_on: str
     conditions: str
     standards: str
+    certificate_number: str
+    certificate_expires: str
     contact: str
     notes: str
     artifact: str

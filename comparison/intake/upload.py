@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from typing import cast
 
 from comparison.errors import InputError, Problem
 from comparison.findings import Finding, Where
@@ -67,6 +68,7 @@ class _Found:
     U: str = ""
     k: str = ""
     dof: str = ""
+    claimed_U: str = ""
     date: str = ""
     artifact: str = ""
     loop: str = ""
@@ -86,6 +88,7 @@ def _found(row: ResultRow, sign: Sign | None) -> _Found:
         U=row["U"] or "",
         k=row["k"] or "",
         dof=row.get("dof") or "",
+        claimed_U=row.get("claimed_U") or "",
         date=row["date"] or "",
         artifact=row.get("artifact") or "",
         loop=row.get("loop") or "",
@@ -180,6 +183,8 @@ def _with_budgets(rows: list[_Found], filled: Filled, log: Log) -> list[_Found]:
     lab = filled.details.get("lab", "")
     for row in rows:
         row.lab, row.budget = row.lab or lab, filled.budgets.get(row.point)
+        if claim := filled.claims.get(row.point):
+            row.claimed_U = claim
     if log.failed:
         return rows
     for row in rows:
@@ -219,7 +224,7 @@ def _note_changes(rows: list[_Found], sign: Sign, log: Log) -> None:
 
 def _result(row: _Found, sign: Sign) -> ResultData:
     result: ResultData = {"point": row.point}
-    for key in ("value", "unit", "U", "k", "dof", "artifact", "loop"):
+    for key in ("value", "unit", "U", "k", "dof", "claimed_U", "artifact", "loop"):
         if text := getattr(row, key):
             result[key] = text
     if row.budget:
@@ -241,9 +246,7 @@ def _submission(lab: str, rows: list[_Found], filled: Filled, protocol: Protocol
         data["measured_on"] = dates[0]
     if len(dates) > 1:
         log.note("several-dates", _("a submission has one date, so the first is kept: {date}", date=dates[0]), **where)
-    for key in ("measured_on", "conditions", "standards", "contact", "notes", "artifact", "loop"):
-        if text := filled.details.get(key):
-            data[key] = text
+    data.update(cast(SubmissionData, {key: text for key, text in filled.details.items() if text and key != "lab"}))
     measured = {row.point for row in rows}
     if missing := [name for name in order if name not in measured]:
         log.note("points-missing", _("there is no result for {names}", names=missing[:20]), **where)

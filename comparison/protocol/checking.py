@@ -42,6 +42,8 @@ _ = translator("budgets")
 
 # A computed U is scored as good as unrounded.
 COMPUTED_DIGITS = 6
+# The findings about a submission's circumstances. They stand at its first result.
+OF_CIRCUMSTANCES = ("date-missing", "certificate-expired", "certificate-unchecked")
 
 
 @dataclass(frozen=True)
@@ -65,9 +67,10 @@ class CheckedResult:
     artifact: str | None
     findings: Sequence[Finding] = ()
     round_upward: bool = False
+    claimed_U: Decimal | None = None
 
     def record(self, language: str | None = None) -> CheckedRecord:
-        return {
+        record: CheckedRecord = {
             "point": self.point,
             "unit": self.unit,
             "value": plain(self.value),
@@ -82,6 +85,9 @@ class CheckedResult:
             "artifact": self.artifact,
             "findings": [finding.record(language) for finding in self.findings],
         }
+        if self.claimed_U is not None:
+            record["claimed_U"] = plain(self.claimed_U)
+        return record
 
 
 def point_mpe(protocol: Protocol, point: Point) -> Decimal | None:
@@ -114,11 +120,26 @@ def check_submission(
             problems += error.problems
     if problems:
         raise InputError(problems[:MAX_PROBLEMS])
-    if protocol.stability == "drift" and submission.measured_on is None:
-        message = _("Give the date of measurement: results are corrected for drift, and cannot be scored without it.")
-        undated = Finding("date-missing", message, {"field": "measured_on", "point": checked[0].point})
-        checked[0] = replace(checked[0], findings=[undated, *checked[0].findings])
+    if found := [finding.at(point=checked[0].point) for finding in _check_dates(protocol, submission)]:
+        checked[0] = replace(checked[0], findings=[*found, *checked[0].findings])
     return _with_one_range_finding(_with_contradictions(checked))
+
+
+def _check_dates(protocol: Protocol, submission: Submission) -> Iterator[Finding]:
+    day, expires = submission.measured_on, submission.certificate_expires
+    if day is None and protocol.stability == "drift":
+        message = _("Give the date of measurement: results are corrected for drift, and cannot be scored without it.")
+        yield Finding("date-missing", message, {"field": "measured_on"})
+    elif day is None and expires:
+        message = _("Without the date of measurement, it cannot be told whether the standard's certificate was valid.")
+        yield Finding("certificate-unchecked", message, {"field": "measured_on"})
+    elif day and expires and expires < day:
+        message = _(
+            "The standard's certificate was valid until {expires}, and had expired on the day of measurement, {day}.",
+            expires=expires,
+            day=day,
+        )
+        yield Finding("certificate-expired", message, {"field": "certificate_expires"})
 
 
 def _with_contradictions(checked: list[CheckedResult]) -> list[CheckedResult]:
@@ -173,6 +194,7 @@ def _check_result(
         loop=result.loop,
         artifact=result.artifact,
         round_upward=protocol.round_upward,
+        claimed_U=_claim(point, result),
     )
     findings = [
         *_check_plausibility(requirements, point, checked),
@@ -237,6 +259,14 @@ def _uncertainty(point: Point, result: Result, budget: BudgetResult | None) -> t
     k = result.k or tidy(significant(budget.combination.k, COMPUTED_DIGITS))
     U = tidy(significant(float(k) * budget.combination.u_c, COMPUTED_DIGITS))
     return convert(U, budget.budget.unit, point.unit), k
+
+
+def _claim(point: Point, result: Result) -> Decimal | None:
+    if result.claimed_U is None:
+        return None
+    with within("claimed_U"):
+        claim = convert(result.claimed_U, result.U_unit or result.unit or point.unit, point.unit)
+    return _readable(claim, "claimed_U")
 
 
 def _readings(point: Point, result: BudgetResult) -> Sequence[Decimal]:

@@ -5,7 +5,7 @@ from datetime import date
 from pydantic import Field
 
 from comparison.protocol.definition import MAX_POINTS
-from comparison.quantities.validation import Lenient, Name, Number, Positive, Prose, Unit
+from comparison.quantities.validation import Lenient, Line, Name, Number, Positive, Prose, Unit
 from comparison.uncertainty.fields import Dof
 from comparison.weighing.budgets import Budget
 
@@ -22,6 +22,9 @@ class Result(Lenient):
     k: Positive | None = Field(None, examples=[2], description="If absent beside a stated U, 2, with a finding.")
     U_unit: Name | None = Field(None, description="If absent, that of the value.")
     dof: Dof | None = Field(None, description="Effective degrees of freedom: a number, or “inf”.")
+    claimed_U: Positive | None = Field(
+        None, description="The U (k = 2) of the lab's CMC or its standard's certificate, in the unit of U. Not scored."
+    )
     budget: Budget | None = None
     artifact: Name | None = Field(None, description="If absent, the submission's.")
     loop: Name | None = Field(None, description="If absent, the submission's. A linking lab reports in several.")
@@ -31,10 +34,16 @@ class Circumstances(Lenient):
     measured_on: date | None = None
     conditions: Prose = Field("", description="Temperature, humidity and the like.")
     standards: Prose = Field("", description="The standards used, and their traceability.")
+    certificate_number: Line = Field("", description="Of the certificate of the lab's measurement standard.")
+    certificate_expires: date | None = Field(None, description="The last day on which that certificate is valid.")
     contact: Prose = Field("", description="The contact person, telephone and address, for the lab's report.")
     notes: Prose = ""
     artifact: Name | None = Field(None, description="Which artifact was measured, where there are several.")
     loop: Name | None = Field(None, description="Which loop the lab was in, where there are several.")
+
+
+# Which of them a form reads as dates.
+DATES = ("measured_on", "certificate_expires")
 
 
 class Submission(Circumstances):

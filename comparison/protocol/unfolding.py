@@ -17,7 +17,7 @@ _ = translator("common")
 Data = dict[str, Any]
 # What any record may have once, and what a lab may state at any point.
 _FURTHER = ("coverage", "components")
-_STATED = ("value", "U", "k", "dof", "loop", "artifact")
+_STATED = ("value", "U", "k", "dof", "claimed_U", "loop", "artifact")
 
 
 class _Row(Lenient):

@@ -38,6 +38,7 @@ class ScoredRow(FiguresRecord):
     step: str | None
     repeat_readings: NotRequired[list[str]]  # Those readings that repeat one quantity, if there are any.
     repeats_averaged: NotRequired[int]
+    claimed_U: NotRequired[str]
     date: str | None
 
 

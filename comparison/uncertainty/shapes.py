@@ -222,4 +222,5 @@ class CheckedRecord(TypedDict):
     step: str | None
     loop: str | None
     artifact: str | None
+    claimed_U: NotRequired[str]  # At k = 2.
     findings: list[FindingRecord]

@@ -65,7 +65,8 @@ def first_results(seat: RetestSeat) -> dict[str, object]:
         return {}
     unlabelled = {each["point"]: each | {"loop": None, "artifact": None} for each in results}
     again = [unlabelled[point] for point in seat.retest.points if point in unlabelled]
-    return {"results": again} | {key: content[key] for key in ("standards", "contact") if key in content}
+    lasting = ("standards", "certificate_number", "certificate_expires", "contact")
+    return {"results": again} | {key: content[key] for key in lasting if key in content}
 
 
 def fields_of(seat: Seat, content: Mapping[str, object], form_name: str = "") -> Fields:

@@ -6,6 +6,7 @@ from sqlalchemy.orm import Session
 
 from api.pages.exports.cells import LAB, POINT, STATUS, joined, score, word, yes_or_no
 from comparison.dossier.standing import OUTCOME_TITLES
+from comparison.evaluation.titles import CAPABILITY, CAPABILITY_TITLES
 from comparison.language import Message, translator
 from comparison.workflow.access import PHASE_TITLES, ROLE_TITLES
 from comparison.workflow.actors import Actor
@@ -30,12 +31,13 @@ def _participation(row: Participation) -> list[Cell]:
         *(row.point, score(row.En), row.U, row.unit, word(row.retest.status) if row.retest else None),
         *((STATUS_TITLES[action.status], action.due) if action else (None, None)),
         yes_or_no(row.illustrative),
+        row.capability and CAPABILITY_TITLES[row.capability],
     ]
 
 
 def _participations(rows: Sequence[Participation]) -> Listing:
     standing: list[Message | str] = [PHASE, _("Results"), _("Issued"), OUTCOME, REMARKS, POINT, "En", "U", UNIT]
-    headings = [LAB, *_PROJECT, *standing, _("Retest"), ACTION, _("Due"), INVENTED]
+    headings = [LAB, *_PROJECT, *standing, _("Retest"), ACTION, _("Due"), INVENTED, CAPABILITY]
     return Listing(_("Participations"), headings, map(_participation, rows))
 
 
@@ -113,8 +115,9 @@ def lab_record(session: Session, actor: Actor, organisation_id: str) -> list[Lis
             *(record.lab, line.number, line.title, line.pilot, line.item, line.on, line.U, score(line.En)),
             *(OUTCOME_TITLES[line.outcome], joined(line.remarks), line.corrective_action),
             yes_or_no(line.own_statement),
+            line.capability and CAPABILITY_TITLES[line.capability],
         ]
         for line in record.lines
     ]
-    headings = [LAB, *_PROJECT, _("Date"), "U", "En", OUTCOME, REMARKS, ACTION, _("Own statement")]
+    headings = [LAB, *_PROJECT, _("Date"), "U", "En", OUTCOME, REMARKS, ACTION, _("Own statement"), CAPABILITY]
     return [Listing(_("Record of comparisons"), headings, rows)]

@@ -6,6 +6,7 @@ from functools import partial
 from api.pages.exports.cells import LAB, POINT, STATUS, TIME, joined, score, typed, word, yes_or_no
 from api.pages.shell import every
 from comparison.evaluation.record.shapes import EvaluationRecord
+from comparison.evaluation.titles import CAPABILITY, CAPABILITY_TITLES, CLAIMED_U
 from comparison.language import Message, translator
 from comparison.weighing.terms import COMPONENTS
 from comparison.workflow.access import PHASE_TITLES
@@ -96,10 +97,21 @@ def _scores(record: EvaluationRecord) -> list[Listing]:
         for result in point["results"]
     ]
     figures: list[Message | str] = [VALUE, "U", _("Reference value"), _("Its expanded uncertainty"), "d", "U(d)", "En"]
-    return [
+    listings = [
         Listing(_("En of every laboratory"), [LAB, VERDICT, *(point["point"] for point in points)], matrix),
         Listing(_("Results"), [LAB, POINT, UNIT, *figures, VERDICT, _("In the reference value")], detail),
     ]
+    if claims := list(_claims(record)):
+        listings.append(Listing(CAPABILITY, [LAB, POINT, UNIT, CLAIMED_U, CAPABILITY], claims))
+    return listings
+
+
+def _claims(record: EvaluationRecord) -> Iterator[list[Cell]]:
+    for point in record["points"]:
+        for result in point["results"]:
+            if claim := result.get("claimed_U"):
+                found = result.get("capability")
+                yield [result["lab"], point["point"], point["unit"], typed(claim), found and CAPABILITY_TITLES[found]]
 
 
 def evaluated(seat: Seat) -> list[Listing]:

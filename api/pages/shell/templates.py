@@ -16,7 +16,16 @@ from comparison.errors import Path
 from comparison.evaluation import AUTO_EXPLAINED, EXCLUSION_TITLES, METHODS
 from comparison.evaluation.inputs.stages import STAGE_TITLES
 from comparison.evaluation.record.shapes import cause_of
-from comparison.evaluation.titles import CAUSE_TITLES, VERDICT_TITLES, VERDICT_TONES
+from comparison.evaluation.titles import (
+    CAPABILITY,
+    CAPABILITY_EXPLAINED,
+    CAPABILITY_TITLES,
+    CAPABILITY_TONES,
+    CAUSE_TITLES,
+    CLAIMED_U,
+    VERDICT_TITLES,
+    VERDICT_TONES,
+)
 from comparison.formulas import CURRENT_FORMULAS
 from comparison.intake import COLUMN_TITLES
 from comparison.language import Language, Message, say, translator
@@ -90,6 +99,11 @@ def _environment(language: Language) -> Environment:
         "VERDICT_TITLES": VERDICT_TITLES,
         "VERDICT_TONES": VERDICT_TONES,
         "CAUSE_TITLES": CAUSE_TITLES,
+        "CAPABILITY": CAPABILITY,
+        "CAPABILITY_EXPLAINED": CAPABILITY_EXPLAINED,
+        "CAPABILITY_TITLES": CAPABILITY_TITLES,
+        "CAPABILITY_TONES": CAPABILITY_TONES,
+        "CLAIMED_U": CLAIMED_U,
         "cause_of": cause_of,
         "METHODS": METHODS,
         "AUTO_EXPLAINED": AUTO_EXPLAINED,

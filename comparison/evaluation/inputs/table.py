@@ -10,7 +10,7 @@ import pandas as pd
 
 from comparison.errors import InputError
 from comparison.evaluation.estimators.sample import Flags, Floats, Indices
-from comparison.evaluation.inputs.cells import Cells, Objects, answer, day, objects
+from comparison.evaluation.inputs.cells import Cells, Numbers, Objects, answer, day, objects
 from comparison.evaluation.inputs.stages import read_stage
 from comparison.evaluation.rules import ONLY_POINT
 from comparison.language import translator
@@ -46,6 +46,7 @@ class Results:
     loop: Objects
     readings: Objects
     step: Objects
+    claimed_U: Objects  # Decimal text, at k = 2. Empty where the lab claims nothing.
     # A comparison's raw readings are of many tests, so it names the repeats, and how many of them a result averages.
     repeats: Objects | None
     averaged: Floats
@@ -97,9 +98,10 @@ def read_results(frame: pd.DataFrame) -> Results:
     units = _first_of_point(point, unit)
     value = cells.quantities("value", unit, units[point])
     own_unit = cells.parsed("U_unit")
+    owner, uncertainty_unit = point * len(labs) + lab, np.where(own_unit == "", unit, own_unit)
     results = Results(
         *(points.tolist(), units.tolist(), labs.tolist(), point, lab, *value),
-        *_uncertainties(cells, point * len(labs) + lab, np.where(own_unit == "", unit, own_unit), units[point]),
+        *_uncertainties(cells, owner, uncertainty_unit, units[point]),
         dof=cells.numbers("dof", blank=_INFINITE).floats,
         included=cells.parsed("included", answer).astype(bool),
         reason=cells.parsed("reason"),
@@ -108,6 +110,7 @@ def read_results(frame: pd.DataFrame) -> Results:
         loop=loop,
         readings=_readings(cells),
         step=cells.quantities("step", unit, units[point]).text,
+        claimed_U=_least_of_owner(cells.quantities("claimed_U", uncertainty_unit, units[point]), owner),
         repeats=_readings(cells, "repeat_readings") if "repeat_readings" in frame else None,
         averaged=cells.numbers("repeats_averaged").floats,
     )
@@ -151,6 +154,14 @@ def _uncertainties(
     k = np.where(np.isnan(k), U / u, k)
     k = np.where(np.isnan(k), 2.0, k)
     return np.where(np.isnan(u), U / k, u), np.where(np.isnan(U), k * u, U), np.where(absent, np.nan, k), assumed
+
+
+def _least_of_owner(claims: Numbers, owner: Indices) -> Objects:
+    """A lab that has several results at a point claims one capability there: the best that it states."""
+    if not claims.text.any():
+        return claims.text
+    order = np.lexsort((claims.floats, owner))  # NaN sorts last.
+    return np.asarray(claims.text[order[np.searchsorted(owner[order], owner)]])
 
 
 def _readings(cells: Cells, name: str = "readings") -> Objects:

@@ -21,6 +21,7 @@ from comparison.evaluation.record.shapes import (
     PointRecord,
     ResultRecord,
     Sensitivity,
+    claim_in,
 )
 from comparison.evaluation.rules import PUBLIC_FIELDS, REQUEST_FIELDS, Rules, named_labs, rules_of
 from comparison.findings import FindingRecord, PublicPlace
@@ -41,7 +42,7 @@ def coded(
     other_names: Iterable[str] = (),
     round_upward: bool = False,
 ) -> EvaluationRecord:
-    """`record` with each lab's name replaced by its code. The lab named `reader` still sees its own adjustment.
+    """`record` with each lab's name replaced by its code. The lab named `reader` keeps its adjustment and its claim.
 
     `other_names` are masked in reasons as the labs' names are. `round_upward` is how the report rounds uncertainties.
     """
@@ -147,7 +148,7 @@ class _Coder:
         # The U that would have passed invites a lab to fit its budget to the answer.
         shown["U_pass"] = None
         if result["lab"] == self.reader:
-            return shown
+            return cast(ResultRecord, {**shown, **claim_in(result)})
         if entangled:
             shown["weight"] = None
         if adjusted := shown.get("correction"):

@@ -18,6 +18,8 @@ ZVerdict = Literal["satisfactory", "questionable", "unsatisfactory"]
 AnyVerdict = Literal["satisfactory", "unsatisfactory", "inconclusive", "questionable"]
 # Why a verdict is inconclusive.
 Cause = Literal["unsteady-artifact", "no-consensus", "pair-disagrees", "uncertainty-implausible"]
+# What a result says of the capability that its lab claims.
+Capability = Literal["supported", "contradicted", "untested"]
 InstabilitySource = Literal["given", "range", "step"]
 Grounds = Literal["pilot", "grubbs", "lcs"]  # On which a result is excluded.
 EnForm = Literal["correlated", "independent", "iso13528"]
@@ -72,7 +74,21 @@ class PublicResultExtras(TypedDict, total=False):
     bootstrap: BootstrapScore
 
 
-class ResultExtras(PublicResultExtras, MandelScores, total=False):
+class Claim(TypedDict, total=False):
+    """The U at k = 2 that a lab claims, as decimal text, and the judgement of it. Other labs never read these."""
+
+    claimed_U: str | None
+    capability: Capability | None  # None where there is no claim, or no En.
+
+
+def claim_in(result: Claim) -> Claim:
+    """A result's claim alone. It is empty if there is none, so that it does not tell whether others have one."""
+    if not result.get("claimed_U"):
+        return {}
+    return {"claimed_U": result["claimed_U"], "capability": result.get("capability")}
+
+
+class ResultExtras(PublicResultExtras, Claim, MandelScores, total=False):
     """The parts of a result that only some evaluations have."""
 
     date: str | None

@@ -21,6 +21,7 @@ class Scores:
     """Each result's scores, in the scale of the data; NaN or None where there is none. The last two are by point."""
 
     d: Floats
+    u_d: Floats  # Not half of U_d where that takes the labs' own coverage factors.
     U_d: Floats
     En: Floats
     En_tau: Floats
@@ -56,6 +57,7 @@ def score(data: Data, reference: Reference, rules: Rules) -> Scores:
     verdict, cause = judge(data, reference, En, rules)
     return Scores(
         d=d,
+        u_d=root(variance),
         U_d=root(expanded),
         En=En,
         En_tau=d / root(with_tau),

@@ -1,12 +1,13 @@
 """A filled form, as one lab's results with their budgets."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from comparison.errors import InputError
 from comparison.intake.cells.dates import read_date
 from comparison.intake.cells.words import brief, read_name, tidy
 from comparison.intake.form import labels
+from comparison.intake.form.claims import read_claims
 from comparison.intake.form.components import read_components, with_components
 from comparison.intake.form.readings import Budgets, read_readings
 from comparison.intake.form.runs import read_runs
@@ -21,6 +22,7 @@ from comparison.language import translator
 from comparison.protocol import Point, Protocol
 from comparison.protocol.records.cells import Data
 from comparison.protocol.records.sheet import SheetRecord
+from comparison.protocol.submission import DATES
 from comparison.quantities.validation import printable
 
 _ = translator("intake")
@@ -32,6 +34,7 @@ class Filled:
 
     details: dict[str, str]
     budgets: Budgets
+    claims: dict[str, str] = field(default_factory=dict)  # By point, in its unit.
 
 
 def marker_of(source: Source) -> Grid | None:
@@ -62,7 +65,25 @@ def read_form(
                 budgets[point.name] = with_components(budgets.get(point.name, general), own, point)
         elif own and sound:
             own[0].refuse(_("“{name}” has a budget but no result", name=point.name))
-    return Filled(details, budgets)
+    certificate, claims = _claimed(worksheets["claims"], options, match) if "claims" in worksheets else ({}, {})
+    return Filled(details | certificate, budgets, claims)
+
+
+def _claimed(
+    worksheet: FormWorksheet, options: ReadOptions, match: Callable[[str], Point]
+) -> tuple[dict[str, str], dict[str, str]]:
+    """The certificate's details, and the claims in the table below them."""
+    certificate: dict[str, str] = {}
+    for number, row in worksheet.rows():
+        text = " ".join(filter(None, row[1:])).strip()
+        if labels.is_spelling(row[0], labels.POINT):
+            return certificate, read_claims(worksheet, match, number)
+        if key := labels.key_of(row[0], labels.CERTIFICATE):
+            with worksheet.log.catching(number, labels.CERTIFICATE[key], worksheet.grid.name):
+                certificate[key] = _detail(key, text, options)
+        elif text:
+            worksheet.pass_over([number], label_lost=True)
+    return certificate, {}
 
 
 def _raw_readings(
@@ -115,6 +136,6 @@ def _details(worksheet: FormWorksheet, options: ReadOptions) -> tuple[dict[str, 
 
 
 def _detail(key: str, text: str, options: ReadOptions) -> str:
-    if key == "measured_on":
+    if key in DATES:
         return read_date(text, options.date_order)
     return read_name(text) if key in ("lab", "artifact", "loop") else printable(text)

@@ -16,7 +16,12 @@ _ = translator("intake")
 # A hidden worksheet of this name holds the form's version, the comparison's title and any record sheet's fingerprint.
 MARKER, VERSION = "bidui", "form-1"
 
-WORKSHEETS = {"results": _("Results"), "readings": _("Raw readings"), "budget": _("Uncertainty budget")}
+WORKSHEETS = {
+    "results": _("Results"),
+    "readings": _("Raw readings"),
+    "budget": _("Uncertainty budget"),
+    "claims": _("Claimed capability"),
+}
 DETAILS = {
     "lab": COLUMN_TITLES["lab"],
     "measured_on": COLUMN_TITLES["date"],
@@ -36,6 +41,11 @@ RESULTS = {
     "k": COLUMN_TITLES["k"],
     "dof": COLUMN_TITLES["dof"],
 }
+CERTIFICATE = {
+    "certificate_number": _("Standard's certificate number"),
+    "certificate_expires": _("Certificate valid until"),
+}
+CLAIMS = {"point": POINT, "unit": RESULTS["unit"], "claimed_U": _("Claimed U (k = 2)")}
 
 EVERY_POINT = _("All points")
 COMPONENTS = {

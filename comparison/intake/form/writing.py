@@ -104,6 +104,7 @@ def blank_workbook(protocol: Protocol, language: str, lab: str = "") -> bytes:
         elif record:
             _readings(_Writer(book, "readings", language, record.widths), record)
         _budget(_Writer(book, "budget", language, _BUDGET_WIDTHS), protocol, prefilled=record is None)
+        _claims(_Writer(book, "claims", language, (30, 12, 30)), protocol)
         _marker(book.add_worksheet(labels.MARKER), protocol, language)
     return output.getvalue()
 
@@ -148,6 +149,23 @@ def _results(writer: _Writer, protocol: Protocol, lab: str) -> None:
     writer.head(labels.POINT, unit, labels.SIGNS[protocol.sign], *others)
     for point in protocol.points:
         writer.line((point.name, "given"), (point.unit, "given"), *[("", "entry")] * 4)
+
+
+def _claims(writer: _Writer, protocol: Protocol) -> None:
+    writer.across(labels.WORKSHEETS["claims"], "title")
+    how = _(
+        "This sheet is optional. Give the U that your accreditation (CMC) or your standard's certificate claims at "
+        "each point. It changes no verdict, and other laboratories never see it."
+    )
+    writer.across(how, "hint")
+    for label in labels.CERTIFICATE.values():
+        writer.line((label, "given"))
+        writer.row -= 1
+        writer.across("", "prose", first=1)
+    writer.line()
+    writer.head(*labels.CLAIMS.values())
+    for point in protocol.points:
+        writer.line((point.name, "given"), (point.unit, "given"), ("", "entry"))
 
 
 def _offered_record(protocol: Protocol) -> RawRecord | None:

@@ -77,6 +77,8 @@ def _circumstances(protocol: Protocol, today: date, artifact: str | None) -> dic
         "measured_on": parts.text(_("Date of measurement"), today.isoformat(), format="date").optional(),
         "conditions": parts.text(_("Environmental conditions")),
         "standards": parts.text(_("Standards used")),
+        "certificate_number": parts.text(_("Standard's certificate number")),
+        "certificate_expires": parts.text(_("Certificate valid until"), format="date"),
         "contact": parts.text(_("Contact")),
         "attachments": parts.series(_("Attachments"), Part({"type": "string"}), least=0),
         **_labels(protocol, next(iter(protocol.loops), None), artifact or next(iter(protocol.artifacts), None)),
@@ -90,6 +92,7 @@ def _stated(protocol: Protocol, unit: str, examples: Mapping[str, str]) -> dict[
         "U": (_("Expanded uncertainty"), unit),
         "k": (_("Coverage factor"), ""),
         "dof": (_("Degrees of freedom"), ""),
+        "claimed_U": (_("Claimed uncertainty (CMC)"), unit),
     }
     stated = {key: parts.number(*about, examples.get(key)).optional() for key, about in figures.items()}
     return stated | _labels(protocol)

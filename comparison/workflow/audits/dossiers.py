@@ -10,7 +10,7 @@ from sqlalchemy import select
 from comparison.dossier.audit import AuditDossier, AuditedMeasurement, AuditedResult, Score
 from comparison.dossier.round import DoubtCode, Justification
 from comparison.errors import Conflict, NotFound
-from comparison.evaluation.record.shapes import EvaluationRecord, cause_of
+from comparison.evaluation.record.shapes import EvaluationRecord, cause_of, claim_in
 from comparison.language import translator
 from comparison.protocol import Protocol
 from comparison.protocol.audits import due_points
@@ -52,7 +52,8 @@ def results_in(record: EvaluationRecord, *, verdict_only: bool = False) -> list[
         score = Score(reference["value"], reference["U"], point["u_e"], result["d"], result["U_d"], result["En"])
         own = result["value"], result["U"], result["k"], result["verdict"]
         shown, q = (None, None) if verdict_only else (score, point.get("q"))
-        results.append(AuditedResult(point["point"], point["unit"], *own, shown, cause_of(result), q))
+        claim = {} if verdict_only else claim_in(result)
+        results.append(AuditedResult(point["point"], point["unit"], *own, shown, cause_of(result), q, **claim))
     return results
 
 

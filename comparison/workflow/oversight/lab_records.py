@@ -69,6 +69,7 @@ def _line(row: Participation, on: date, language: Language) -> RecordLine:
         remarks=[*absence, *row.remarks],
         corrective_action=_corrective_action(row, language),
         own_statement=False,
+        capability=row.capability,
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from comparison.dossier.standing import Outcome, remarks_on
-from comparison.evaluation.record.shapes import Verdict
+from comparison.evaluation.record.shapes import Capability, Verdict
 from comparison.store.choices import Phase
 from comparison.store.tables import AuditNotice, Retest, Revision, StoredStanding
 from comparison.workflow.evaluating import evaluations
@@ -36,6 +36,8 @@ class OwnResult(View):
     deviation_U: float | None = None
     En: float | None = None
     verdict: Verdict | None = None
+    claimed_U: str | None = Field(None, description="The U (k = 2) that the lab claims at this point.")
+    capability: Capability | None = Field(None, description="What the result says of that claim.")
 
 
 class OwnStanding(View):
@@ -105,7 +107,8 @@ def _first_scores(seat: Seat, standing: StoredStanding) -> dict[str, Mapping[str
     for point in record["points"]:
         for own in (result for result in point["results"] if result["lab"] == label):
             reference = {"reference": point["reference"]["value"], "reference_U": point["reference"]["U"]}
-            told = {} if withheld else reference | {"deviation": own["d"], "deviation_U": own["U_d"], "En": own["En"]}
+            deviation = {"deviation": own["d"], "deviation_U": own["U_d"], "En": own["En"]}
+            told = {} if withheld else {**reference, **deviation, "capability": own.get("capability")}
             scores[point["point"]] = {**told, "verdict": own["verdict"]}
     return scores
 

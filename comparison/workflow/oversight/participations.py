@@ -10,7 +10,8 @@ from pydantic import Field
 from sqlalchemy import ColumnElement, Select, and_, case, func, null, or_, select
 from sqlalchemy.orm import Session
 
-from comparison.dossier.standing import Outcome, Standing, remarks_on
+from comparison.dossier.standing import Outcome, Standing, capability_of, remarks_on
+from comparison.evaluation.record.shapes import Capability
 from comparison.store.choices import CorrectiveActionStatus, Phase, Role, Scheme
 from comparison.store.tables import (
     AuditNotice,
@@ -110,6 +111,7 @@ class Participation:
     U: Annotated[float | None, Field(description="At that point, in `unit`.")]
     unit: str | None
     remarks: Annotated[list[str], Field(description="What must be said beside the outcome.")]
+    capability: Annotated[Capability | None, Field(description="The worst judgement of the lab's claims, if any.")]
     retest: LastRetest | None
     corrective_action: Annotated[OwedCorrection | None, Field(description="The one under way, or else the last.")]
 
@@ -249,6 +251,7 @@ class Participations:
             U=row.U,
             unit=row.unit,
             remarks=[remark.text(self.actor.language) for remark in remarks],
+            capability=capability_of(row.record) if row.record else None,
             retest=retests.get(row.lab_id) if decided else None,
             corrective_action=owed.get(row.lab_id) if decided else None,
         )

@@ -99,6 +99,7 @@ class _Result:
     dof: float | None
     date: str | None
     u_c: float | None
+    claimed_U: str | None
 
 
 def _by_place(
@@ -110,7 +111,7 @@ def _by_place(
         figures = FiguresRecord(value=row["value"], U=row["U"], k=row["k"])
         u_c = result["budget"]["u_c"] if result["budget"] else None
         place = (row["point"], row["loop"], row["artifact"])
-        results[place] = _Result(row["unit"], figures, row["dof"], row["date"], u_c)
+        results[place] = _Result(row["unit"], figures, row["dof"], row["date"], u_c, row.get("claimed_U"))
     return results
 
 

@@ -9,6 +9,7 @@ from sqlalchemy import select
 from comparison.formulas import COMPUTED_AGAIN, CURRENT_FORMULAS, FormulaVersion
 from comparison.language import Message
 from comparison.protocol import Protocol
+from comparison.protocol.checking import OF_CIRCUMSTANCES
 from comparison.protocol.consistency import INCONSISTENT
 from comparison.store.shapes import ScoredRow, SealedRevision
 from comparison.store.tables import AuditNotice, Edition, Evaluation, Member, ProtocolVersion, Revision, TrailEvent
@@ -19,7 +20,7 @@ from comparison.workflow.results.outdated import Recomputed
 from comparison.workflow.seats import Seat, stored_protocol
 
 # These findings are about a whole submission, and stand at one of its results.
-_SAID_ONCE = ("date-missing", INCONSISTENT, RANGE_FINDING)
+_SAID_ONCE = (*OF_CIRCUMSTANCES, INCONSISTENT, RANGE_FINDING)
 # Each lab's paper draws on every lab's results. A sealed revision and a protocol's version never change.
 _recomputed: dict[tuple[str, str, FormulaVersion], list[Recomputed]] = {}
 _REVISIONS_KEPT = 600

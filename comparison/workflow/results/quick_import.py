@@ -94,7 +94,7 @@ def _result(row: Row) -> Data:
                 point=row["point"],
             )
         )
-    result = given({key: row.get(key) for key in ("point", "value", "U", "k", "dof", "loop", "artifact")})
+    result = given({key: row.get(key) for key in ("point", "value", "U", "k", "dof", "claimed_U", "loop", "artifact")})
     if row.get("u"):
         # It is u that was scored, even beside a U.
         k = row.get("k") or "2"

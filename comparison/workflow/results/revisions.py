@@ -134,7 +134,7 @@ def scored_results(submission: Submission | None, checked: Iterable[CheckedRecor
     """The rows that an evaluation takes."""
     day = submission.measured_on.isoformat() if submission and submission.measured_on else None
     return [
-        _with_repeats(
+        _with_optional_keys(
             {
                 "point": result["point"],
                 "unit": result["unit"],
@@ -154,9 +154,11 @@ def scored_results(submission: Submission | None, checked: Iterable[CheckedRecor
     ]
 
 
-def _with_repeats(row: ScoredRow, result: CheckedRecord) -> ScoredRow:
+def _with_optional_keys(row: ScoredRow, result: CheckedRecord) -> ScoredRow:
     if repeats := repeats_of(result):
         row["repeat_readings"], row["repeats_averaged"] = repeats
+    if "claimed_U" in result:
+        row["claimed_U"] = result["claimed_U"]
     return row
 
 

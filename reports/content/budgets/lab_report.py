@@ -7,6 +7,7 @@ from decimal import Decimal
 from comparison.dossier.round import CheckedBudget, Dossier, Lodged
 from comparison.dossier.subject import Subject
 from comparison.errors import NotFound
+from comparison.evaluation.titles import CLAIMED_U
 from comparison.language import translator
 from comparison.protocol.demands import attachment_title
 from comparison.quantities.rounding import is_unrounded, round_result
@@ -133,6 +134,10 @@ def _circumstances(lodged: Lodged) -> Facts:
     return Facts(
         [
             (_("Standards and their certificate numbers"), sent.standards),
+            *known(
+                (_("Standard's certificate number"), sent.certificate_number),
+                (_("Certificate valid until"), sent.certificate_expires),
+            ),
             (_("Conditions"), sent.conditions),
             (_("Measured on"), sent.measured_on or ""),
             *known(
@@ -166,11 +171,12 @@ def _results(lodged: Lodged) -> Table:
             else typed(result["value"]),
             rounding.uncertainty(result["U"]) if _is_computed(stated.U, result) else typed(result["U"]),
             brief(result["k"]),
+            typed(result.get("claimed_U")),
         ]
         for stated, result in zip(lodged.submission.results, lodged.results, strict=True)
     ]
     signs = {"error": _("Error of indication"), "correction": _("Correction"), "value": _("Result")}
-    titles = (signs[lodged.protocol.sign], _("Expanded uncertainty $U$"), _("Coverage factor $k$"))
+    titles = (signs[lodged.protocol.sign], _("Expanded uncertainty $U$"), _("Coverage factor $k$"), CLAIMED_U)
     return table(_("Results"), [replace(front.POINT, kind="name"), front.UNIT, *map(Column, titles)], rows)
 
 

@@ -10,7 +10,7 @@ from comparison.language import translator
 from comparison.protocol import Protocol
 from reports.content.parts import front
 from reports.content.parts.allowances import floor_of_steps
-from reports.content.parts.cautions import issued_in_doubt
+from reports.content.parts.cautions import claims, issued_in_doubt
 from reports.content.parts.figures import Rounding, amount, brief
 from reports.content.parts.points import VERDICT
 from reports.content.parts.reading import score_cell, titled
@@ -58,7 +58,7 @@ def audit_notice(dossier: AuditDossier) -> Document:
         Section(_("Outcome of the audit"), [Paragraph(sentences(*_conclusion(dossier)))]),
         Section(
             _("Results and verdicts"),
-            [_results(_("Results of the measurement audit"), first, rounding), *_origin(first)],
+            [_results(_("Results of the measurement audit"), first, rounding), *_origin(first), _claims(first)],
         ),
         *(_retest(each, rounding) for each in retests),
         # The signatures stand with the results, and the explanations may run on to the next page.
@@ -161,6 +161,10 @@ def _results(caption: Words, measurement: AuditedMeasurement, rounding: Rounding
     return table(caption, columns, (_row(result, rounding) for result in measurement.results))
 
 
+def _claims(measurement: AuditedMeasurement) -> Table | None:
+    return claims((each.point, each.unit, each.claimed_U, each.capability) for each in measurement.results)
+
+
 def _origin(measurement: AuditedMeasurement) -> Iterator[Paragraph]:
     """The traceability of the reference values."""
     for statement, points in measurement.traceability:
@@ -184,6 +188,7 @@ def _retest(retest: AuditedMeasurement, rounding: Rounding) -> Section:
             Facts(facts),
             _results(_("Results of the retest"), retest, rounding),
             *_origin(retest),
+            _claims(retest),
             Paragraph(told, "note") if told else None,
         ],
     )

@@ -2,9 +2,11 @@
 
 from comparison.dossier.oversight import LabRecord, RecordLine
 from comparison.dossier.standing import OUTCOME_TITLES
+from comparison.evaluation.titles import CAPABILITY
 from comparison.language import translator
 from reports.charts.kinds import History, PastScore
 from reports.content.parts import front
+from reports.content.parts.cautions import capability_cell
 from reports.content.parts.figures import score
 from reports.document import Cell, Column, Document, Figure, Paragraph, Part, Row, Signatures, known, table
 from reports.text import Joined, Symbol, Words, clauses, sentences
@@ -30,6 +32,7 @@ def _row(number: int, line: RecordLine) -> Row:
         line.U,
         score(line.En),
         Cell(outcome, "bad") if line.outcome == "failed" else outcome,
+        capability_cell(line.capability),
         line.corrective_action,
     ]
 
@@ -55,6 +58,7 @@ def lab_record(record: LabRecord) -> Document:
         Column(Symbol("U"), "text"),
         Column(Symbol("En")),
         Column(_("Outcome"), "text"),
+        Column(CAPABILITY, "text"),
         Column(_("Corrective action"), "text"),
     ]
     stated = _("* The laboratory's own statement of a comparison that was run elsewhere. Ask for its notice.")

@@ -144,6 +144,7 @@ def _remarks(dossier: Dossier, lab: str, own: Sequence[conclusions.Scored]) -> l
     return [
         *(Facts(known((declarations.PROBLEMS, each.problems), (declarations.ADVICE, each.advice))) for each in pilots),
         *(Paragraph(words, "item") for words in said if words),
+        cautions.claims_in(own),
         review.changed_results(replace(dossier, changes=[each for each in dossier.changes if each.lab == lab])),
         review.remedies(replace(dossier, remedies=[each for each in dossier.remedies if each.lab == lab])),
         budget_tables.findings(dossier, [each for each in dossier.budgets if each.lab == lab], named=False),

@@ -7,7 +7,7 @@ from comparison.dossier.retest import ScoredRetest
 from comparison.dossier.round import CheckedBudget, Dossier
 from comparison.dossier.standing import enlargement, remark_on
 from comparison.language import translator
-from reports.content.parts import budget_tables, front
+from reports.content.parts import budget_tables, cautions, front
 from reports.content.parts.figures import Rounding, brief
 from reports.content.parts.points import VERDICT
 from reports.content.parts.reading import score_cell, verdict_cell
@@ -85,7 +85,12 @@ def sections(dossier: Dossier) -> list[Part]:
     each: list[Part] = [
         Section(
             _("{lab}, retest {number}", lab=retest.lab, number=retest.number),
-            [_facts(retest), _results(retest, Rounding.of(dossier)), _findings(dossier, retest)],
+            [
+                _facts(retest),
+                _results(retest, Rounding.of(dossier)),
+                cautions.claims_in((point, point["results"][0]) for point in retest.points),
+                _findings(dossier, retest),
+            ],
         )
         for retest in dossier.retests
     ]

@@ -1,12 +1,16 @@
-"""What a reader must know before acting on a verdict: a pulled reference value, other doubts, and weak tests."""
+"""What a reader must know before acting on a verdict: a pulled reference value, other doubts, weak tests, claims."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from comparison.dossier.round import Dossier, DoubtCode, Justification
+from comparison.evaluation.record.shapes import Capability, PointRecord, ResultRecord
+from comparison.evaluation.titles import CAPABILITY, CAPABILITY_EXPLAINED, CAPABILITY_TITLES, CLAIMED_U
 from comparison.language import Message, translator
+from reports.content.parts import front
+from reports.content.parts.figures import typed
 from reports.content.parts.reading import at_points, ordered, points_of, public, some
-from reports.document import Paragraph
+from reports.document import Cell, Column, Paragraph, Table, table
 from reports.text import Words, sentences
 
 _ = translator("reports")
@@ -79,6 +83,21 @@ def pulled_somewhere(dossier: Dossier) -> Paragraph | None:
     """The same warning, for a paper that must name no lab with a failing result."""
     words = _("Discrepant results have pulled the reference value, so some laboratories have no verdict yet.")
     return Paragraph(words, "notice") if named_by(dossier, "reference-pulled") else None
+
+
+def capability_cell(capability: Capability | None) -> Cell | None:
+    return Cell(CAPABILITY_TITLES[capability], "bad" if capability == "contradicted" else "") if capability else None
+
+
+def claims(results: Iterable[tuple[str, str, str | None, Capability | None]]) -> Table | None:
+    """One lab's claims, each with its point, unit and judgement. Only a paper for that lab may have them."""
+    rows = [[point, unit, typed(claim), capability_cell(found)] for point, unit, claim, found in results if claim]
+    columns = [front.POINT, front.UNIT, Column(CLAIMED_U), Column(_("Judgement"), "text")]
+    return table(CAPABILITY, columns, rows, CAPABILITY_EXPLAINED) if rows else None
+
+
+def claims_in(scored: Iterable[tuple[PointRecord, ResultRecord]]) -> Table | None:
+    return claims((at["point"], at["unit"], own.get("claimed_U"), own.get("capability")) for at, own in scored)
 
 
 def weak_tests(dossier: Dossier, lab: str | None = None) -> Words | None:

@@ -49,7 +49,7 @@ def reopened(
 
     def filled(form: Form) -> tuple[Fields, list[Fields], list[bool]]:
         shared = details | {"form": form.name} | form.spell_shared(results)
-        rows = [_stated(result) | form.spell_row(result) for result in results]
+        rows = [_stated(result) | _claim(result, form) | form.spell_row(result) for result in results]
         _form, typed = laid_out(protocol, shared | table_of("results", rows), language)
         again = {_key(result): _essence(result) for result in try_form(form, typed, attempt).results}
         return shared, rows, [bool(result.budget) and again.get(_key(result)) == _essence(result) for result in checked]
@@ -80,7 +80,8 @@ def _in_revised_sheet(protocol: Protocol, results: Sequence[Result]) -> Fields:
 
 
 def _in_point_unit(result: Result, checked: CheckedResult) -> Result:
-    stated = {key: Decimal(getattr(checked, key)) for key in ("value", "U") if getattr(result, key) is not None}
+    keys = [key for key in ("value", "U", "claimed_U") if getattr(result, key) is not None]
+    stated = {key: Decimal(getattr(checked, key)) for key in keys}
     return result.model_copy(update=stated | {"unit": None, "U_unit": None})
 
 
@@ -91,9 +92,18 @@ def _stated(result: Result) -> Fields:
     return fields
 
 
+def _claim(result: Result, form: Form) -> Fields:
+    """The claim of a result that is in its point's unit, in the form's."""
+    point = form.protocol.point(result.point)
+    if result.claimed_U is None or point not in form.points:
+        return {}
+    return {"claimed_U": spell(convert(result.claimed_U, point.unit, form.stated_unit(point)))}
+
+
 def _kept(result: Result, point: Point) -> Fields:
-    fields = {key: spell(getattr(result, key)) for key in ("point", "value", "U", "k", "dof", "loop", "artifact")}
-    for key, unit in {"value": result.unit, "U": result.U_unit or result.unit}.items():
+    keys = ("point", "value", "U", "k", "dof", "claimed_U", "loop", "artifact")
+    fields, U_unit = {key: spell(getattr(result, key)) for key in keys}, result.U_unit or result.unit
+    for key, unit in {"value": result.unit, "U": U_unit, "claimed_U": U_unit}.items():
         if fields[key] and unit and unit != point.unit:
             fields[key] += f" {unit}"
     return fields | {"kept": result.budget.model_dump_json(exclude_defaults=True) if result.budget else ""}

@@ -10,7 +10,7 @@ from comparison.errors import InputError, Path
 from comparison.intake.cells.dates import read_date
 from comparison.language import translator
 from comparison.protocol.records.cells import Data, Entry, given
-from comparison.protocol.submission import Circumstances, Submission
+from comparison.protocol.submission import DATES, Circumstances, Submission
 from comparison.quantities.validation import validate
 from comparison.workflow.results.revisions import Lodgement
 from comparison.workflow.results.submissions import CheckedResult, Trial
@@ -35,7 +35,7 @@ class FormTrial:
     def notes(self) -> dict[str, str]:
         """Findings about a single field, by its name."""
         return {
-            entry.field_at(_path_of(place)): finding.message
+            place if place in DATES else entry.field_at(_path_of(place)): finding.message
             for entry, result in self.checked
             for finding in result.findings
             if (place := getattr(finding, "field", "budget")) != "budget" and not entry.provisional
@@ -53,10 +53,25 @@ def ticked_attachments(typed: TypedForm) -> list[str]:
 
 
 def _circumstances(typed: TypedForm) -> Data:
-    details: Data = {key: typed[key].replace("\r\n", "\n") for key in CIRCUMSTANCES if key != "measured_on"}
-    with typed.reading("measured_on"):
-        details["measured_on"] = read_date(typed["measured_on"])
+    details: Data = {key: typed[key].replace("\r\n", "\n") for key in CIRCUMSTANCES if key not in DATES}
+    for key in DATES:
+        with typed.reading(key):
+            details[key] = read_date(typed[key])
     return given(details | {"attachments": ticked_attachments(typed)})
+
+
+def _add_claims(form: Form, typed: TypedForm, entries: list[Entry]) -> None:
+    """Give each result the claim in its row. One that was added to the form has that of its point."""
+    units = {point.name: form.stated_unit(point) for point in form.points}
+    claims = {}
+    for row in typed.filled_rows("results", "claimed_U"):
+        claims[row] = typed.number(f"{row}.claimed_U", units[typed[f"{row}.point"]], uncertainty=True)
+    first_rows = {typed[f"{row}.point"]: row for row in reversed(claims)}
+    for entry in entries:
+        row = entry.row if entry.row in claims else first_rows.get(entry.point, "")
+        if claim := claims.get(row):
+            entry.data["claimed_U"] = claim
+            entry.places = entry.places | {("claimed_U",): f"{row}.claimed_U"}
 
 
 def _read(form: Form, typed: TypedForm) -> tuple[Data, list[Entry]]:
@@ -64,6 +79,7 @@ def _read(form: Form, typed: TypedForm) -> tuple[Data, list[Entry]]:
     details, protocol = _circumstances(typed), form.protocol
     order = {point.name: index for index, point in enumerate(protocol.points)}
     entries = sorted(form.read(typed), key=lambda entry: order[entry.point])
+    _add_claims(form, typed, entries)
     if not (entries or typed.errors):
         typed.refuse("results", _("Enter a result for at least one point."))
     for key, known in (("loop", protocol.loops), ("artifact", protocol.artifacts)):

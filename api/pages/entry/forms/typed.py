@@ -43,6 +43,10 @@ class Form(ABC):
     @abstractmethod
     def spell_row(self, result: Result) -> Fields: ...
 
+    def stated_unit(self, point: Point) -> str:
+        """The unit of the figures that a lab states at a point, its claim among them."""
+        return self.record.stated_unit(point) if self.record else point.unit
+
     def blank_shared(self) -> Fields:
         return {}
 

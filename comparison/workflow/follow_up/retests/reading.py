@@ -8,7 +8,7 @@ from sqlalchemy import Select, select
 from comparison.dossier.retest import ScoredRetest
 from comparison.dossier.round import Dossier
 from comparison.errors import Conflict
-from comparison.evaluation.record.shapes import EvaluationRecord, Verdict
+from comparison.evaluation.record.shapes import Capability, EvaluationRecord, Verdict
 from comparison.language import translator
 from comparison.store.tables import Edition, Retest, StoredStanding, TrailEvent
 from comparison.store.tables.retests import RetestReference, RetestStatus
@@ -42,6 +42,7 @@ class RetestResult(CheckedResult):
     U_d: float | None
     En: float | None
     verdict: Verdict | None
+    capability: Capability | None = Field(description="The judgement of `claimed_U`, if the lab gave one.")
 
 
 class RetestView(View):
@@ -85,7 +86,7 @@ def _results(seat: Seat, retest: Retest, scores: Scores, *, told: bool) -> list[
     results = []
     for result in seat.localized(retest.checked):
         own = scored.get(result["point"])
-        figures = {key: own.get(key) if own and told else None for key in ("d", "U_d", "En")}
+        figures = {key: own.get(key) if own and told else None for key in ("d", "U_d", "En", "capability")}
         results.append({**result, **figures, "verdict": own["verdict"] if own else None})
     return results
 
