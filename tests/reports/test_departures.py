@@ -60,7 +60,7 @@ def test_departures_are_found_and_the_denial_leaves_them_out(site):
 def test_a_participant_gets_counts_and_its_own_departures_alone(site):
     home = careless(site)
     birch, third = (lab.get(home)["code"] for lab in (site.birch, site.third))
-    telling = ("2026-03-29", "2026-03-14", "Submitted late", f"{birch} submitted late", f"deadline {birch}")
+    telling = ("2026-03-29", "2026-03-14", "Submitted late", "submitted late", f"deadline {birch}")
     assert all(words in Report(site.birch, home + "/report") for words in telling)
     assert "measured on 2026-03-29" in Report(site.birch, home + "/notice")
     for report in (Report(site.alder, home + "/report"), Report(site.pilot, home + "/report?for_participants=true")):

@@ -36,9 +36,7 @@ _ = translator("reports")
 def notice(dossier: Dossier, evaluation: EvaluationRecord, lab: str) -> Document:
     own = [(point, result) for point in points_of(dossier) for result in point["results"] if result["lab"] == lab]
     sheet = Section(_("Remarks on your results"), _remarks(dossier, lab, own), appendix=True, runs_on=True)
-    retested = [
-        replace(each, appendix=True, runs_on=True) for each in retests.sections(dossier) if isinstance(each, Section)
-    ]
+    retested = [replace(each, appendix=True) for each in retests.sections(dossier) if isinstance(each, Section)]
     attached = not is_empty(sheet) or bool(retested)
     parts: list[Part] = [
         front.amendment(dossier),

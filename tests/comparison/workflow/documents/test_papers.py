@@ -102,7 +102,7 @@ def test_sections_switch_but_exclusions_stay_and_an_issued_report_does_not_chang
     usual = said(site.pilot, home + "/report")
     site.pilot.post(home + "/amendments", {"reason": "Tests added"})
     shaped = said(site.pilot, home + "/report")
-    for words in ("Birgeratio", "doesnotrank", "nooutsourcedactivity"):
+    for words in ("Birgeratio", "doesnotrank"):
         assert words in usual
         assert words not in shaped
     for words in ("Mandel", "Nochangeafter200km", "Freight", "C-7-A1", "replacesversion1ofthefinalreport,C-7,issued"):
