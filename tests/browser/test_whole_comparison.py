@@ -144,7 +144,6 @@ def correct(lab, reviewer):
     expect(reviewer.get_by_role("img", name="En across comparisons")).not_to_have_js_property("naturalWidth", 0)
 
 
-@pytest.mark.long
 def test_a_whole_comparison(site, browse):
     pilot, reviewer, lab = browse(site.pilot), browse(site.reviewer), browse()
     home = define(pilot)

@@ -14,9 +14,12 @@ from api.downloads import issued
 from api.server.logs import _path
 from api.settings import Settings
 from comparison import language
+from comparison.evaluation import METHODS
 from comparison.store.tables import StoredStanding, Wording
 from comparison.workflow.documents import wordings
 from reports import frozen, render_summary, worker
+from reports.document import Document, Paragraph
+from reports.text import plain_text
 from reports.writers.layout import qr_code
 from tests.reports.dossiers import CASES, case, scale_comparison
 from tests.reports.reading import members, text_of
@@ -98,6 +101,12 @@ def test_a_file_from_the_wording_is_the_very_file_from_the_dossier(format):
 def test_every_kind_of_report_can_be_frozen(name):
     wording = frozen.freeze_report(case(name)).wording
     assert frozen.freeze(frozen.thaw(wording)).wording == wording
+
+
+def test_a_frozen_method_keeps_its_symbols():
+    told = METHODS["mandel-paule"].told
+    paper = frozen.thaw(frozen.freeze(Document("Title", "", [Paragraph(told)])).wording)
+    assert "variance τ2 is" in plain_text(paper.parts[0].words, "en").replace("²", "2").replace("^", "")
 
 
 def link_in(content):
