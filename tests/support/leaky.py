@@ -20,6 +20,8 @@ SECRETS = {
     "value": "73.125",
     "superseded value": "61.875",
     "requested value": "84.375",
+    "claimed capability": "0.096875",
+    "certificate": "hidden-certificate",
     "budget": "hidden-component",
     "conditions": "hidden-conditions",
     "attachment name": "hidden-record",
@@ -64,7 +66,8 @@ def secrets_in(content):
 
 
 def _birch_result(value):
-    sent = submission(value, "0.020", conditions=SECRETS["conditions"])
+    sent = submission(value, "0.020", conditions=SECRETS["conditions"], certificate_number=SECRETS["certificate"])
+    sent["results"][0]["claimed_U"] = SECRETS["claimed capability"]
     sent["results"][0]["budget"]["components"][0]["name"] = SECRETS["budget"]
     return sent
 
