@@ -121,7 +121,7 @@ def test_the_child_scale(site, browse):
     field(page, "shown_in").select_option("kg")
     cells = read_directly(page, "25.01 40.02 50.02", "40.02 40.03 40.01", "20.00 20.02 20.01 20.01 20.00")
     assert not lacking(
-        report(page, cells | {"repeatability.load": "40000"}),
+        report(page, cells | {"repeatability.load": "40000", "eccentricity.load": "20000"}),
         "JJG 14-2016",
         "u2 = 20/1.69 = 11.8 g",
         "25000 measured 28 25 8.33 No",

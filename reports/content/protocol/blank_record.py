@@ -92,7 +92,8 @@ def _test(test: description.Table, unit: str) -> Table:
         if field.holds == "text":
             return Column(Joined((field.label, "\u00a0" * 22), "\n"))  # Room to write in.
         quantity = Joined(("\u00a0" * 3, per(Symbol(field.symbol), field.unit or unit), "\u00a0" * 3))
-        return Column(Joined((field.label, quantity), "\n"))
+        # The weighing test has too many columns for their names, which the other tests give.
+        return Column(Joined((quantity, "\n") if test.shape == "points" else (field.label, "\n", quantity)))
 
     offered = [field for field in test.columns if field.offered]
     has_zero = test.shape == "points" and any(field.key == "added" for field in offered)
