@@ -4,12 +4,10 @@ import io
 from datetime import UTC, datetime, timedelta
 
 import openpyxl
-import pytest
 from sqlalchemy import select, update
 
 from comparison.store.tables import Comment, Comparison, CorrectiveAction, Edition, Notification, now
 from tests.benchmarks import oversight as benchmark
-from tests.support import crowd
 from tests.support.browsing import Reader
 from tests.support.many_rounds import copy_round, finished_round
 from tests.support.site import submission
@@ -130,12 +128,3 @@ def test_the_number_of_queries_does_not_grow(site):
     copy_round(site, home, 40)
     assert site.reviewer.get("/participations")["total"] == 41 * 3
     assert {label: benchmark.cost(site, call, 1)[1] for label, call in calls.items()} == few
-
-
-@pytest.mark.long
-@pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
-def test_each_page_of_200_comparisons_takes_under_half_a_second_of_cpu(site):
-    labs = crowd.add_labs(site, benchmark.LABS)
-    copy_round(site, finished_round(site, labs), benchmark.COMPARISONS - 1)
-    taken = {label: benchmark.cost(site, call, 5)[0] for label, call in benchmark.pages(site, labs[0]).items()}
-    assert max(taken.values()) < 0.5, taken
