@@ -42,7 +42,7 @@ class Screened:
 
 
 def search_for(seat: Seat) -> Search:
-    """The search of a file for all labs. A name that our own cover prints is no secret, and a removed lab's is."""
+    """The search of a file for all labs. A name that our own cover prints is no secret."""
     protocol, names = seat.protocol, naming.known_names(seat)
     on_cover = name_finder(names)(f"{protocol.title}\n{protocol.organiser}\n{protocol.artifact.maker}")
     labs = seat.session.scalars(select(Member.name).filter_by(comparison_id=seat.comparison.id, role="participant"))

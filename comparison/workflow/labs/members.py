@@ -14,7 +14,7 @@ from comparison.protocol import Protocol
 from comparison.quantities.validation import Model, Name
 from comparison.store.choices import Role
 from comparison.store.database import lock_installation
-from comparison.store.tables import ChangeRequest, Comment, Handover, Member, Organisation, Review, Token
+from comparison.store.tables import ChangeRequest, Comment, Handover, Member, Organisation, Review, SealedPaper, Token
 from comparison.store.tables.accounts import RemovedReviewer
 from comparison.store.tables.planning import NOT_REMOVED
 from comparison.workflow import notifications
@@ -160,11 +160,12 @@ def require_known_names(seat: Seat, protocol: Protocol) -> None:
 
 
 def _has_records(seat: Seat, member: Member) -> bool:
-    """Whether a member has results, a request to send some late, or a handover to or from it."""
+    """Whether a member has results, a request to send some late, a sealed notice, or a handover to or from it."""
     handled = (Handover.member_id == member.id) | (Handover.counterpart == member.name)
     handovers = seat.rows(Handover, everyones=True).where(handled)
     requests = seat.rows(ChangeRequest, everyones=True).where(ChangeRequest.member_id == member.id)
-    return bool(member.revision or count(seat.session, handovers) or count(seat.session, requests))
+    sealed = select(SealedPaper.id).filter_by(member_id=member.id)
+    return bool(member.revision) or any(count(seat.session, rows) for rows in (handovers, requests, sealed))
 
 
 def remove_member(seat: Seat, member_id: str, reason: str = "") -> None:

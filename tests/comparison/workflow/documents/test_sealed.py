@@ -173,6 +173,15 @@ def test_a_withdrawn_draft_takes_its_sealed_papers_along_and_a_named_report_is_n
     site.pilot.post(site.member(home, site.alder) + "/sealed-notice", status=422, **both)
 
 
+@on_sqlite
+def test_a_lab_with_a_sealed_notice_stays_on_the_list(site):
+    idle = site.add_user("Lab Idle")
+    home = site.comparison("draft", participants=[lab.name for lab in (*site.labs, idle)])
+    site.pilot.post(site.member(home, idle) + "/sealed-notice", **upload(scan(), confirmed=True))
+    site.pilot.post(home + "/withdraw-draft", {"reason": "Too soon"})
+    assert "has records" in site.pilot.delete(site.member(home, idle), status=409)["detail"]
+
+
 def test_notices_find_their_labs_by_name_and_never_another(site):
     home, pilot = site.comparison("final", number="C-7"), site.pilot
     ours = members(pilot.get(home + "/notices?format=pdf&lang=zh"))
