@@ -10,6 +10,7 @@ import sys
 import pytest
 
 from tests.support.server import ROOT, Server
+from tests.support.site import submission
 
 
 def blocks(page, language):
@@ -128,11 +129,18 @@ def test_the_stated_result_suits_the_pilots_definition(served, page):
     assert (stored["results"][0]["value"], stored["results"][0]["U"], stored["findings"]) == ("-1.0", "1.3", [])
 
 
-def test_the_pilots_exclusion_leaves_the_lab_scored(served):
+@pytest.mark.parametrize(("third", "verdict"), [("-0.5", "unsatisfactory"), ("4.0", "inconclusive")])
+def test_the_pilots_exclusion_leaves_the_lab_scored(served, third, verdict):
+    """The two that remain agree on -0.75 with u² = 1/8, or disagree, and then are no reference for Lab Birch."""
     _server, site = served
-    evaluation = site.pilot.post(site.comparison("closed") + "/evaluations", json.loads(blocks("api.md", "json")[2]))
+    home = site.comparison("open")
+    for lab, value in zip(site.labs, ("-1.0", "1.5", third), strict=True):
+        lab.post(home + "/submissions", submission(value, "1.0"))
+    site.pilot.post(home + "/close")
+    evaluation = site.pilot.post(home + "/evaluations", json.loads(blocks("api.md", "json")[2]))
     birch = evaluation["points"][0]["results"][1]
-    assert (birch["lab"], birch["included"], birch["En"] is None) == ("Lab Birch", False, False)
+    assert (birch["lab"], birch["included"], birch["verdict"]) == ("Lab Birch", False, verdict)
+    assert birch["En"] == pytest.approx((1.5 - (float(third) - 1) / 2) / (2 * (1 / 4 + 1 / 8) ** 0.5))
 
 
 def test_each_link_between_pages_leads_to_a_file():
