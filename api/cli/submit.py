@@ -2,6 +2,8 @@
 
 import json
 import os
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -63,6 +65,7 @@ def command(
 ) -> None:
     language, content = remote.language, read_file(file, MAX_FILE_BYTES)
     _require_room(receipt, file)
+    mapping = _mapping(points)
     place = f"/retests/{checked_id('--retest', retest)}" if retest else ""
     before = remote.call("GET", "/my-result")
     click.echo(f"{before['title']}\n{before['lab']}\n")
@@ -71,7 +74,6 @@ def command(
     if file.suffix.lower() == ".json":
         tried = _try_json(remote, place, decode(content, reading.encoding)[0])
     else:
-        mapping = {index: point for index, _equals, point in (each.partition("=") for each in points)}
         fields = {"options": reading.model_dump_json(exclude_defaults=True), "mapping": json.dumps(mapping)}
         tried = _try_file(remote, place, (file.name, content), fields)
     click.echo(_shown(tried, language))
@@ -85,6 +87,15 @@ def command(
     receipt = receipt or file.with_name(f"{file.stem}-receipt-{proof['submission'][:8]}.json")
     write_file(receipt, json.dumps(proof, ensure_ascii=False, indent=2).encode())
     click.echo(_("The receipt is in {path}", path=receipt).text(language))
+
+
+def _mapping(points: Sequence[str]) -> dict[int, str]:
+    """The point of each of a certificate's results that `--point` names."""
+    pairs = (re.fullmatch(r"\s*(\d{1,6})\s*=(.+)", each) for each in points)
+    mapping = {int(pair[1]): pair[2].strip() for pair in pairs if pair}
+    if len(mapping) != len(points):
+        raise InputError(_("--point takes a result's number and its point, such as 3=15 kg, and each number once"))
+    return mapping
 
 
 def _require_room(receipt: Path | None, file: Path) -> None:
@@ -108,6 +119,8 @@ def _try_file(remote: Remote, place: str, file: tuple[str, bytes], fields: dict[
         click.echo(how_it_was_read(preview["understood"], remote.language))
         problems = [Problem(_("{cause}", cause=problem)) for problem in preview["problems"]]
         hint = _("Nothing was sent. “bidui submit --help” lists the options that say how a file is to be read.")
+        if preview["understood"]["format"] == "dcc":
+            hint = _("Nothing was sent. Give each of the certificate's results its point with --point.")
         raise InputError([*problems, Problem(hint)])
     click.echo(how_it_was_read(preview["understood"], remote.language, results=False) + "\n")
     (submission,) = preview["submissions"].values()

@@ -19,6 +19,7 @@ from tests.api.test_records import RECORD
 from tests.reports.reading import text_of
 from tests.support.browsing import Reader
 from tests.support.clients import client_of
+from tests.support.entry import CERTIFICATE
 from tests.support.server import Server
 from tests.support.sheets import gauge
 from tests.support.site import Site, submission
@@ -90,6 +91,26 @@ def test_a_filled_excel_form_is_sent(served, run, tmp_path):
     assert "Stored." in run(home, "submit", "form.xlsx", "--yes")
     (result,) = site.alder.get(home + "/my-result")["results"]
     assert (result["value"], result["U"]) == ("0.5", "1.2")
+
+
+def test_a_certificates_result_is_given_its_point(served, run):
+    _server, site = served
+    home = site.comparison("open", budget_required=False)
+    send = ("submit", str(CERTIFICATE), "--yes", "--receipt", "receipt.json")
+    assert "--point" in run(home, *send)
+    for faulty, cause in (
+        ("15 kg", "--point"),
+        ("x=15 kg", "--point"),
+        ("99=15 kg", "no such result"),
+        ("3=1 kg", "1 kg"),
+    ):
+        assert cause in run(home, *send, "--point", faulty).partition("REFUSED")[2]
+    assert "--point" in run(home, *send, "--point", "3=1 kg", "--point", "3=15 kg").partition("REFUSED")[2]
+    assert site.alder.items(home + "/submissions") == []
+    assert "Stored. Revision 1" in run(home, *send, "--point", "3=15 kg")
+    assert "nothing was added" in run(home, *send, "--point", "3=15 kg")
+    (result,) = site.alder.get(home + "/my-result")["results"]
+    assert (result["point"], result["value"], result["U"]) == ("15 kg", "-1.0", "1.3")
 
 
 def test_each_fault_is_named_and_nothing_is_sent(served, run, tmp_path):
