@@ -8,11 +8,12 @@ from pydantic import Field
 from comparison.dossier.standing import Outcome, remarks_on
 from comparison.evaluation.record.shapes import Capability, Verdict
 from comparison.store.choices import Phase
-from comparison.store.tables import AuditNotice, Retest, Revision, StoredStanding
+from comparison.store.tables import AuditNotice, Edition, Retest, Revision, StoredStanding
 from comparison.workflow.evaluating import evaluations
 from comparison.workflow.evaluating.disclosure import Disclosure
 from comparison.workflow.follow_up.retests import reading
 from comparison.workflow.follow_up.retests.basis import issued_record
+from comparison.workflow.reporting import snapshots
 from comparison.workflow.results import figures
 from comparison.workflow.results.revisions import Receipt
 from comparison.workflow.seats import Seat
@@ -55,7 +56,7 @@ class OwnStanding(View):
 
 def read_own_result(seat: Seat) -> OwnStanding:
     seat.require("read-own-result")
-    revision = seat.session.scalar(seat.rows(Revision, everyones=False).filter_by(number=seat.member.revision))
+    revision = _revision(seat)
     stored = seat.session.scalar(seat.rows(StoredStanding, everyones=False).filter_by(current=True))
     standing = stored if seat.may("read-notice") else None
     retests = seat.session.scalars(seat.rows(Retest, everyones=False)).all()
@@ -65,7 +66,7 @@ def read_own_result(seat: Seat) -> OwnStanding:
     scores = _first_scores(seat, standing) if standing else {}
     results = [
         OwnResult.model_validate({**result, **scores.get(result["point"], {})})
-        for result in (figures.results_of(seat, revision) if revision else ())
+        for result in (figures.results_of(seat, revision, figures.basis_for(seat, seat.member)) if revision else ())
         if not counted.get(result["point"])
     ]
     results += [each for retest in sent for each in _retested(seat, retest) if counted.get(each.point) == each.retest]
@@ -80,6 +81,15 @@ def read_own_result(seat: Seat) -> OwnStanding:
         receipts=first_receipt + [reading.as_submission(seat, retest).receipt for retest in sent],
         **_outcome(seat, standing),
     )
+
+
+def _revision(seat: Seat) -> Revision | None:
+    """The revision that counts. What the pilot has retyped since the final report counts only from its amendment."""
+    own = seat.rows(Revision, everyones=False)
+    if seat.phase == "final" and seat.member.revision > 1:
+        labs = snapshots.snapshot_of(seat, seat.session.get_one(Edition, seat.comparison.edition_id)).labs
+        return seat.session.scalar(own.where(Revision.id.in_([each.revision_id for each in labs])))
+    return seat.session.scalar(own.filter_by(number=seat.member.revision))
 
 
 def _outcome(seat: Seat, standing: StoredStanding | None) -> dict[str, Any]:
