@@ -76,3 +76,34 @@ def test_a_retest_has_its_form_takes_a_record_and_then_counts(site):
     # En = 0.065 / √(0.12² + 0.05²)
     assert [(x["retest"], x["En"]) for x in answer["results"]] == [(None, 0), (1, pytest.approx(0.5))]
     assert answer["receipts"][1]["submission"] == retest
+
+
+def test_a_retyped_result_counts_from_its_amendment(site):
+    home = site.comparison("open")
+    for lab in (site.alder, site.birch):
+        lab.post(home + "/submissions", submission("0.1", "1.0"))
+    third = site.member(home, site.third)
+    site.pilot.post(third + "/submissions", submission("7", "1.0"))
+    for step in ("/close", "/evaluations", "/draft", "/publish"):
+        site.pilot.post(home + step)
+
+    def mine():
+        (result,) = site.third.get(home + "/my-result")["results"]
+        return result["value"], result["verdict"]
+
+    why = {"reason": "A slip in typing"}
+    site.pilot.post(third + "/changes", {**why, "submission": submission("0.7", "1.0")})
+    site.pilot.post(home + "/evaluations")
+    site.pilot.post(home + "/draft-amendment", why)
+    assert mine() == ("7", "unsatisfactory")
+    site.pilot.post(home + "/amendments", why)
+    assert mine() == ("0.7", "satisfactory")
+
+
+@pytest.mark.parametrize(("value", "U", "outcome"), [("-50", "99", "passed"), ("-500", "800", "undecided")])
+def test_a_retest_in_kg_for_g_does_not_pass(site, value, U, outcome):
+    """The other labs' median U is 1.0 g, and the point has no MPE."""
+    home = site.comparison("final")
+    retest = site.pilot.post(site.member(home, site.third) + "/retests", {"reason": "New weights"})
+    site.third.post(f"{home}/retests/{retest['id']}/submissions", submission(value, U))
+    assert site.third.get(home + "/my-result")["outcome"] == outcome

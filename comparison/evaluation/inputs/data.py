@@ -39,7 +39,7 @@ class Data:
     `v` is the variance of x with that of any correction, and `own` the part that the lab reported. A point with
     correlations also has its `covariance`, and one with loops its `loops`. By point, a spread up to `noise` counts as
     none, and `shift` is the drift from the date of the scores to the date that is printed. `floor` is the u_e that
-    reading in steps alone gives. `mpe` and `U_limit` are the protocol's, or NaN.
+    reading in steps alone gives. `mpe`, `U_limit` and `others_u` are the point's terms, or NaN.
     """
 
     version: FormulaVersion
@@ -56,6 +56,7 @@ class Data:
     floor: Floats
     mpe: Floats
     U_limit: Floats
+    others_u: Floats
     covariance: Mapping[int, Floats] = field(default_factory=dict)
     loops: Mapping[int, Loops] = field(default_factory=dict)
 
@@ -97,6 +98,7 @@ class Data:
         vague, u = self.beyond_mpe.copy(), np.sqrt(self.own)
         if self.version < IMPLAUSIBLE_UNCERTAINTY:
             return vague
+        vague |= u > MOST_MEDIANS * self.others_u[self.point] * EN_LIMIT
         uneven = np.fmax.reduceat(u, self.starts) > MOST_MEDIANS * np.fmin.reduceat(u, self.starts)
         for block in self.blocks(uneven[self.point] & ~np.isnan(u), 3):
             # For any u above the median, the others' median is that of all but the largest.
@@ -188,17 +190,15 @@ def centred(results: Results, version: FormulaVersion, terms: Mapping[str, Point
     scale = np.where(np.isnan(typical), np.where(reach > 0, reach, 1.0), typical)
     x, u = offsets / scale[results.point], results.u / scale[results.point]
     origin = [Decimal(text) for text in results.value[origins]]
-    u_e, noise, shift, step_floor = np.zeros((4, len(starts)))
-    mpe, U_limit = np.full((2, len(starts)), np.nan)
+    u_e, noise, shift, of_steps = np.zeros((4, len(starts)))
+    limits = np.full((3, len(starts)), np.nan)
     if terms and version >= IMPLAUSIBLE_UNCERTAINTY:
         agreed = [terms.get(name, {}) for name in results.points]
-        mpe = np.array([float(each.get("mpe", "nan")) for each in agreed]) / scale
-        U_limit = np.array([float(each.get("U_limit", "nan")) for each in agreed]) / scale
+        texts = [(each.get("mpe", "nan"), each.get("U_limit", "nan"), each.get("others_u", "nan")) for each in agreed]
+        limits = np.array(texts, dtype=float).T / scale
     if version >= NOISE_IS_NO_SPREAD:
         noise = _noise(results, starts, reach, long) / scale
-    data = Data(
-        version, results, origin, scale, x, u**2, u**2, results.included, u_e, noise, shift, step_floor, mpe, U_limit
-    )
+    data = Data(version, results, origin, scale, x, u**2, u**2, results.included, u_e, noise, shift, of_steps, *limits)
     cause = _("the results or their uncertainties are too many orders of magnitude apart to be computed reliably")
     data.refuse(
         dict.fromkeys(np.flatnonzero((most / least > MAX_RATIO) | (reach / scale > MAX_DISTANCE)).tolist(), cause)

@@ -33,6 +33,7 @@ class PointTerms(TypedDict, total=False):
     q: str  # The step in which results are read.
     mpe: str
     U_limit: str  # At k = 2.
+    others_u: str  # For a retest: the median u of the other labs' first results.
     instability_measured: bool  # The rule `instability` was worked out from readings, so the floor of steps holds.
 
 

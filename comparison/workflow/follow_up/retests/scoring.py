@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from statistics import median
 
 from pydantic import Field
 
@@ -9,6 +10,7 @@ from comparison.errors import InputError, Problem
 from comparison.evaluation.record.printed import is_entangled
 from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord, PointTerms, ResultRecord, Verdict
 from comparison.evaluation.rules import Rules, rules_of
+from comparison.formulas import IMPLAUSIBLE_UNCERTAINTY
 from comparison.language import translator
 from comparison.protocol import Protocol
 from comparison.protocol.definition import MAX_POINTS
@@ -151,6 +153,11 @@ def inputs_for(
     """An evaluation of a retest, by the issued form of En and on the issued terms."""
     points = {point["point"]: point for point in issued["points"]}
     terms = {each["point"]: _terms(points[each["point"]], each) for each in references if each["point"] in points}
+    if revisions.formula_version(sealed) >= IMPLAUSIBLE_UNCERTAINTY:
+        for name, agreed in terms.items():
+            others = [each["u"] for each in points[name]["results"] if each["lab"] != sealed["lab"] and each["u"]]
+            if len(others) > 1:
+                agreed["others_u"] = _text(median(others))
     return inputs_against(rules_of(issued), terms, references, sealed)
 
 
