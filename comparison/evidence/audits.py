@@ -9,6 +9,7 @@ from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.evidence import layout, recomputation
 from comparison.evidence.archive import Archive, parsed
 from comparison.evidence.retests import FileReader, RetestReplay, Scored
+from comparison.formulas import COMPUTED_AGAIN
 from comparison.language import Message, translator
 from comparison.protocol import Protocol
 from comparison.protocol.audits import LodgedPoint, NewReferences, lodged_points, usable_points
@@ -120,7 +121,8 @@ class AuditReplay:
         # A notice cannot be by earlier formulas than the revision that it scores.
         version = max(formula_version(record), formula_version(sent.sealed))
         scored = recomputation.as_scored(sent.sealed, sent.protocol, protocol, version)
-        inputs = scoring.inputs_for(sent.protocol, lodged.points, scored)
+        newest = retests.computed_under[lab] = protocol if version >= COMPUTED_AGAIN else sent.protocol
+        inputs = scoring.inputs_for(sent.protocol, newest, lodged.points, scored)
         yield from recomputation.check_record(place, inputs, record)
         issued = Issued(sent.protocol, record, audit=True)
         yield from retests.check_standing([place], issued, lab, sealed.get("standing"))

@@ -22,6 +22,7 @@ from comparison.workflow.follow_up.retests.rescoring import (
     SentRetest,
 )
 from comparison.workflow.follow_up.retests.scoring import NewRetest
+from comparison.workflow.results.revisions import formula_version
 
 _ = translator("evidence")
 
@@ -34,12 +35,13 @@ class Scored:
     sha256: str
     references: list[RetestReference]
     sealed: SealedRetest
+    sent_under: Protocol
 
 
 @dataclass(frozen=True)
 class _Opened:
     lab: str
-    protocol: Protocol
+    protocol: Protocol  # The whole of it.
     issued: EvaluationRecord
     references: list[RetestReference]
 
@@ -50,6 +52,7 @@ class RetestReplay:
 
     final: tuple[int, Issued] | None = None  # With its version, as is each notice.
     notices: dict[str, tuple[int, Issued]] = field(default_factory=dict)
+    computed_under: dict[str, Protocol] = field(default_factory=dict)  # By lab: that of its newest notice's figures.
     opened: dict[str, _Opened] = field(default_factory=dict)
     scored: dict[str, list[Scored]] = field(default_factory=dict)  # By lab.
     seals_standings: bool = False  # Earlier releases sealed none. Once one is there, no later one may be missing.
@@ -72,7 +75,8 @@ class RetestReplay:
             if content is not None:
                 sealed: SealedRetest = parsed(content)
                 yield from _check_submitted(place, detail["retest"], opened, sealed)
-                self.scored.setdefault(opened.lab, []).append(Scored(detail["sha256"], opened.references, sealed))
+                scored = Scored(detail["sha256"], opened.references, sealed, opened.protocol)
+                self.scored.setdefault(opened.lab, []).append(scored)
                 _version, issued = self.final or self.notices[opened.lab]
                 yield from self.check_standing([place], issued, opened.lab, sealed.get("standing"))
 
@@ -119,8 +123,14 @@ class RetestReplay:
             yield from self._check_scores(here, issued, lab, each)
             yield from compare_records(here, each["standing"], fresh[lab], Standing)
 
+    def _as_scored(self, issued: Issued, lab: str, retest: Scored) -> SentRetest:
+        if not issued.audit:
+            return SentRetest(retest.references, retest.sealed)
+        protocols, version = (retest.sent_under, self.computed_under[lab]), formula_version(issued.record)
+        return SentRetest(retest.references, recomputation.as_scored(retest.sealed, *protocols, version))
+
     def _check_scores(self, place: Place, issued: Issued, lab: str, stored: SealedStanding) -> Iterator[Message]:
-        again = [issued.score(SentRetest(each.references, each.sealed)) for each in self.scored.get(lab, ())]
+        again = [issued.score(self._as_scored(issued, lab, each)) for each in self.scored.get(lab, ())]
         for here, old, new in (yield from paired(place, stored["retests"], list(filter(None, again)), "id")):
             yield from compare_values(here, "number", old["number"], new["number"])
             yield from compare_values(here, "references", old["references"], new["references"])
@@ -137,14 +147,15 @@ class RetestReplay:
         references = scoring.references_for(protocol, issued, detail["lab"], new)
         if references != detail["scored_against"]:
             yield _("{place}: its reference values are neither those issued nor those given", place=place)
-        protocol = scoring.retest_protocol(protocol, new.points)
+        protocol = self.computed_under.get(detail["lab"], protocol)
         self.opened[detail["retest"]] = _Opened(detail["lab"], protocol, issued, references)
 
 
 def _check_submitted(place: Message, retest_id: str, opened: _Opened, sealed: SealedRetest) -> Iterator[Message]:
     if (sealed["submission"], sealed["lab"]) != (retest_id, opened.lab):
         yield _("{place}: the file is another submission", place=place)
-    scoring.require_points([each["point"] for each in opened.references], [row["point"] for row in sealed["scored"]])
-    yield from recomputation.check_submission(place, sealed, opened.protocol)
+    points = [each["point"] for each in opened.references]
+    scoring.require_points(points, [row["point"] for row in sealed["scored"]])
+    yield from recomputation.check_submission(place, sealed, scoring.retest_protocol(opened.protocol, points))
     inputs = scoring.inputs_for(opened.issued, opened.references, sealed)
     yield from recomputation.check_record(place, inputs, sealed["record"])

@@ -8,7 +8,7 @@ from pydantic import Field
 from sqlalchemy import select
 
 from comparison.dossier.audit import Conclusion, conclusion_of
-from comparison.errors import Conflict, InputError, NotFound
+from comparison.errors import Conflict, InputError, NotFound, Problem
 from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.language import translator
 from comparison.protocol import Protocol
@@ -24,7 +24,7 @@ from comparison.workflow.definition import protocols
 from comparison.workflow.evaluating import evaluations
 from comparison.workflow.evaluating.disclosure import without_other_names
 from comparison.workflow.follow_up import standings
-from comparison.workflow.follow_up.retests.basis import sent_retests
+from comparison.workflow.follow_up.retests.basis import computed_again, sent_retests
 from comparison.workflow.follow_up.retests.rescoring import Issued, SealedStanding
 from comparison.workflow.references import reuse
 from comparison.workflow.reporting import doubtful_verdicts
@@ -98,8 +98,10 @@ def score_lab(seat: Seat, lab: Member) -> Scoring:
     protocol_id = seat.session.scalars(protocols.versions(seat).filter_by(version=sealed["protocol_version"])).one().id
     protocol = stored_protocol(seat.session, protocol_id)
     lodged = seat.session.get_one(ReferenceSet, lab.reference_set_id)
-    record = evaluations.compute(scoring.inputs_for(protocol, lodged.points, figures.as_scored_today(seat, sealed)))
-    standing = Issued(protocol, record, audit=True).standings([lab.name], sent_retests(seat, lab))[lab.name]
+    today = figures.today(seat)
+    inputs = scoring.inputs_for(protocol, seat.protocol, lodged.points, figures.as_scored(seat, sealed, today))
+    record, retests = evaluations.compute(inputs), computed_again(seat, sent_retests(seat, lab), today)
+    standing = Issued(protocol, record, audit=True).standings([lab.name], retests)[lab.name]
     counted = [seat.session.get_one(Retest, each["id"]) for each in standing["retests"]]
     return Scoring(revision, protocol_id, protocol, lodged, record, counted, standing)
 
@@ -116,9 +118,25 @@ def _number(seat: Seat, lab: Member, protocol: Protocol) -> str:
     return f"{audit_number}-{lab.code}-{lab.notice_count + 1}"
 
 
+def _figures(record: EvaluationRecord) -> list[tuple[object, ...]]:
+    return [(each["value"], each["U"], each["verdict"]) for point in record["points"] for each in point["results"]]
+
+
 def _require_cause(last: AuditNotice, scored: Scoring, issue: Issue, *, verdict_only: bool) -> None:
     """A notice is replaced only for a retest, for corrected values, to give the figures, or for a stated reason."""
-    retested = {each.id for each in scored.retests} - scoring.unsealed(last.sealed)["retests"].keys()
+    before = scoring.unsealed(last.sealed)
+    if (
+        not issue.reason
+        and last.reference_set_id == scored.lodged.id
+        and _figures(before["record"]) != _figures(scored.record)
+    ):
+        message = _(
+            "The protocol or the formulas have changed since notice {number}, and with them the first results or "
+            "their verdicts. Give the reason, which the new notice prints.",
+            number=last.number,
+        )
+        raise Conflict([Problem(message, ("reason",))])
+    retested = {each.id for each in scored.retests} - before["retests"].keys()
     gives_figures = last.verdict_only and not verdict_only
     if not (issue.reason or retested or gives_figures or last.reference_set_id != scored.lodged.id):
         raise Conflict(_("Notice {number} has been issued. To replace it, give a reason.", number=last.number))
@@ -133,7 +151,7 @@ def doubts_about(seat: Seat, lab: Member, scored: Scoring) -> tuple[list[Doubt],
     """The doubts about a lab's notice, and the reasons given so far."""
     records = [scored.record, *(each["record"] for each in scored.standing["retests"])]
     found = [doubt for record in records for doubt in doubtful_verdicts.in_record(record)]
-    # Once a notice is out, the lab's figures stay under the protocol of that day.
+    # Once a notice is out, the lab can no longer send its figures again.
     found += [] if lab.notice_count else doubtful_verdicts.outdated(seat, lab)
     return list(dict.fromkeys(found)), doubtful_verdicts.reasons_given(seat, "notice-issued")
 

@@ -49,8 +49,14 @@ def unsealed(text: str) -> SealedNotice:
     return sealed
 
 
-def inputs_for(protocol: Protocol, lodged: Sequence[LodgedPoint], sealed: SealedRevision) -> EvaluationInputs:
-    """An evaluation of one revision against the lodged values. `protocol` is the version that it was sent under."""
+def inputs_for(
+    protocol: Protocol, newest: Protocol, lodged: Sequence[LodgedPoint], sealed: SealedRevision
+) -> EvaluationInputs:
+    """An evaluation of one revision against the lodged values.
+
+    The rules are those of `protocol`, under which it was sent. The artifact's step and MPE follow the `newest`
+    version, as the computed figures do.
+    """
     scored = [row for row in sealed["scored"] if row["point"] not in protocol.abandoned_points]
     if not scored:
         raise Conflict(_("“{name}” has no result to score.", name=sealed["lab"]))
@@ -62,7 +68,7 @@ def inputs_for(protocol: Protocol, lodged: Sequence[LodgedPoint], sealed: Sealed
         for name, each in usable.items()
         if name in reported
     ]
-    terms = terms_of(protocol, reported)
+    terms = terms_of(newest.model_copy(update={"step": protocol.step, "U_ranges": protocol.U_ranges}), reported)
     for name, agreed in terms.items():
         if "q" in agreed:
             agreed["instability_measured"] = not states_instability(usable[name])

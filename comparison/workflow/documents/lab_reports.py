@@ -8,7 +8,7 @@ from comparison.language import translator
 from comparison.protocol.submission import Submission
 from comparison.store.tables import Retest, Revision
 from comparison.workflow.definition import protocols
-from comparison.workflow.follow_up.retests import actions, reading
+from comparison.workflow.follow_up.retests import actions, basis, reading
 from comparison.workflow.results import figures, revisions
 from comparison.workflow.seats import Seat
 
@@ -32,7 +32,7 @@ def _of_retest(seat: Seat, retest: Retest) -> Lodged:
         received=seat.local(sent.created_at),
         sha256=sent.receipt.sha256,
         submission=_as_typed(sent.content or {}),
-        results=retest.checked,
+        results=basis.results_in_force(seat, retest),
         attachments=[each.name for each in sent.attachments],
         retest=True,
     )

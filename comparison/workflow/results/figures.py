@@ -22,7 +22,7 @@ from comparison.workflow.seats import Seat, stored_protocol
 # These findings are about a whole submission, and stand at one of its results.
 _SAID_ONCE = (*OF_CIRCUMSTANCES, INCONSISTENT, RANGE_FINDING)
 # Each lab's paper draws on every lab's results. A sealed revision and a protocol's version never change.
-_recomputed: dict[tuple[str, str, FormulaVersion], list[Recomputed]] = {}
+_recomputed: dict[tuple[str, str, str, FormulaVersion], list[Recomputed]] = {}
 _REVISIONS_KEPT = 600
 
 
@@ -55,14 +55,14 @@ def basis_for(seat: Seat, lab: Member) -> Basis:
     """That of the lab's notice or of the report, where one is out. Otherwise today's."""
     if seat.is_audit and lab.notice_count:
         notice = seat.session.scalars(select(AuditNotice).filter_by(member_id=lab.id, version=lab.notice_count)).one()
-        return _basis_of_notice(seat, notice)
+        return basis_of_notice(seat, notice)
     if seat.phase in ("draft", "final") and seat.comparison.edition_id:
         edition = seat.session.get_one(Edition, seat.comparison.edition_id)
         return basis_of(seat.session.get_one(Evaluation, edition.evaluation_id))
     return today(seat)
 
 
-def _basis_of_notice(seat: Seat, notice: AuditNotice) -> Basis:
+def basis_of_notice(seat: Seat, notice: AuditNotice) -> Basis:
     trail = select(TrailEvent).filter_by(chain=seat.comparison.id)
     issued = seat.session.scalars(trail.filter_by(hash=notice.evidence_hash)).one()
     revised = trail.filter_by(action="protocol-revised").where(TrailEvent.number < issued.number)
@@ -86,7 +86,8 @@ def recomputed(seat: Seat, sealed: SealedRevision, basis: Basis) -> list[Recompu
     sent = Basis(sealed["protocol_version"], revisions.formula_version(sealed))
     if sent == basis or basis.formula_version < COMPUTED_AGAIN:
         return []
-    key = (sealed["submission"], _protocol_id(seat, basis.protocol_version), basis.formula_version)
+    # A retest has its id before it is stored, so the time tells it from an attempt that was rolled back.
+    key = sealed["submission"], sealed["received_at"], _protocol_id(seat, basis.protocol_version), basis.formula_version
     found = _recomputed.get(key)
     if found is None:
         if len(_recomputed) >= _REVISIONS_KEPT:
@@ -96,15 +97,17 @@ def recomputed(seat: Seat, sealed: SealedRevision, basis: Basis) -> list[Recompu
     return found
 
 
-def as_scored_today(seat: Seat, sealed: SealedRevision) -> SealedRevision:
-    """A revision with the rows and the version of the formulas by which it is scored today."""
-    scored = outdated.scored_rows(sealed, recomputed(seat, sealed, today(seat)))
-    return {**sealed, "scored": scored, "formula_version": CURRENT_FORMULAS}
+def as_scored(seat: Seat, sealed: SealedRevision, basis: Basis) -> SealedRevision:
+    """A revision with the rows and the version of the formulas by which it is scored on this basis."""
+    if basis.formula_version < COMPUTED_AGAIN:
+        return sealed
+    scored = outdated.scored_rows(sealed, recomputed(seat, sealed, basis))
+    return {**sealed, "scored": scored, "formula_version": basis.formula_version}
 
 
 def scored_today(seat: Seat) -> dict[str, list[ScoredRow]]:
     """By lab, the rows that an evaluation takes."""
-    return {lab.name: as_scored_today(seat, sealed)["scored"] for lab, sealed in _counted(seat)}
+    return {lab.name: as_scored(seat, sealed, today(seat))["scored"] for lab, sealed in _counted(seat)}
 
 
 def results_in_force(

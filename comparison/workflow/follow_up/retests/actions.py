@@ -13,7 +13,7 @@ from comparison.language import translator
 from comparison.protocol import Protocol
 from comparison.protocol.submission import Submission
 from comparison.store.shapes import SealedRevision
-from comparison.store.tables import AuditNotice, Edition, Member, ProtocolVersion, ReferenceSet, Retest, new_id, now
+from comparison.store.tables import AuditNotice, Edition, Member, ReferenceSet, Retest, new_id, now
 from comparison.store.tables.retests import RetestReference
 from comparison.uncertainty.shapes import CheckedRecord
 from comparison.workflow import notifications, trail
@@ -24,6 +24,7 @@ from comparison.workflow.follow_up import standings
 from comparison.workflow.follow_up.retests import scoring
 from comparison.workflow.follow_up.retests.basis import (
     basis_of,
+    computed_again,
     current_scores,
     current_standing,
     figures_told,
@@ -33,14 +34,15 @@ from comparison.workflow.follow_up.retests.basis import (
     notices_with_figures,
     sent_retests,
     unsealed,
+    version_for,
 )
 from comparison.workflow.follow_up.retests.reading import RetestView, retest_view
 from comparison.workflow.follow_up.retests.rescoring import SealedRetest, SentRetest
 from comparison.workflow.follow_up.retests.scoring import NewRetest
-from comparison.workflow.results import attachments, revisions
+from comparison.workflow.results import attachments, figures, revisions
 from comparison.workflow.results.revisions import Lodgement
 from comparison.workflow.results.submissions import Trial, findings_of
-from comparison.workflow.seats import Seat, stored_protocol
+from comparison.workflow.seats import Seat
 
 _ = translator("workflow")
 
@@ -155,7 +157,7 @@ def is_on_paper(seat: Seat, retest: Retest) -> bool:
 
 def protocol_of(seat: Seat, retest: Retest) -> Protocol:
     """The protocol for a retest, as its lab may read it."""
-    whole = stored_protocol(seat.session, basis_of(retest).protocol_id)
+    whole = protocols.protocol_at(seat, version_for(seat, retest))
     return scoring.retest_protocol(protocols.public_protocol(whole), retest.points)
 
 
@@ -199,7 +201,7 @@ def _as_sent(seat: Seat, retest: Retest, lodgement: Lodgement, checked: list[Che
         "lab": retest.lab,
         "revision": retest.number,
         "received_at": now().isoformat(),
-        "protocol_version": seat.session.get_one(ProtocolVersion, basis_of(retest).protocol_id).version,
+        "protocol_version": version_for(seat, retest),
         "formula_version": CURRENT_FORMULAS,
         "entered_by_pilot": is_on_paper(seat, retest),
         "content": revisions.typed_content(lodgement),
@@ -220,6 +222,8 @@ def submit_retest(seat: Seat, retest: Retest, lodgement: Lodgement) -> RetestVie
     sent, basis = _as_sent(seat, retest, lodgement, checked), newest_basis(seat, lab)
     record = evaluations.compute(scoring.inputs_for(issued_record(seat, basis_of(retest)), retest.references, sent))
     so_far = [*sent_retests(seat, lab), SentRetest(retest.references, sent)]
+    if seat.is_audit:
+        so_far = computed_again(seat, so_far, figures.basis_for(seat, lab))
     standing = issued_by(seat, basis).standings([lab.name], so_far)[lab.name]
     sealed = trail.canonical(SealedRetest(**sent, record=record, standing=standing))
     event = seat.record(

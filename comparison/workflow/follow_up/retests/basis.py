@@ -1,6 +1,7 @@
 """What a retest is opened under: a round's final report, or the lab's own notice in an audit."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from sqlalchemy import select
@@ -8,11 +9,23 @@ from sqlalchemy import select
 from comparison.errors import Conflict
 from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.findings import Finding
+from comparison.formulas import COMPUTED_AGAIN
 from comparison.language import translator
-from comparison.store.tables import AuditNotice, Edition, Evaluation, Member, ReferenceSet, Retest, StoredStanding
+from comparison.store.tables import (
+    AuditNotice,
+    Edition,
+    Evaluation,
+    Member,
+    ProtocolVersion,
+    ReferenceSet,
+    Retest,
+    StoredStanding,
+)
 from comparison.store.tables.retests import RetestReference
+from comparison.uncertainty.shapes import CheckedRecord
 from comparison.workflow.follow_up.retests.rescoring import Issued, SealedRetest, SentRetest
 from comparison.workflow.references import reuse
+from comparison.workflow.results import figures
 from comparison.workflow.seats import Seat, stored_protocol
 
 _ = translator("workflow")
@@ -56,6 +69,26 @@ def sent_retests(seat: Seat, lab: Member | None = None) -> list[SentRetest]:
     query = select(Retest.references, Retest.sealed).filter_by(comparison_id=seat.comparison.id)
     rows = seat.session.execute(query.filter_by(member_id=lab.id) if lab else query)
     return [SentRetest(references, unsealed(sealed)) for references, sealed in rows if sealed]
+
+
+def version_for(seat: Seat, retest: Retest) -> int:
+    """The protocol's version that holds for a retest: the one by which its lab's first figures were computed."""
+    if retest.notice and (basis := figures.basis_of_notice(seat, retest.notice)).formula_version >= COMPUTED_AGAIN:
+        return basis.protocol_version
+    return seat.session.get_one(ProtocolVersion, basis_of(retest).protocol_id).version
+
+
+def computed_again(seat: Seat, sent: Iterable[SentRetest], basis: figures.Basis) -> list[SentRetest]:
+    """An audit's retests as a notice scores them. Its protocol, unlike a round's, can be corrected after them."""
+    return [SentRetest(each.references, figures.as_scored(seat, each.sealed, basis)) for each in sent]
+
+
+def results_in_force(seat: Seat, retest: Retest) -> list[CheckedRecord]:
+    """A retest's results with the figures that count."""
+    if not (retest.sealed and seat.is_audit):
+        return retest.checked
+    basis = figures.basis_for(seat, retest.member)
+    return figures.results_in_force(seat, unsealed(retest.sealed), retest.checked, basis)
 
 
 @dataclass(frozen=True)

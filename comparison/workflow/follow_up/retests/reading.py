@@ -12,6 +12,7 @@ from comparison.evaluation.record.shapes import Capability, EvaluationRecord, Ve
 from comparison.language import translator
 from comparison.store.tables import Edition, Retest, StoredStanding, TrailEvent
 from comparison.store.tables.retests import RetestReference, RetestStatus
+from comparison.uncertainty.shapes import CheckedRecord
 from comparison.workflow import trail
 from comparison.workflow.actors import checked_id
 from comparison.workflow.definition import protocols
@@ -23,6 +24,7 @@ from comparison.workflow.follow_up.retests.basis import (
     figures_told,
     issued_record,
     newest_basis,
+    results_in_force,
     reuse_warning,
     same_scores,
     scores_under,
@@ -80,11 +82,13 @@ def _as_read(seat: Seat, retest: Retest, words: str) -> str:
     return words if seat.sees_names else without_other_names(seat, retest.lab, words)
 
 
-def _results(seat: Seat, retest: Retest, scores: Scores, *, told: bool) -> list[dict[str, object]]:
+def _results(
+    seat: Seat, retest: Retest, checked: list[CheckedRecord], scores: Scores, *, told: bool
+) -> list[dict[str, object]]:
     """The results, each with its scores. One at a point where the retest no longer counts has none."""
     scored = results_of(scores.record, retest.lab) if scores.record else {}
     results = []
-    for result in seat.localized(retest.checked):
+    for result in seat.localized(checked):
         own = scored.get(result["point"])
         figures = {key: own.get(key) if own and told else None for key in ("d", "U_d", "En", "capability")}
         results.append({**result, **figures, "verdict": own["verdict"] if own else None})
@@ -94,7 +98,7 @@ def _results(seat: Seat, retest: Retest, scores: Scores, *, told: bool) -> list[
 def retest_view(seat: Seat, retest: Retest) -> RetestView:
     sealed, scores = unsealed(retest.sealed) if retest.sealed else None, current_scores(seat, retest)
     told = seat.sees_results or figures_told(seat, retest, scores)
-    basis, warning = basis_of(retest), reuse_warning(seat, retest)
+    basis, warning, checked = basis_of(retest), reuse_warning(seat, retest), results_in_force(seat, retest)
     plain = ("id", "lab", "number", "status", "points", "artifact", "reference_known", "created_at", "submitted_at")
     return RetestView.model_validate(
         {
@@ -109,8 +113,8 @@ def retest_view(seat: Seat, retest: Retest) -> RetestView:
             "entered_by_pilot": bool(sealed and sealed["entered_by_pilot"]),
             "content": sealed["content"] if sealed else None,
             "attachments": sealed["attachments"] if sealed else [],
-            "results": _results(seat, retest, scores, told=told),
-            "findings": [warning.record(seat.actor.language)] if warning else findings_of(seat, retest.checked),
+            "results": _results(seat, retest, checked, scores, told=told),
+            "findings": [warning.record(seat.actor.language)] if warning else findings_of(seat, checked),
             "evidence_hash": retest.evidence_hash,
         }
     )
@@ -134,7 +138,7 @@ def find_submitted(seat: Seat, submission_id: str) -> Retest | None:
 
 def as_submission(seat: Seat, retest: Retest) -> SubmissionView:
     """A submitted retest as any other submission is read, with a receipt and with no score."""
-    sealed = unsealed(retest.sealed or "")
+    sealed, checked = unsealed(retest.sealed or ""), results_in_force(seat, retest)
     event = select(TrailEvent.number).filter_by(chain=seat.comparison.id, hash=retest.evidence_hash)
     seal = {
         "sha256": trail.digest(retest.sealed or ""),
@@ -149,8 +153,8 @@ def as_submission(seat: Seat, retest: Retest) -> SubmissionView:
             "current": True,
             "created_at": retest.submitted_at,
             "receipt": {**sealed, **seal},
-            "results": seat.localized(retest.checked),
-            "findings": findings_of(seat, retest.checked),
+            "results": seat.localized(checked),
+            "findings": findings_of(seat, checked),
         }
     )
 

@@ -104,3 +104,42 @@ def test_an_audit_scores_by_the_sheet_of_the_day_of_its_notice(site, tmp_path, l
     assert own(site.alder, home)[0]["value"] == "0.53"
     assert [each["outcome"] for each in site.alder.items(home + "/standings")] == ["passed"]
     assert verifies(site, home, tmp_path)
+
+
+def test_an_audits_step_follows_the_corrected_sheet(site, tmp_path):
+    """e = 0.3 with u = √(0.04² + (div/10)²), against 0 ± 0.02. The slip's floor of 4/√6 would have passed it."""
+    references = [{"point": "1 MPa", "value": "0", "U": "0.02"}]
+    home = site.comparison("open", scheme="audit", references=references, **gauge(1, div="4", step="div"))
+    site.alder.post(home + "/submissions", sent({"Us": "0.08", "p": ["1.3", "1.3"]}))
+    revise(site, home, sheet=gauge(1, div="0.04", step="div")["sheet"])
+    site.pilot.post(site.member(home, site.alder) + "/issue", {"verdict_only": False})
+    (result,) = site.alder.get(home + "/my-result")["results"]
+    assert result["En"] == approx(0.15 / (0.04**2 + 0.004**2 + 0.01**2 + 0.04**2 / 6) ** 0.5, rel=1e-4)
+    assert verifies(site, home, tmp_path)
+
+
+@pytest.mark.parametrize("corrected", ["before the notice", "during the retest", "after the retest"])
+def test_an_audits_retest_is_computed_by_the_corrected_sheet(site, tmp_path, corrected):
+    references = [{"point": "1 MPa", "value": "0.53", "U": "0.05"}]
+    home = site.comparison("open", scheme="audit", references=references, **gauge(1))
+    alder = site.member(home, site.alder)
+
+    def correct(moment):
+        if moment != corrected:
+            return
+        revise(site, home, sheet=gauge(1, model="e = p - p0 + 0.5")["sheet"])
+        if moment != "before the notice":
+            refusal = site.pilot.post(alder + "/issue", {"verdict_only": False}, status=409)
+            assert "Give the reason" in refusal["detail"]
+            site.pilot.post(alder + "/issue", WHY)
+
+    site.alder.post(home + "/submissions", sent({"Us": "0.08", "p": ["2.01", "2.05"]}))
+    correct("before the notice")
+    site.pilot.post(alder + "/issue")
+    retest = site.pilot.post(alder + "/retests", {"reason": "A leak was sealed"})
+    correct("during the retest")
+    site.alder.post(f"{home}/retests/{retest['id']}/submissions", sent())
+    correct("after the retest")
+    mine = site.alder.get(home + "/my-result")
+    assert (mine["outcome"], [(each["value"], each["retest"]) for each in mine["results"]]) == ("passed", [("0.53", 1)])
+    assert verifies(site, home, tmp_path)
