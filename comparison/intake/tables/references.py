@@ -1,5 +1,6 @@
 """What a table states beside its results: the reference value, each lab's standard, its claim and its printed En."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from decimal import Context, Decimal
@@ -21,19 +22,42 @@ _ = translator("intake")
 Read = Callable[[Block, Body, Log], Results]
 STATED_ROWS = ("reference", "reference_U", "reference_u", "sigma_pt")
 _USED = _("the table's own reference value is used, unless the rules give another")
+_BARE_NUMBER = re.compile(r"[\s±]*\d[\d.,eE+\-\s]*")
 _FIFTEEN_DIGITS = Context(prec=15)
+
+
+def _add_claims(results: Results, block: Block, body: Body, read: Read, log: Log) -> None:
+    """Read each claim as a U at k = 2. With no unit of its own it has that of U, unless that is relative."""
+    column, own = block.columns["claimed_U"], block.columns.get("U") or block.columns.get("u")
+    as_U, unitless = block.other(value="value", U="claimed_U"), []
+    if own and not (column.heading.unit or column.heading.relative or column.heading.scale):
+        if own.heading.relative:
+            cells = zip(body.numbers, body.cells(column.index), strict=True)
+            unitless = [row for row, cell in cells if _BARE_NUMBER.fullmatch(cell)]
+        else:
+            as_U = block.other(value="value", U="claimed_U", U_unit="U_unit")
+            as_U.columns["U"] = column.amended(unit=own.heading.unit, scale=own.heading.scale)
+    # A claim such as Q[0.1, 2L] is no reason to refuse the results.
+    aside = Log()
+    claims = read(as_U, body, aside)
+    by_row = dict(zip(claims.rows, map(_at_k_2, claims["U"], claims["k"]), strict=True)) | dict.fromkeys(unitless, "")
+    results.columns["claimed_U"] = [by_row.get(row, "") for row in results.rows]
+    cause = _("{column} is not a single uncertainty, so no claim was read", column=column.name)
+    log.note_rows("claim-unread", cause, [row for row, _problem in aside.problems if row])
+    cause = _("{column} may be relative, as U is, so no claim was read: give its unit or %", column=column.name)
+    log.note_rows("claim-unread", cause, unitless)
+
+
+def _at_k_2(expanded: str, k: str) -> str:
+    if not (expanded and k) or Decimal(k) == 2:
+        return expanded
+    return plain(Context(prec=6).divide(2 * Decimal(expanded), Decimal(k)))
 
 
 def add_beside(results: Results, block: Block, body: Body, read: Read, log: Log) -> None:
     """Give a block's results their claims and what the table prints of them, and subtract their standards."""
     if "claimed_U" in block.columns and not log.failed:
-        # A claim such as Q[0.1, 2L] is no reason to refuse the results.
-        aside = Log()
-        claims = read(block.other(value="value", U="claimed_U"), body, aside)
-        by_row = dict(zip(claims.rows, claims["U"], strict=True))
-        results.columns["claimed_U"] = [by_row.get(row, "") for row in results.rows]
-        cause = _("{column} is not a single uncertainty, so no claim was read", column=block.columns["claimed_U"].name)
-        log.note_rows("claim-unread", cause, [row for row, _problem in aside.problems if row])
+        _add_claims(results, block, body, read, log)
     for role in block.columns.keys() & set(PRINTED_ROLES):
         by_row = dict(zip(body.numbers, body.cells(block.columns[role].index), strict=True))
         results.columns[f"printed_{role}"] = [

@@ -110,7 +110,8 @@ STANDARD = re.compile(
 # Names that count wherever they stand in a header.
 MARKS = {
     "claimed_U": re.compile(
-        r"(?:声称|宣称|声明|认可)的?(?:扩展|测量)*不确定度|(?:校准[和与及]?|最佳)测量能力|(?<![a-z])[CB]MCs?(?![a-z])"
+        r"(?:声称|宣称|声明|认可)的? ?(?:(?:扩展|测量)*不确定度|U(?![a-z]))|(?:校准[和与及]?|最佳|声称的?)测量能力"
+        r"|(?<![a-z])[CB]MCs?(?![a-z])|claimed[ _]capability"
         r"|claimed[ _]?(?:expanded[ _])?u(?:nc|ncertainty)?(?![a-z])|(?<![a-z])u[ _]claimed",
         re.IGNORECASE,
     ),

@@ -29,7 +29,8 @@ def claiming(value, U, claim, **more):
 def published_round(site, **fields):
     home = site.comparison("open", method="weighted-mean", **fields)
     for lab in site.labs:
-        lab.post(home + "/submissions", claiming(*RESULTS[lab.name], CLAIMED[lab.name], **EXPIRED))
+        certificate = {} if lab is site.birch else EXPIRED
+        lab.post(home + "/submissions", claiming(*RESULTS[lab.name], CLAIMED[lab.name], **certificate))
     for step in ("close", "evaluations", "draft", "publish"):
         site.pilot.post(f"{home}/{step}")
     return home
@@ -50,7 +51,8 @@ def test_each_reader_of_a_round(site, disclosure):
     assert (own["claimed_U"], own["capability"]) == ("1.375", "supported")
     notice = text_of(site.alder.get(home + "/notice?format=docx&lang=en"), "docx")
     assert claims_in(notice) == ["1.375"] and "Supported" in notice and "hadexpired" in notice
-    assert not claims_in(text_of(site.alder.get(home + "/report?format=docx"), "docx"))
+    report = text_of(site.birch.get(home + "/report?format=docx&lang=en"), "docx")
+    assert not claims_in(report) and "hadexpired" not in report
     record = "/history/" + site.third.get("/me")["organisation"]["id"]
     assert "Contradicted" in Reader(site, site.third).text(record)
     assert verify_bundle(io.BytesIO(site.pilot.get(home + "/evidence"))).differences == []

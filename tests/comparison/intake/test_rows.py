@@ -185,6 +185,23 @@ def test_bare_indications_are_not_scored():
     assert uploaded("测量点,标准值,测得值,U\n15kg,15000,14999,1").submissions[""]["results"][0]["value"] == "-1"
 
 
+@pytest.mark.parametrize(
+    ("headers", "row", "claim"),
+    [
+        ("U/mg,CMC", "500,600", "0.600"),
+        ("U,U_unit,claimed_U", "500,mg,600", "0.600"),
+        ("U,U_unit,CMC/g", "500,mg,0.6", "0.6"),
+        ("U,k,声称的 U", "0.5,3,0.6", "0.6"),
+        ("U,声称的测量能力 (k=3)", "0.5,0.9", "0.6"),
+        ("U,CMC", "0.5,0.3 (k=1)", "0.6"),
+        ("Urel(%),CMC", "0.25,0.3%", "0.6"),
+        ("Urel(%),CMC", "0.25,0.3", "_"),
+    ],
+)
+def test_a_claim_is_read_at_k_2_in_the_points_unit(headers, row, claim):
+    assert cells(f"lab,value,unit,{headers}\nA,200,g,{row}\nB,200,g,{row}", "claimed_U") == [claim, claim]
+
+
 @pytest.mark.parametrize("header", ["CMC/mg", "声称的不确定度(mg)", "校准和测量能力/mg", "claimed_U/mg", "U(CMC)/mg"])
 def test_a_claim_is_carried_and_is_never_the_uncertainty(header):
     text = f"lab,value/g,{header},U/g | A,1,150,0.2 | B,1,/,0.2 | C,1,Q[1],0.2"
