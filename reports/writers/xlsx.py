@@ -193,8 +193,8 @@ class _Sheet:
             case Table():
                 self.table(block)
             case Facts(rows, form):
-                for label, value in rows:
-                    self.line([(label, _HEAD), (value, {**_RULE, "align": "left"})], least=26 if form else 0)
+                for name, value in rows:
+                    self.line([(name, _HEAD), (value, {**_RULE, "align": "left"})], least=26 if form else 0)
                 self.row += 1
             case Figure():
                 self.picture(block, next(self.book.pictures), 1)

@@ -141,7 +141,7 @@ class _Search:
         gains = (self.residuals @ self.whitening) ** 2 / np.maximum(self.precision, 1e-100)
         by_lab = np.zeros(self.subsets.shape)
         np.maximum.at(by_lab.T, self.lab, gains.T)
-        left = (self.subsets @ self.in_loops)[:, None] - self.in_loops
+        left: Floats = (self.subsets @ self.in_loops)[:, None] - self.in_loops
         parents, labs = np.nonzero(self.subsets & left.all(axis=2) & (left.sum(axis=2) > self.design.shape[1]))
         order = np.argsort(self.chi2[parents] - by_lab[parents, labs], kind="stable")
         return zip(parents[order].tolist(), labs[order].tolist(), strict=True)
