@@ -20,6 +20,7 @@ _ = translator("budgets")
 
 # Of figures, beside the point's name.
 _MOST_COLUMNS = 9
+_NAME = Column(POINT.title, "name")
 
 
 class SheetPoint(NamedTuple):
@@ -83,37 +84,38 @@ def filled(budget: BudgetRecord) -> SheetPoint:
 
 def sheet_tables(points: Mapping[str, SheetPoint], symbol: str, unit: str) -> Iterator[Table]:
     """One sheet at several points, laid out as its form is: what they share, then a row for each point or run."""
-    first = next(iter(points.values()))
+    first, several = next(iter(points.values())), len(points) > 1
     of_runs = [x for x in first.inputs if x["each"] == "run"]
-    # A program may send other values for the whole record at each point.
-    of_points = [
-        x
-        for x in first.inputs
-        if x["each"] != "run" and len(points) > 1
-        if x["each"] == "point"
-        or any(point.cells(x["symbol"]) != first.cells(x["symbol"]) for point in points.values())
-    ]
+    of_points = [x for x in first.inputs if several and _is_of_each_point(x, points)]
     yield _inputs(first, [*of_points, *of_runs])
-    columns = {x["symbol"]: _column(x) for x in of_points}
-    cells = {name: {key: point.cell(key) for key in columns} for name, point in points.items()}
     runs = max(len(point.results) for point in points.values())
-    across = len(of_runs) == 1 and len(points) > 1 and len(of_points) + runs < _MOST_COLUMNS
-    if across:
-        (reading,) = of_runs
-        for run in range(runs):
-            columns[f"#{run}"] = Column(per(f"{reading['symbol']} ({run + 1})", reading["unit"]))
-            for name, point in points.items():
-                cells[name][f"#{run}"] = point.cells(reading["symbol"])[run] if run < len(point.results) else "—"
-    if len(points) > 1:
-        columns["#"] = Column(per(_("Result {symbol}", symbol=symbol), unit))
-        for keys in in_parts(list(columns), _MOST_COLUMNS):
-            rows = [[name, *(cells[name].get(key, point.value) for key in keys)] for name, point in points.items()]
-            yield Table(_("Readings at each point"), [_NAME, *map(columns.__getitem__, keys)], rows)
+    across = several and len(of_runs) == 1 and len(of_points) + runs < _MOST_COLUMNS
+    if several:
+        columns = [(_column(x), [point.cell(x["symbol"]) for point in points.values()]) for x in of_points]
+        if across:
+            columns += [_run_column(points, of_runs[0], run) for run in range(runs)]
+        result = Column(per(_("Result {symbol}", symbol=symbol), unit))
+        yield from _by_point(points, [*columns, (result, [point.value for point in points.values()])])
     if not across:
         yield from _runs(points, of_runs, Column(per(symbol, unit)))
 
 
-_NAME = Column(POINT.title, "name")
+def _is_of_each_point(each: SheetInputRecord, points: Mapping[str, SheetPoint]) -> bool:
+    """An input of the whole record is one too where a program has sent other values for it at some point."""
+    if each["each"] == "record":
+        return len({tuple(point.cells(each["symbol"])) for point in points.values()}) > 1
+    return each["each"] == "point"
+
+
+def _run_column(points: Mapping[str, SheetPoint], reading: SheetInputRecord, run: int) -> tuple[Column, list[Words]]:
+    cells = [point.cells(reading["symbol"])[run] if run < len(point.results) else "—" for point in points.values()]
+    return Column(per(f"{reading['symbol']} ({run + 1})", reading["unit"])), cells
+
+
+def _by_point(points: Mapping[str, SheetPoint], columns: Sequence[tuple[Column, list[Words]]]) -> Iterator[Table]:
+    for some in in_parts(columns, _MOST_COLUMNS):
+        rows = [[name, *(cells[index] for _column, cells in some)] for index, name in enumerate(points)]
+        yield Table(_("Readings at each point"), [_NAME, *(column for column, _cells in some)], rows)
 
 
 def _column(each: SheetInputRecord) -> Column:

@@ -30,8 +30,8 @@ def test_one_document_holds_the_results_the_budgets_and_the_raw_record(site, for
         assert words in text
     assert sent["receipt"]["sha256"] in text
     assert text.count("偏载试验中") == 1
-    # P = I + e/2 - ΔL at each load, and the shared tests once.
-    assert [text.count(figure) for figure in ("3.54999.0−1.0", "3.59999.0−1.0", "7499.0")] == [1, 1, 1]
+    # P = I + e/2 - ΔL at each load, and the shared tests once in the record and once in their component.
+    assert [text.count(figure) for figure in ("3.54999.0−1.0", "3.59999.0−1.0", "7499.0")] == [1, 1, 2]
 
 
 def test_a_report_keeps_the_digits_typed_and_says_when_it_is_superseded(site):
