@@ -146,3 +146,11 @@ def test_the_excel_form_and_a_plain_table(database_url):
     assert "column C" in problems(*paper_record(), (CLAIMS, "15 kg", 0, {"C": "0"}))
     table = read_upload("point,error,U,k,CMC\n15 kg,-1.0,1.3,2,1.5\n", "", PROTOCOL, many_labs=False)
     assert table.submissions[""]["results"][0]["claimed_U"] == "1.5"
+
+
+@pytest.mark.parametrize("page", ["", "/results"])
+def test_a_finished_round_in_which_no_lab_claims(site, page):
+    home = site.comparison("final")
+    for reader in (site.pilot, site.reviewer, site.third):
+        text = Reader(site, reader).text(home + page)
+        assert "Unsatisfactory" in text and "contradicted" not in text
