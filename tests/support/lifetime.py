@@ -8,6 +8,7 @@ from comparison.workflow.actors import ABSENT
 from tests.support.audits import busy_audit
 from tests.support.designs import DESIGN
 from tests.support.pictures import LOGO
+from tests.support.sealed import scan, upload
 from tests.support.site import RESULTS, submission
 
 RAW_RECORD = "原始记录.bin", bytes(range(256))
@@ -64,6 +65,8 @@ def _use_the_rare_things(site, home):
     stated = {"title": "Weights", "pilot": "Provider", "on": "2026-03-05", "outcome": "passed"}
     added = site.alder.post("/me/outside-comparisons", stated)
     site.alder.put(f"/me/outside-comparisons/{added['id']}/notice", files={"file": RAW_RECORD})
+    site.pilot.post(home + "/sealed-report", **upload(scan()))
+    site.alder.get(home + "/report/notice?format=html")
     office = site.add_user("Office", admin=True)
     site.pilot.post(home + "/members", {"organisation": office.name, "role": "reviewer"})
     office.post(home + "/reviews", {"outcome": "accepted"})
@@ -82,7 +85,7 @@ def _prepare_another(site):
 
 
 def use_everything(site):
-    """Returns the path of a finished comparison. No report is rendered, since that takes seconds."""
+    """Returns the path of a finished comparison."""
     site.alder.patch("/me", {"email": "alder@example.org"})
     with suppress(Unauthenticated):
         logins.log_in(site.database, "nobody", "a wrong password", "127.0.0.1")

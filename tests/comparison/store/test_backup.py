@@ -57,7 +57,7 @@ def test_every_row_arrives_on_either_engine_and_work_goes_on(site, database_url,
     home, running = use_everything(site), site.comparison("open")
     evidence = site.reviewer.get(home + "/outcome")
     before = contents(database_url)
-    assert [name for name, rows in before.items() if not rows] == ["documents"]
+    assert [name for name, rows in before.items() if not rows] == []
     restore(target, backup_of(site.database))
     assert contents(target) == before
     with closing(open_database(Settings(database_url=target))) as site.client.app.state.database:
