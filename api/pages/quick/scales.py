@@ -14,6 +14,7 @@ from comparison.protocol import Protocol
 from comparison.quantities.decimals import plain
 from comparison.quantities.units import compatible
 from comparison.quantities.validation import Line, Model, Name, validate
+from comparison.uncertainty.fields import bare_numbers_in
 from comparison.weighing.instrument import Instrument
 from comparison.weighing.presets import PRESETS, points_at, propose
 
@@ -25,7 +26,6 @@ _BETWEEN_LOADS = re.compile(r"\s*[;；、，]\s*|,\s+|\s+(?=[0-9.])")
 
 
 class Scale(Model):
-    template: Name
     unit: Name
     instrument: Instrument | None = None
     loads: Line = ""
@@ -49,10 +49,11 @@ def _loads(text: str, plate: Instrument, unit: str) -> list[Decimal]:
 
 def protocol_of(name: str, form: Form, language: str) -> Protocol:
     """The protocol that lays out the record of this kind of scale."""
-    data = form.data() | {"template": name}
-    scale, title = validate(Scale, {key: data[key] for key in Scale.model_fields if key in data}), PRESETS[name].title
-    if not compatible(scale.unit, "g"):
+    data, unit, title = form.data(), form.text("unit").strip(), PRESETS[name].title
+    if not compatible(unit, "g"):
         raise InputError(_("Give a unit of mass, such as g, kg or t."), "unit")
+    with bare_numbers_in(unit):
+        scale = validate(Scale, {key: data[key] for key in Scale.model_fields if key in data})
     plate = scale.instrument
     points = propose(name, plate, scale.unit, language)["points"]
     if plate and scale.loads and not PRESETS[name].sole_point:

@@ -165,6 +165,20 @@ def test_a_typed_budget_checks_the_users_own_u(site):
 
 
 @on_sqlite
+def test_a_scales_record_follows_its_plate_and_a_bad_plate_is_named(site):
+    reader, address = Reader(site, site.alder), "/quick/budget/form?template=price-scale&unit=g&"
+    plate = "instrument.max=15+kg&instrument.e=5&instrument.ranges[0].max=6000&instrument.ranges[0].e=2"
+    form = reader.read(f"{address}{plate}&loads=3000&in_service=false&in_service=true").get_element_by_id("quick")
+    fields = dict(form.form_values()) | {"results.0.indication": "3000", "results.0.added": "0.6"}
+    answer = reader.send("/quick/budget/form", fields).json()
+    # In the lower range e is 2 g, and 1500 e has an MPE of 1 e, doubled in service.
+    assert (answer["errors"], answer["figures"]["results.0.budget.value"]) == ({}, "0.4")
+    assert "±4 g" in answer["outcome"]
+    for query in ("instrument=x", "instrument.ranges=x", f"{plate}&loads=two", f"{plate}&loads=5+5+5", "unit=mm"):
+        assert reader.read(address + query).find_class("obstacles"), query
+
+
+@on_sqlite
 def test_each_record_sheet_gives_the_budget_that_its_file_would(site):
     reader = Reader(site, site.alder)
     for name in template_names():
