@@ -66,7 +66,7 @@ def _use_the_rare_things(site, home):
     added = site.alder.post("/me/outside-comparisons", stated)
     site.alder.put(f"/me/outside-comparisons/{added['id']}/notice", files={"file": RAW_RECORD})
     site.pilot.post(home + "/sealed-report", **upload(scan()))
-    site.alder.get(home + "/report/notice?format=html")
+    site.alder.get(home + "/notice?format=html")
     office = site.add_user("Office", admin=True)
     site.pilot.post(home + "/members", {"organisation": office.name, "role": "reviewer"})
     office.post(home + "/reviews", {"outcome": "accepted"})
