@@ -7,6 +7,7 @@ import pytest
 from comparison.evidence.verification import verify_bundle
 from comparison.intake import read_upload
 from tests.api.pages.test_entry import BUDGETED, OpenForm
+from tests.api.pages.test_quick import NAMED, Page
 from tests.comparison.intake.test_form import PROTOCOL, checked, filled, paper_record, problems
 from tests.reports.reading import text_of
 from tests.support.audits import open_audit
@@ -154,3 +155,12 @@ def test_a_finished_round_in_which_no_lab_claims(site, page):
     for reader in (site.pilot, site.reviewer, site.third):
         text = Reader(site, reader).text(home + page)
         assert "Unsatisfactory" in text and "contradicted" not in text
+
+
+def test_the_quick_page_judges_a_tables_claims_and_a_comparison_made_of_it_keeps_them(site):
+    rows = [f"{lab},{value},{U},2,{CLAIMED[lab]}" for lab, (value, U) in RESULTS.items()]
+    page = Page(Reader(site, site.pilot), "\n".join(["lab,value/g,U/g,k,CMC/g", *rows]))
+    page.show()
+    assert page.texts("//*[@id='claims']//td") == ["1.375 Supported", "0.625 Not tested", "2.575 Contradicted"]
+    home = page.send("/comparison", **NAMED).headers["HX-Redirect"]
+    assert site.birch.get(home + "/my-result")["results"][0]["claimed_U"] == "0.625"
