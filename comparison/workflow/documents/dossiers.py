@@ -284,6 +284,13 @@ def _presentation(disclosure: Disclosure, snapshot: Snapshot) -> Presentation | 
     return presentation.model_copy(update={"remarks": remarks})
 
 
+def _without_names(protocol: Protocol, hide: Callable[[str], str]) -> Protocol:
+    """The protocol's prose as a coded report prints it. A copy that names a lab cannot be sealed for the labs."""
+    artifact = protocol.artifact.model_copy(update={"description": hide(protocol.artifact.description)})
+    prose = {"purpose": hide(protocol.purpose), "procedure": hide(protocol.procedure), "artifact": artifact}
+    return protocol.model_copy(update=prose)
+
+
 def report_dossier(seat: Seat, edition: Edition | None, *, for_participants: bool = False) -> Dossier:
     """The dossier of an issued edition, or with none of the pilot's working copy.
 
@@ -294,8 +301,11 @@ def report_dossier(seat: Seat, edition: Edition | None, *, for_participants: boo
     seat = seat.as_any_participant() if for_participants else seat
     disclosure = disclosure_for(seat, sources.snapshot, final=bool(edition and edition.final))
     written = sources.snapshot.chapters if disclosure.named else sources.snapshot.public_chapters
+    dossier = gathered(disclosure, sources)
+    if dossier.protocol and not disclosure.named:
+        dossier = replace(dossier, protocol=_without_names(dossier.protocol, disclosure.masked))
     return replace(
-        gathered(disclosure, sources),
+        dossier,
         chapters=written,
         pictures=chapters.visible_pictures(seat, written),
         standings=_standings_at_issue(disclosure, sources),

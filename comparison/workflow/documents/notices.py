@@ -116,7 +116,7 @@ class Checked:
     status: Literal["stands", "draft", "replaced", "withdrawn"]
 
 
-def _is_replaced(session: Session, standing: StoredStanding, edition: Edition) -> bool:
+def is_replaced(session: Session, standing: StoredStanding, edition: Edition) -> bool:
     """Whether the lab has a later notice. The draft of an amendment replaces only another such draft."""
     later = select(StoredStanding.id).join(Edition, Edition.id == StoredStanding.edition_id)
     later = later.where(StoredStanding.member_id == standing.member_id, StoredStanding.event > standing.event)
@@ -142,6 +142,6 @@ def check(session: Session, secret: str) -> Checked:
     shown = number, standing.lab, stored_protocol(session, edition.protocol_id).title, outcome
     if edition.withdrawn:
         return Checked(*shown, "withdrawn")
-    if _is_replaced(session, standing, edition):
+    if is_replaced(session, standing, edition):
         return Checked(*shown, "replaced")
     return Checked(*shown, "stands" if edition.final else "draft")

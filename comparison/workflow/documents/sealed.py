@@ -4,10 +4,11 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 
 from pydantic import Field
 from sqlalchemy import Select, and_, or_, select, update
-from sqlalchemy.orm import joinedload, lazyload
+from sqlalchemy.orm import Session, joinedload, lazyload
 
 from comparison.errors import Conflict, NotFound
 from comparison.language import translator
@@ -16,7 +17,7 @@ from comparison.store.tables.papers import SealedFormat, SealedKind, SealedStatu
 from comparison.workflow import trail
 from comparison.workflow.actors import ABSENT, checked_id
 from comparison.workflow.documents import renderings, wordings
-from comparison.workflow.documents.notices import Notice
+from comparison.workflow.documents.notices import Notice, is_replaced
 from comparison.workflow.documents.screening import Screened, Search, members_in, search_for
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, count, page_of
@@ -38,6 +39,7 @@ class SealedPaperView(View):
     lab: str | None
     lab_id: str | None
     status: SealedStatus = Field(description="Participants see only what is `current`: the last upload for a paper.")
+    outdated: bool = Field(description="A later edition or notice has replaced the paper that this is the file of.")
     confirmed: bool = Field(description="It could not be searched whole, and the pilot has vouched for it.")
     format: SealedFormat
     size: int
@@ -116,8 +118,25 @@ def _viewed(seat: Seat) -> Select[SealedPaper, Edition, StoredStanding, AuditNot
     )
 
 
+def _is_outdated(
+    session: Session, edition: Edition | None, standing: StoredStanding | None, audited: AuditNotice | None
+) -> bool:
+    if edition is None:
+        return bool(audited and standing and audited.version < standing.member.notice_count)
+    if standing:
+        return is_replaced(session, standing, edition)
+    later = select(Edition.id).filter_by(comparison_id=edition.comparison_id)
+    later = later.where(Edition.created_at > edition.created_at)
+    # The final report stands while the draft of an amendment is out.
+    return session.scalar((later.filter_by(final=True) if edition.final else later).limit(1)) is not None
+
+
 def _view(
-    paper: SealedPaper, edition: Edition | None, standing: StoredStanding | None, audited: AuditNotice | None
+    session: Session,
+    paper: SealedPaper,
+    edition: Edition | None,
+    standing: StoredStanding | None,
+    audited: AuditNotice | None,
 ) -> SealedPaperView:
     issued = edition or audited
     assert issued, "a sealed file is of an edition or of an audit's notice"
@@ -127,20 +146,21 @@ def _view(
         "retest": standing.retest if standing else None,
         "lab": standing.lab if standing else None,
         "lab_id": paper.member_id,
+        "outdated": _is_outdated(session, edition, standing, audited),
     }
     stored = {name: getattr(paper, name) for name in SealedPaperView.model_fields.keys() - told.keys()}
     return SealedPaperView.model_validate(stored | told)
 
 
 def list_sealed(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[SealedPaperView]:
-    return page_of(seat.session, _viewed(seat), paging, _view)
+    return page_of(seat.session, _viewed(seat), paging, partial(_view, seat.session))
 
 
 def read_sealed(seat: Seat, paper_id: str) -> SealedPaperView:
     found = seat.session.execute(_viewed(seat).where(SealedPaper.id == checked_id(paper_id))).first()
     if found is None:
         raise NotFound(ABSENT)
-    return _view(*found)
+    return _view(seat.session, *found)
 
 
 def download_sealed(seat: Seat, paper_id: str) -> tuple[SealedPaperView, bytes]:

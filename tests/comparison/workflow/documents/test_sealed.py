@@ -217,7 +217,8 @@ def test_notices_find_their_labs_by_name_and_never_another(site):
     send([(third, ours[third])], 422)
     pilot.post(site.member(home, site.third) + "/sealed-notice", status=422, **upload(ours[third]))
     send([(unquote(answer.headers["content-disposition"].partition("''")[2]), answer.content)])
-    assert [each["retest"] for each in site.third.items(home + "/sealed-papers")] == [None, 1]
+    listed = site.third.items(home + "/sealed-papers")
+    assert [(each["retest"], each["outdated"]) for each in listed] == [(None, True), (1, False)]
 
 
 @on_sqlite
@@ -233,6 +234,28 @@ def test_an_audits_sealed_notice_is_in_its_labs_evidence_alone(site, tmp_path):
         site.pilot.post(lab + "/sealed-notice", **upload(site.pilot.get(lab + "/notice?format=pdf")))
     assert papers_of(site.alder, home) == [("notice", site.alder.get(home + "/notice?format=pdf"))]
     assert "Version 2" in Reader(site, site.alder).text(home + "/sealed")
+    site.pilot.post(birch + "/issue", {"reason": "A misprint"})
+    assert [each["outdated"] for each in site.reviewer.items(home + "/sealed-papers")] == [False, True]
     (tmp_path / "own.zip").write_bytes(site.reviewer.get(alder + "/evidence"))
     checked = verify_bundle(tmp_path / "own.zip")
     assert (checked.differences, checked.checked["sealed"]) == ([], 1)
+
+
+@on_sqlite
+def test_the_participants_copy_can_be_sealed_though_the_protocol_names_a_lab(site):
+    artifact = {"name": "Price scale", "description": "Lent by Lab Birch."}
+    home = site.comparison("final", purpose="Asked for by Lab Alder.", procedure=f"As at {THIRD}.", artifact=artifact)
+    coded = site.pilot.get(home + "/report?format=pdf&for_participants=true")
+    site.pilot.post(home + "/sealed-report", **upload(coded, for_participants=True))
+    assert "Lent by ***." in site.alder.get(home + "/report?format=html&lang=en").decode()
+    assert "Lent by Lab Birch." in site.pilot.get(home + "/report?format=html&lang=en").decode()
+
+
+@on_sqlite
+def test_a_sealed_report_says_when_an_amendment_has_replaced_it(site):
+    home, page = site.comparison("final"), Reader(site, site.alder)
+    site.pilot.post(home + "/sealed-report", **upload(word_file(), for_participants=True))
+    assert "A later one" not in page.text(home + "/sealed")
+    site.pilot.put(home + "/narrative", {"advice": "Check the weights."})
+    site.pilot.post(home + "/amendments", {"reason": "Advice added"})
+    assert "A later one has been issued" in page.text(home + "/sealed")
