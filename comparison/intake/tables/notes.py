@@ -22,6 +22,8 @@ _ = translator("intake")
 _MAX_NOTES = 200
 _DECISION_TREE = {"laboratory", "result", "uncertainty", "degreesoffreedom"}
 _UNIT = re.compile(r"(?:单位均?[为是]?|(?i:\bunits?\b(?: is| are)?|\bvalues(?: are)? in\b))\s?[:=]?\s?([^\s,;.()、]+)")
+# As a caption gives it: 比对结果（示值误差，MPa）.
+_CAPTION_UNIT = re.compile(r"(?:示值误差|修正值|测得值) ?[(,/] ?([^\s,;.()、]+) ?\)? ?$")
 _OWN_UNIT = re.compile(
     r"(?:不确定度|\b[uU]|ncertaint[a-z]+)的? ?(?:单位|unit|均?以 ?[A-Za-zμ%]"
     r"|(?:[a-z]+ ){0,2}in (?:%|[a-zμ]{1,3}\b(?! [a-z])))"
@@ -141,7 +143,7 @@ def _add_reference(row: int, found: re.Match[str], blocks: list[Block], body: Bo
 def _facts(text: str) -> Iterator[tuple[str, str]]:
     """What a note says of every result. It says "" where it says several things, or one of the uncertainty alone."""
     said = {
-        "unit": {unit for unit in _UNIT.findall(text) if known_unit(unit)},
+        "unit": {unit for unit in _UNIT.findall(text) + _CAPTION_UNIT.findall(text) if known_unit(unit)},
         "k": {f"{k.normalize():f}" for k in coverage_factors(text)},
         "p": {"".join(found) for found in _PROBABILITY.findall(without_coverage(text))},
         "relative": set(_RELATIVE.findall(text)[:1]),

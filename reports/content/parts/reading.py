@@ -110,7 +110,8 @@ def lab_name(dossier: Dossier, lab: str) -> Words:
 
 
 def public(findings: Iterable[FindingRecord]) -> list[FindingRecord]:
-    return [finding for finding in findings if not finding.get("private")]
+    """The findings that a paper prints. Its tables and its facts show how the columns were read, and the sign."""
+    return [each for each in findings if not each.get("private") and each["code"] not in ("read-across", "corrections")]
 
 
 def finding_words(dossier: Dossier, finding: FindingRecord, *, with_point: bool = False) -> Words:

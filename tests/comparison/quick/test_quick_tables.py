@@ -126,3 +126,12 @@ def test_a_column_is_not_named_by_a_letter_that_is_another_columns_header():
     chosen = read(rows, header, columns={key: "ignore"})
     assert list(chosen.table.frame["value"]) == ["1", "1"]
     assert [column.chosen for column in chosen.preview.columns] == [None, None, None, None, "ignore"]
+
+
+@pytest.mark.parametrize("more", ["", "\nC,0,1,0,1\nD,0,1,0,1"])
+def test_a_report_does_not_tell_how_its_columns_were_read(more):
+    table = read("A,0.1,1,0.2,1\nB,0.3,1,0.1,1" + more, header="lab,5 kg,,15 kg,\n,修正值(g),U(k=2),修正值(g),U(k=2)")
+    assert {"read-across", "corrections"} <= {each.code for each in table.required().findings}
+    evaluated = tables.evaluate_table(table.required(), Rules(), for_report=True)
+    text = text_of(render_table_report(evaluated, PARTICULARS, "", DAY, "docx", "zh"), "docx")
+    assert "修正值，即" in text and "一列结果" not in text and "符号与示值误差相反" not in text
