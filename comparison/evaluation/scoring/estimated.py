@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from comparison.evaluation.estimators.auto import NO_CONSENSUS
-from comparison.evaluation.estimators.sample import Estimate, Flags, Floats, Sample, sum_of_others
-from comparison.evaluation.estimators.subset import NO_SUBSET, TIED, largest_consistent_subset
+from comparison.evaluation.estimators.sample import Estimate, Flags, Floats, Sample, batches, sum_of_others
+from comparison.evaluation.estimators.subset import NO_SUBSET, TIED, disagreeing, largest_consistent_subset
 from comparison.evaluation.estimators.unweighted import mean_by_spread
 from comparison.evaluation.inputs.data import Block, Data
 from comparison.evaluation.methods import METHODS, Method
@@ -22,6 +22,8 @@ from comparison.quantities.rounding import EN_LIMIT
 _ = translator("evaluation")
 
 PAIR_DISAGREES = Finding("no-consensus", _("The two results disagree, and the data cannot tell which is wrong."))
+# Results that together have under this share of a subset's weight do not make it a majority against a rival.
+SLIGHT_WEIGHT = 0.1
 
 
 def method_of(name: str, rules: Rules, version: FormulaVersion) -> Method:
@@ -54,6 +56,8 @@ def _mark_splits(data: Data, rules: Rules, reference: Reference, found: Flags) -
     telling = data.count(data.telling)
     # A vague result agrees with either camp, and must not be what makes one of them a majority.
     outvoted = 2 * data.count(data.telling & reference.members) <= telling
+    for point in {point for point, finding in reference.findings if finding is TIED and found[point]}:
+        outvoted[point] |= _has_rival_camp(data, reference, point)
     hollow = found & (reference.method == "lcs") & outvoted & (telling > 1)
     if hollow.any():
         reference.findings = [(point, each) for point, each in reference.findings if not hollow[point]]
@@ -66,6 +70,21 @@ def _mark_splits(data: Data, rules: Rules, reference: Reference, found: Flags) -
         if _pair_disagrees(data, point):
             reference.split[point] = True
             reference.findings.append((point, PAIR_DISAGREES))
+
+
+def _has_rival_camp(data: Data, reference: Reference, point: int) -> bool:
+    """Whether as many results are consistent around one outside the subset, and the two groups share only wide ones."""
+    rows = data.results.rows(point)
+    rows = rows[data.telling[rows]]
+    x, v, inside = reference.x[rows], data.v[rows] + data.u_e[point] ** 2, reference.members[rows]
+    weights, outside = np.where(inside, 1 / v, 0), np.flatnonzero(~inside)
+    for part in batches(len(outside), len(rows)):
+        rival = outside[part, None]
+        agrees = (x - x[rival]) ** 2 <= 4 * (v + v[rival])
+        camps = agrees[(agrees.sum(axis=1) >= inside.sum()) & (agrees @ weights < SLIGHT_WEIGHT * weights.sum())]
+        if any(not disagreeing(Sample(x[None, camp], v[None, camp])).size for camp in camps):
+            return True
+    return False
 
 
 def _pair_disagrees(data: Data, point: int) -> bool:

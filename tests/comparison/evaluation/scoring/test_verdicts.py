@@ -42,6 +42,16 @@ def test_camps_with_no_majority_neither_pass_nor_fail(camps):
     assert (verdicts == UNDECIDED).all() and (causes == "no-consensus").all()
 
 
+@pytest.mark.parametrize(("first", "second", "wide"), [(1, 1, 1), (2, 2, 1), (3, 3, 2), (3, 2, 1), (2, 1, 2)])
+def test_a_wide_result_that_agrees_with_both_camps_decides_nothing(first, second, wide):
+    random = np.random.default_rng(6)
+    centres = np.repeat([0, 9, 4.5], (first, second, wide)) + np.zeros((100, 1))
+    u = np.repeat([0.5, 0.5, 8], (first, second, wide))
+    verdicts, _causes = outcomes(centres + random.uniform(-0.3, 0.3, centres.shape), u)
+    decided = [PASSED] * first + [FAILED] * second + [PASSED] * wide
+    assert (verdicts == (UNDECIDED if first == second else decided)).all()
+
+
 def test_with_no_consensus_a_result_far_from_every_camp_still_fails():
     # The median is 10 and MAD is 9.9, so 44.05 away is the bound.
     for last, verdict in ((54, UNDECIDED), (54.1, FAILED)):
