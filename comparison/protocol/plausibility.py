@@ -10,6 +10,7 @@ from comparison.language import translator
 from comparison.protocol.definition import Point, Protocol
 from comparison.quantities.decimals import plain
 from comparison.quantities.units import compatible, convert
+from comparison.sheets.illustration import Illustration
 from comparison.sheets.units import checked_sheet, require_size_in
 from comparison.uncertainty.checks import shown
 from comparison.uncertainty.conformity import FAR
@@ -39,6 +40,17 @@ def require_possible(protocol: Protocol) -> None:
             if plan.limit:
                 with within("sheet", "limit"):
                     require_size_in(plan.definition, plan.limit, unit)
+
+
+def require_true_sign(protocol: Protocol) -> None:
+    """Refuse the sign "value" for a model of an error, since every paper would print it. The sheet may insist."""
+    if protocol.sign != "value" or not (plan := protocol.sheet) or plan.definition.sign:
+        return
+    point = next((each for each in protocol.points if each.load), protocol.points[0]).for_sheet
+    if Illustration(plan, point, protocol.sign).subtracts_nominal(point):
+        raise InputError(
+            _("the sheet's model subtracts the nominal value, so its result is an error: choose that"), "sign"
+        )
 
 
 def _require_intervals(plate: Instrument, unit: str) -> None:

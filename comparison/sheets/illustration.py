@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from decimal import Decimal
+from math import isclose
 
 from comparison.errors import InputError
 from comparison.language import translator
@@ -93,6 +94,21 @@ class Illustration:
             least = min(moves, key=lambda symbol: abs(moves[symbol] - figures[symbol]) / (abs(figures[symbol]) or 1))
             figures[least] = moves[least]
         return figures
+
+    def subtracts_nominal(self, point: PlanPoint) -> bool:
+        """Whether the model takes a pilot's nominal value from readings of that size, and so gives their error."""
+        if not point.nominal:
+            return False
+        nominal = float(convert(point.nominal, point.unit, self.plan.unit_at(point), absolute=True))
+        figures = self._at(point, self.start)
+        result = self._result(figures)
+        if result is None or 10 * abs(result) >= abs(nominal):
+            return False
+        with suppress(InputError):
+            slopes = self.sheet.lines[-1].whole.sensitivities(figures)
+            terms = (slopes.get(symbol, 0) * float(figures[symbol]) for symbol in self.plan.values_at(point))
+            return any(isclose(term, -nominal, rel_tol=1e-3) for term in terms)
+        return False
 
     def values_at(self, point: PlanPoint, runs: int) -> dict[str, list[Decimal]]:
         """Each of the lab's inputs. Series and the first input of the runs scatter, so that there is an uncertainty."""

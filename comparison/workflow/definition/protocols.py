@@ -10,7 +10,7 @@ from comparison.errors import InputError, NotFound, within
 from comparison.evaluation import FIELD_TITLES, REQUEST_FIELDS, public_rules
 from comparison.language import translator
 from comparison.protocol import Protocol
-from comparison.protocol.plausibility import require_possible
+from comparison.protocol.plausibility import require_possible, require_true_sign
 from comparison.protocol.requirements import bears_on_budgets
 from comparison.quantities.validation import Model, Prose
 from comparison.sheets.definition import Sheet
@@ -85,6 +85,8 @@ def store_version(seat: Seat, protocol: Protocol, reason: str) -> None:
         changed_fields(seat.protocol, protocol)
     ):
         require_possible(protocol)
+    if seat.phase == "planning":  # From the opening on, the sign cannot change.
+        require_true_sign(protocol)
     if protocol.reference_lab == seat.member.name:
         members.measure_pilot(seat)
     members.require_known_names(seat, protocol)

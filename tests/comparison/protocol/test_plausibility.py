@@ -88,3 +88,20 @@ def test_an_error_that_is_called_a_value_is_judged_as_an_error():
     definition["sheet"]["definition"]["model"] = "e = p"
     slip = on_sheet(definition, sent({"Us": "0.001", "p": ["0.01"] * 2}, "10 MPa"))
     assert (slip["budget"]["conformity"], far(slip["findings"])) == ("fails", ["value"])
+
+
+@pytest.mark.parametrize(
+    ("model", "sheet", "status"),
+    [
+        ("e = p - p0", {}, 422),
+        ("e = p - p0", {"nominal": None}, 422),
+        ("e = p - p0", {"sign": "value"}, 201),
+        ("e = p0 + p", {}, 201),
+        ("e = p*p/p0", {}, 201),
+    ],
+)
+def test_a_model_of_an_error_is_refused_with_the_sign_of_a_value(site, model, sheet, status):
+    definition = DEFINITION | gauge(model=model, **sheet) | {"sign": "value"}
+    definition["sheet"]["points"] = {f"{n} MPa": {"p0": n} for n in (1, 2)}
+    answer = site.pilot.post("/comparisons", definition, status=status)
+    assert [each["path"] for each in answer.get("errors", ())] == (["sign"] if status == 422 else [])
