@@ -81,7 +81,8 @@ def _has_rival_camp(data: Data, reference: Reference, point: int) -> bool:
     for part in batches(len(outside), len(rows)):
         rival = outside[part, None]
         agrees = (x - x[rival]) ** 2 <= 4 * (v + v[rival])
-        camps = agrees[(agrees.sum(axis=1) >= inside.sum()) & (agrees @ weights < SLIGHT_WEIGHT * weights.sum())]
+        as_many = agrees.sum(axis=1) >= max(inside.sum(), 2)
+        camps = agrees[as_many & (agrees @ weights < SLIGHT_WEIGHT * weights.sum())]
         if any(not disagreeing(Sample(x[None, camp], v[None, camp])).size for camp in camps):
             return True
     return False
