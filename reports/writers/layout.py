@@ -99,7 +99,8 @@ def leads_on(blocks: Sequence[Block], index: int, document: Document) -> bool:
         return True  # Small print never starts a page.
     if isinstance(block, Paragraph):
         opens = isinstance(blocks[max(0, index - 1)], Heading) and isinstance(after[0], Table | Facts | Figure | Photo)
-        return block.role == "body" and (opens or isinstance(after[0], Formula))
+        announces = plain_text(block.words, "en").endswith((":", "："))
+        return block.role == "body" and (opens or announces or isinstance(after[0], Formula))
     return False
 
 

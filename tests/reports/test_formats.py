@@ -17,8 +17,9 @@ import reports
 from comparison.dossier.round import Dossier
 from comparison.errors import Conflict, InputError, NotFound
 from reports.content.summary.report import summary
-from reports.document import Table
+from reports.document import Document, Paragraph, Table
 from reports.text import Number
+from reports.writers.layout import leads_on
 from tests.reports.dossiers import CASES, FIVE, as_participant, case, from_table, scale_comparison, weighing_budget
 from tests.reports.reading import converted, members, needs, pdf_text, text_of
 
@@ -230,3 +231,11 @@ def test_importing_the_package_loads_no_writer():
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.strip()
         == "set()"
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "stays"), [("In this comparison:", True), ("本次比对中：", True), ("So it is.", False)]
+)
+def test_a_line_that_announces_the_next_does_not_end_a_page(text, stays):
+    blocks = [Paragraph(text), Paragraph("The mean is used.")]
+    assert leads_on(blocks, 0, Document("Report", "", blocks)) == stays
