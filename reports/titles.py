@@ -161,11 +161,12 @@ def nominal_title(protocol: Protocol | None) -> Message:
     return _("Load") if protocol and protocol.is_scale else FIELD_TITLES["load"]
 
 
-_BEIJING_TIME = ("Asia/Shanghai", "Asia/Chongqing", "Asia/Chungking", "Asia/Harbin", "PRC")
+BEIJING_TIME = _("Beijing time")
+_BEIJING_ZONES = ("Asia/Shanghai", "Asia/Chongqing", "Asia/Chungking", "Asia/Harbin", "PRC")
 
 
 def zone_title(protocol: Protocol, moment: datetime) -> Message | str:
     """The protocol's time zone, as a paper names it at that moment."""
-    if protocol.time_zone in _BEIJING_TIME:
-        return _("Beijing time")
+    if protocol.time_zone in _BEIJING_ZONES:
+        return BEIJING_TIME
     return f"{protocol.time_zone}, UTC{protocol.local(moment).isoformat()[-6:]}"

@@ -15,7 +15,7 @@ from comparison.weighing.terms import COMPONENTS
 from comparison.workflow.definition.comparisons import Definition
 from reports.content.parts.sheet_plan import listings
 from reports.content.protocol.procedure import drafted_steps
-from reports.titles import CHOICE_TITLES, SHEET_CHOICES, SHEET_TITLES, nominal_title
+from reports.titles import BEIJING_TIME, CHOICE_TITLES, SHEET_CHOICES, SHEET_TITLES, nominal_title
 
 Data = dict[str, object]
 _NO_RULES: Data = Rules().model_dump(mode="json") | {"abandoned_points": []}
@@ -84,7 +84,7 @@ def shown(protocol: Protocol | None) -> Data:
         "usual_components": _components(protocol),
         "declared": RULES,
         "figures": FIGURE_FIELDS,
-        "time_zones": sorted(time_zones()),
+        "time_zones": {zone: BEIJING_TIME if zone == "Asia/Shanghai" else zone for zone in sorted(time_zones())},
         "sheet": sheet_form.shown(protocol),
         "sheet_listings": listings(protocol.sheet if protocol else None),
         "drafted": drafted_steps(protocol) if protocol else {},

@@ -49,3 +49,17 @@ def test_a_labs_own_tab_opens_the_form_until_it_has_submitted(site):
     assert tabs(lab, home)["Your submission"] == home + "/entry"
     site.alder.post(home + "/submissions", submission(*RESULTS["Lab Alder"]))
     assert tabs(lab, home)["Your submission"] == home + "/submissions"
+
+
+def test_no_link_on_a_protocols_page_is_refused(site):
+    pilot = Reader(site, site.pilot)
+    for home in (site.comparison("open"), open_audit(site)):
+        links = pilot.read(home + "/protocol").xpath("//main//a/@href[not(contains(., '?'))]")
+        assert home + "/chapters/protocol" in links
+        assert {link: pilot.get(link).status_code for link in links} == dict.fromkeys(links, 200)
+
+
+def test_the_form_names_beijing_time_in_chinese(site):
+    page = Reader(site, site.pilot).read(site.comparison() + "/protocol/edit?lang=zh")
+    (chosen,) = page.xpath("//select[@name='time_zone']/option[@selected]")
+    assert (chosen.get("value"), chosen.text) == ("Asia/Shanghai", "北京时间")
