@@ -165,7 +165,8 @@ def _has_records(seat: Seat, member: Member) -> bool:
     handovers = seat.rows(Handover, everyones=True).where(handled)
     requests = seat.rows(ChangeRequest, everyones=True).where(ChangeRequest.member_id == member.id)
     sealed = select(SealedPaper.id).filter_by(member_id=member.id)
-    return bool(member.revision) or any(count(seat.session, rows) for rows in (handovers, requests, sealed))
+    session = seat.session
+    return bool(member.revision or count(session, handovers) or count(session, requests) or count(session, sealed))
 
 
 def remove_member(seat: Seat, member_id: str, reason: str = "") -> None:

@@ -93,7 +93,9 @@ def test_the_report_prints_the_same_figures_and_the_record_has_no_more(make, met
     (whole,), (point,) = record["points"], coded(record, CODES, round_upward=upward)["points"]
     rounding = Rounding(upward)
     for before, after in zip(sorted(whole["results"], key=lambda result: result["lab"]), point["results"], strict=True):
-        printed, copy = points.result_cells(whole, before, rounding), points.result_cells(point, after, rounding)
+        printed, copy = (
+            points.result_cells(*each, rounding, weighted=True) for each in ((whole, before), (point, after))
+        )
         # The reported value, its U and the weight are withheld.
         assert printed[2:5] + printed[6:] == copy[2:5] + copy[6:]
     estimates = [point["reference"], *point.get("loops", ())], [whole["reference"], *whole.get("loops", ())]
