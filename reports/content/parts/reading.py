@@ -109,9 +109,12 @@ def lab_name(dossier: Dossier, lab: str) -> Words:
     return _("{lab} (you)", lab=lab) if dossier.coded and lab == dossier.reader else lab
 
 
+# How a table's columns were read. A paper's own tables and facts show what came of it.
+_OF_READING = ("read-across", "column-taken", "from-note", "corrections")
+
+
 def public(findings: Iterable[FindingRecord]) -> list[FindingRecord]:
-    """The findings that a paper prints. Its tables and its facts show how the columns were read, and the sign."""
-    return [each for each in findings if not each.get("private") and each["code"] not in ("read-across", "corrections")]
+    return [each for each in findings if not each.get("private") and each["code"] not in _OF_READING]
 
 
 def finding_words(dossier: Dossier, finding: FindingRecord, *, with_point: bool = False) -> Words:
