@@ -68,7 +68,9 @@ def _code(dossier: Dossier, lab: str) -> str | None:
 def _number(dossier: Dossier, lab: str) -> str:
     """The edition's number and the lab's code. A notice that follows a retest adds that retest's number."""
     retest = f"R{dossier.after_retest}" if dossier.after_retest else None
-    return "-".join(filter(None, (front.edition_number(dossier), _code(dossier, lab), retest)))
+    # With no number in the protocol, an amended notice must still differ from the one that it replaces.
+    amendment = f"A{dossier.version - 1}" if dossier.final and dossier.version > 1 else None
+    return "-".join(filter(None, (front.edition_number(dossier) or amendment, _code(dossier, lab), retest)))
 
 
 def _replacement(dossier: Dossier) -> Paragraph | None:

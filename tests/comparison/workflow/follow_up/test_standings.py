@@ -240,3 +240,11 @@ def test_the_pilot_enters_a_corrective_action_and_a_retest_that_came_on_paper(si
     assert "The pilot, for the laboratory" in paper(lab, home + "/notice")
     assert "private" not in json.dumps(list(bundle(site, home, tmp_path).files.values()), default=repr)
     assert bundle(site, home, tmp_path).differences() == ""
+
+
+def test_an_amended_notice_has_its_own_number_where_the_protocol_has_none(site):
+    home = site.comparison("final")
+    number = "A1-" + site.third.get(home)["code"]
+    assert number not in paper(site.third, home + "/notice")
+    site.pilot.post(home + "/amendments", {"reason": "A misprint"})
+    assert number in paper(site.third, home + "/notice")
