@@ -1,6 +1,6 @@
 """Messages that are written once in English and read in any language.
 
-A module names its catalogue with `_ = translator("units")`. The catalogue is `<language>/units.po` beside this
+A module names its catalogue with `_ = translator("intake")`. The catalogue is `<language>/intake.po` beside this
 file. A message that counts something is `_.plural("{count} lab", "{count} labs", count)`.
 """
 
@@ -28,13 +28,12 @@ def _entries(domain: str, language: str) -> dict[str, tuple[str, ...]]:
     from babel.messages.pofile import read_po  # An English command need not pay for Babel.
 
     entries = {}
-    for path in sorted((Path(__file__).parent / language).glob(f"{domain}*.po"), key=lambda path: path.stem):
-        with path.open("rb") as file:
-            for entry in read_po(file, locale=language):
-                template = entry.id if isinstance(entry.id, str) else entry.id[0]
-                forms = (entry.string,) if isinstance(entry.string, str) else tuple(entry.string or ())
-                if template and forms and all(forms):
-                    entries[template] = forms
+    with (Path(__file__).parent / language / f"{domain}.po").open("rb") as file:
+        for entry in read_po(file, locale=language):
+            template = entry.id if isinstance(entry.id, str) else entry.id[0]
+            forms = (entry.string,) if isinstance(entry.string, str) else tuple(entry.string or ())
+            if template and forms and all(forms):
+                entries[template] = forms
     return entries
 
 

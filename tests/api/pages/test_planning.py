@@ -209,4 +209,4 @@ def test_every_audit_action_has_a_name_and_every_task_a_place():
     recorded = re.findall(r'(?:\.record\(\s*|record_account_event\([^"\n]*|_advance\(seat, "\w+", )"([a-z-]+)"', source)
     assert set(recorded) == set(ACTIONS)
     assert set(TASK_TITLES) - set(TASK_TABS) == {"open", "close"}
-    assert set(TASK_TABS.values()) - set(SECTIONS) == {"retests"}
+    assert set(TASK_TABS.values()) - set(SECTIONS) == {"enclosures", "retests"}

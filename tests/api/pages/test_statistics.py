@@ -84,6 +84,7 @@ def test_the_pilot_finds_causes_that_participants_never_see_and_the_evidence_hol
     trial = pilot.send(home + "/evaluation/trial", asked).text
     assert "ZB and ZW of" in trial and "Save the evaluation" in trial
 
+    site.pilot.put(home + "/presentation", {"sections": ["causes", "statistics"]})
     for step in ("/draft", "/publish"):
         site.pilot.post(home + step)
         assert "Cochran" not in participant.text(home + "/results")
