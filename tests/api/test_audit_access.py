@@ -55,7 +55,7 @@ RULES = {
     r"POST /(handovers/\w+/resolution|members/\w+/(changes|rechecks|retests)|change-requests/\w+/decision)": DECIDING,
     r"(POST /(retests|retests/\w+/cancel|(members|cases)/\w+/issue)|GET /(budgets|evidence))": DECIDING,
     r"\w+ /(members/\w+/(retests/\w+/submissions|corrective-actions/\w+)|(corrections|retests)/\w+/labs/.*)": DECIDING,
-    r"((GET|POST) /entry/labs|GET /evaluations|GET /results\?evaluation).*": DECIDING,
+    r"((GET|POST) /entry/labs|GET /evaluations).*": DECIDING,
     r"(POST /(submissions|uploads|rechecks/\w+/confirmation|change-requests))": UNTIL_NOTICE,
     r"(GET|POST) /entry/withdrawal": UNTIL_NOTICE,
     r"(POST|DELETE) (/entry)?/attachments.*": ("", SINCE_OPENING, ""),
@@ -68,7 +68,8 @@ RULES = {
 }
 # The same address means something else as a route and as a page.
 ROUTES = {r"GET /members": MEMBERS}
-PAGES = {r"GET /members": PILOT, r"GET /report/notice(\?.*)?": FROM_NOTICE}
+# An audit has no page of results: the address leads to its overview.
+PAGES = {r"GET /members": PILOT, r"GET /results(\?.*)?": MEMBERS, r"GET /report/notice(\?.*)?": FROM_NOTICE}
 # What reads across comparisons.
 ACROSS = r"GET /($|audits|history|me/tasks|participations|projects|follow-up|oversight|export\?page=(?!accounts))"
 ROLES = ("pilot", "participant", "reviewer")
