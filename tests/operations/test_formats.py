@@ -20,6 +20,8 @@ from tests.support.lifetime import RAW_RECORD
 from tests.support.site import Caller, submission
 
 RELEASES = sorted(path.parent for path in (Path(__file__).parents[1] / "fixtures/formats").glob("*/facts.json"))
+# Two labs have the same result. `auto` leaves the third out, so theirs is the reference value.
+SCORES = {"weighted-mean": [-0.7547, -0.7547, 2.3865], "auto": [0, 0, 2.3865]}
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
 
@@ -43,8 +45,9 @@ def assert_whole(app, url, facts, folder):
         pilot, lab = (Caller(TestClient(app), facts["tokens"][role], "", "") for role in ("pilot", "lab"))
         final, running = facts["final"], facts["running"]
 
-        scores = sorted(result["En"] for result in pilot.get(final + "/outcome")["points"][0]["results"])
-        assert scores == pytest.approx([-0.7547, -0.7547, 2.3865], abs=5e-5)
+        outcome = pilot.get(final + "/outcome")
+        scores = sorted(result["En"] for result in outcome["points"][0]["results"])
+        assert scores == pytest.approx(SCORES[outcome["rules"]["method"]], abs=5e-5)
         assert digest(pilot.get(final + "/report?format=xlsx&lang=zh")) == facts["report_sha256"]
         assert lab.get(f"{final}/attachments/{lab.items(final + '/attachments')[0]['id']}") == RAW_RECORD[1]
         (folder / "evidence.zip").write_bytes(pilot.get(final + "/evidence"))

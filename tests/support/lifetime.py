@@ -7,6 +7,7 @@ from comparison.workflow.accounts import deliveries, logins
 from comparison.workflow.actors import ABSENT
 from tests.support.audits import busy_audit
 from tests.support.designs import DESIGN
+from tests.support.invited import link, open_account
 from tests.support.pictures import LOGO
 from tests.support.sealed import scan, upload
 from tests.support.site import RESULTS, submission
@@ -77,6 +78,7 @@ def _use_the_rare_things(site, home):
 def _prepare_another(site):
     home = site.comparison("open", illustrative=True, required_attachments=["raw-record"])
     site.pilot.post(home + "/roster", {"labs": [{"name": "Lab Cedar", "phone": "0000"}]})
+    open_account(site, link(site.pilot, home))
     site.pilot.put(home + "/presentation", {"contact": "1 Example Road"})
     site.pilot.put(home + "/presentation/logo", files={"logo": ("logo.png", LOGO)})
     site.pilot.put(home + "/chapters/report", {"chapters": [{"title": "Photographs"}]})
