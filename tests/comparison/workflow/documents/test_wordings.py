@@ -17,7 +17,7 @@ from comparison import language
 from comparison.evaluation import METHODS
 from comparison.store.tables import StoredStanding, Wording
 from comparison.workflow.documents import wordings
-from reports import frozen, render_summary, worker
+from reports import charts, frozen, render_summary, text, worker
 from reports.document import Document, Paragraph
 from reports.text import plain_text
 from reports.writers.layout import qr_code
@@ -41,7 +41,19 @@ def awaiting(site):
         return wordings.comparisons_awaiting(session)
 
 
+def forget_translations():
+    text._known_spans.cache_clear()
+    language.catalogue.cache_clear()
+    charts._drawn.clear()
+
+
+@pytest.fixture
 def upgrade(monkeypatch):
+    yield lambda: reword(monkeypatch)
+    forget_translations()
+
+
+def reword(monkeypatch):
     """From here on the program words its papers otherwise, and translates otherwise."""
     monkeypatch.setattr(worker, "run", lambda function, *args: function(*args))
     for name in ("summary", "notice", "audit_notice"):
@@ -56,9 +68,10 @@ def upgrade(monkeypatch):
         }
 
     monkeypatch.setattr(language, "_entries", cache(retranslated))
+    forget_translations()
 
 
-def test_papers_are_worded_at_their_issue_and_a_restart_finishes_the_work(site, monkeypatch):
+def test_papers_are_worded_at_their_issue_and_a_restart_finishes_the_work(site, monkeypatch, upgrade):
     monkeypatch.setattr(issued, "BATCH", 2)
     monkeypatch.setattr(issued, "POLL_SECONDS", 0.05)
     home, audit = site.comparison("draft"), busy_audit(site)
@@ -71,7 +84,7 @@ def test_papers_are_worded_at_their_issue_and_a_restart_finishes_the_work(site, 
     with site.database.reading() as session:
         # The named report, the coded one, three labs' own, their notices, and the audit's notice.
         assert session.scalar(select(func.count(Wording.id))) == 2 + 3 + 3 + 1
-    upgrade(monkeypatch)
+    upgrade()
     for caller, path in (
         (site.reviewer, home + "/report"),
         (site.third, home + "/notice"),
@@ -84,10 +97,10 @@ def test_papers_are_worded_at_their_issue_and_a_restart_finishes_the_work(site, 
 
 
 @on_sqlite
-def test_a_download_that_comes_first_fixes_the_other_formats_too(site, monkeypatch):
+def test_a_download_that_comes_first_fixes_the_other_formats_too(site, upgrade):
     home = site.comparison("final")
     site.alder.get(home + "/notice")
-    upgrade(monkeypatch)
+    upgrade()
     assert "Upgraded" not in text_of(site.alder.get(home + "/notice?lang=zh&format=xlsx"), "xlsx")
 
 
