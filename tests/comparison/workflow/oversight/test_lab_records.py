@@ -39,7 +39,7 @@ def test_the_printed_record_has_final_outcomes_and_marks_what_the_lab_added(site
     added, finished = list(openpyxl.load_workbook(io.BytesIO(lab.get("/export?page=record").content)).active.values)[1:]
     assert (added[2], added[6:8], added[-2]) == ("=Gauge blocks", ("30 nm", -0.4), "Yes")
     # 4.0 / √(2.0² + 1.5²)
-    assert finished[6:] == ("2.0 g", 1.6, "Deviates from the normal range", None, "To be reported", "No")
+    assert finished[6:] == ("2.0 g", 1.6, "Deviates from the normal range", None, "To be reported", "No", None)
 
     theirs = site.reviewer.get(record + "/document?format=html").decode()
     assert "Finished" in theirs and "only the comparisons that Accreditor" in theirs and "Gauge" not in theirs
