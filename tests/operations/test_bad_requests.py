@@ -19,6 +19,7 @@ from tests.support import lifetime
 from tests.support.audits import busy_audit
 from tests.support.databases import contents, copy_database, empty_database, engine_of
 from tests.support.designs import DESIGN
+from tests.support.sealed import scan, upload
 from tests.support.server import FULL
 from tests.support.site import submission
 
@@ -36,14 +37,17 @@ TABLES = {
     "check_id": "stability_checks",
     "comment_id": "comments",
     "appeal_id": "comments",
+    "entry_id": "outside_comparisons",
     "evaluation_id": "evaluations",
     "handover_id": "handovers",
     "member_id": "members",
+    "paper_id": "sealed_papers",
     "recheck_id": "rechecks",
     "request_id": "change_requests",
     "sheet_id": "saved_sheets",
     "submission_id": "revisions",
 }
+PLACES = {"version": [1], "paper": ["report", "protocol"], "index": [0]}
 # Names that chance would never find, and without which an action stops at its first check.
 NAMES = {"point": "15 kg", "unit": "g", "lab": "Lab Birch", "counterpart": "Lab Birch", "organisation": "Office"}
 NAMES |= {"deadline": "2150-01-01T08:00", "time_zone": "Asia/Shanghai"}
@@ -60,6 +64,10 @@ def comparisons_by_phase(site):
     site.pilot.post(homes["cancelled"] + "/cancel", {"reason": "A broken scale"})
     site.third.post(homes["final"] + "/appeals", {"text": "A doubt"})
     site.pilot.post(site.member(homes["final"], site.third) + "/retests", {"reason": "New weights"})
+    site.pilot.post(homes["final"] + "/sealed-report", **upload(scan()))
+    site.pilot.post(
+        "/me/outside-comparisons", {"title": "Weights", "pilot": "A", "on": "2026-03-05", "outcome": "passed"}
+    )
     homes["audit"] = busy_audit(site)
     site.pilot.post("/sheets", DESIGN)
     site.pilot.post("/me/tokens", {"name": "spare"})
@@ -78,7 +86,7 @@ class Stage:
         """Pairs of a caller and a comparison's id."""
         site = self.site
         callers = {"pilot": [site.pilot], "reviewer": [site.reviewer], "participant": [site.alder, site.third]}
-        of_audits = definition["tags"][0].startswith("Measurement audits")
+        of_audits = definition["tags"][0].startswith("measurement-audits")
         return [
             (caller, self.comparisons["audit" if of_audits else phase])
             for role, phases in definition.get("x-phases", {}).items()
@@ -89,8 +97,8 @@ class Stage:
     def ids(self, name, comparison_id):
         if name == "comparison_id":
             return [comparison_id]
-        if name == "version":
-            return [1]
+        if name in PLACES:
+            return PLACES[name]
         rows = self.rows[TABLES.get(name) or name.removesuffix("_id") + "s"]
         rows = [row for row in rows if row.get("comparison_id") == comparison_id and row.get("name") != "test"]
         return [row["id"] for row in sorted(rows, key=lambda row: (row["created_at"], row.get("name")))]
