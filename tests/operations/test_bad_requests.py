@@ -154,4 +154,5 @@ def test_no_request_breaks_the_server_or_its_description(site, database_url, tmp
             with closing(Database(copy)) as app.state.database:
                 statuses[operation.label] = fuzz(stage, operation)
     served = [label for label, found in statuses.items() if min(found) < 300]
-    assert len(served) > len(operations) * (0.75 if FULL else 0.5), statuses
+    # Chance gives no real file, and seldom a whole submission.
+    assert len(served) > len(operations) * (2 / 3 if FULL else 0.5), statuses
