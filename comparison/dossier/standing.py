@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple, cast
 
-from pydantic import ConfigDict, with_config
 from typing_extensions import TypedDict
 
 from comparison.evaluation.record.shapes import (
@@ -37,8 +36,6 @@ NOTABLY_LARGER = 1.1
 _WORST_FIRST: tuple[Capability, ...] = ("contradicted", "untested", "supported")
 
 
-# Within a view, the optional keys would otherwise be described as required.
-@with_config(ConfigDict(json_schema_serialization_defaults_required=False))
 class CountedResult(Claim):
     """The result that counts at one point."""
 

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 from sqlalchemy import Select, select, update
 
 from comparison.dossier.standing import (
@@ -34,6 +34,9 @@ from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_from
 
 
 class StandingView(View):
+    # Otherwise a result's optional keys would be described as required.
+    model_config = ConfigDict(json_schema_serialization_defaults_required=False)
+
     lab: str
     lab_id: str
     outcome: Outcome

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -21,6 +21,9 @@ FirstScores = dict[str, tuple[float | None, Verdict | None]]
 
 
 class PastScore(View):
+    # Otherwise a result's optional keys would be described as required.
+    model_config = ConfigDict(json_schema_serialization_defaults_required=False)
+
     comparison_id: str
     title: str
     final: bool
