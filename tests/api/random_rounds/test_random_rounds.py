@@ -1,6 +1,7 @@
 """Rounds of random actions by all roles. Nothing leaks, the evidence verifies, and each round can be finished."""
 
 import json
+import os
 import sys
 from collections import Counter, defaultdict
 from contextlib import ExitStack, suppress
@@ -9,8 +10,7 @@ from random import Random
 
 import pytest
 from hypothesis import Phase, note, settings
-from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
 from comparison.evidence import recomputation
 from comparison.evidence.verification import verify_bundle
@@ -34,6 +34,7 @@ SETTINGS = [
 # After so many steps in a phase, the round is taken to the next.
 PATIENCE = {"planning": 3, "open": 14, "closed": 12, "draft": 6}
 STEPS = 60
+SEED = os.environ.get("BIDUI_TEST_SEED", "0")
 # Runs are added until every move has succeeded.
 LEAST_RUNS, MOST_RUNS = (len(SETTINGS) if FULL else 2), 12
 ENDINGS = {"cancel", "delete"}
@@ -59,12 +60,9 @@ class RandomRound(RuleBasedStateMachine):
         self.steps, self.turn, self.seated = Counter(), 0, []
         self.last_move = None  # Until it has been checked.
         self.follow_up = None
-
-    @initialize(luck=st.integers())
-    def take_dice(self, luck):
-        # Hypothesis's first examples choose the first of everything, and there is time for no others.
-        self.round.dice = Random(f"{self.run} {luck}")
-        self.glances = Random(f"{luck} {self.run}")  # Apart, so that a new route does not change the moves.
+        # Hypothesis would draw other seeds as the source changes, and its first examples choose the first of all.
+        self.round.dice = Random(f"{run} {SEED}")
+        self.glances = Random(f"{SEED} {run}")  # Apart, so that a new route does not change the moves.
 
     @rule()
     def act(self):
@@ -204,7 +202,7 @@ def test_random_rounds(site, tmp_path):
     # The lists across comparisons must hold no secret but those of the round under way.
     site.pilot.delete(world.home)
     # Shrinking would take minutes, and the log says what happened.
-    once = settings(max_examples=2 if FULL else 1, stateful_step_count=STEPS, phases=[Phase.generate])
+    once = settings(max_examples=1, stateful_step_count=STEPS, phases=[Phase.generate])
     for run in range(MOST_RUNS):
         untried = MOVES.keys() - tally.moves
         if run >= LEAST_RUNS and not untried:
