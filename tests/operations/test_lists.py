@@ -21,7 +21,7 @@ def paged_paths(site):
 
 def finished_comparison(site, labs):
     """Each lab leaves a row in every list, and is unsatisfactory."""
-    home = site.comparison("open", participants=[lab.name for lab in labs])
+    home = site.comparison("open", participants=[lab.name for lab in labs], reference="0", reference_U="0.5")
     stays = [{"lab": lab.name, "arrives": "2026-03-01", "leaves": "2026-03-01"} for lab in labs]
     site.pilot.put(home + "/schedule", {"stays": stays})
     for number, lab in enumerate(labs):
@@ -69,7 +69,9 @@ def test_the_queries_do_not_grow_with_the_labs(site):
     labs += crowd.add_labs(site, 4, "more")
     many = [query_counts(site, made(site, labs), admin, labs[0]) for made in (audit_of, finished_comparison)]
     assert {path for counts in few for path, _login in counts} >= set(paged_paths(site))
-    assert many == few
+    assert [
+        {key: (a[key], b.get(key)) for key in a if a[key] != b.get(key)} for a, b in zip(many, few, strict=True)
+    ] == [{}, {}]
 
 
 def test_the_only_lists_that_are_not_paged_are_the_points_the_route_and_the_templates(shared_app):

@@ -44,7 +44,7 @@ def test_the_log_holds_no_token_password_or_result(database_url, tmp_path):
         site.alder.post(path, submission(VALUE, VALUE), status=422)
         site.alder.get(f"{path}/{VALUE}", status=404)
         execute(database_url, SABOTAGE[engine_of(database_url)].format(value=VALUE), UNREADABLE)
-        faults = [site.alder.request("POST", path, submission(VALUE, "1.0")), site.alder.request("GET", path)]
+        faults = [site.alder.request("POST", path, submission(VALUE, "1.1")), site.alder.request("GET", path)]
         site.alder.get("/me")
         until(lambda: "GET /api/v1/me 200" in server.log)
         log = server.log[announced:]

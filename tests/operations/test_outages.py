@@ -174,8 +174,10 @@ def test_a_report_worker_that_dies(site):
     worker.shutdown()
     with ThreadPoolExecutor(1) as pool:
         pending = pool.submit(site.pilot.request, "GET", path)
-        while not (process := worker._documents._process) and not pending.done():
+        while not (started := [each._process for each in worker._shared._workers if each._process]):
+            assert not pending.done()
             time.sleep(0.005)
-        process.kill()
+        for process in started:
+            process.kill()
         assert_unavailable(pending.result(), "interrupted")
     assert site.pilot.get(path).startswith(b"PK")

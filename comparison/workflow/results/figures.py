@@ -54,20 +54,33 @@ def basis_of(evaluation: Evaluation) -> Basis:
 def basis_for(seat: Seat, lab: Member) -> Basis:
     """That of the lab's notice or of the report, where one is out. Otherwise today's."""
     if seat.is_audit and lab.notice_count:
-        notice = seat.session.scalars(select(AuditNotice).filter_by(member_id=lab.id, version=lab.notice_count)).one()
-        return basis_of_notice(seat, notice)
-    if seat.phase in ("draft", "final") and seat.comparison.edition_id:
-        edition = seat.session.get_one(Edition, seat.comparison.edition_id)
-        return basis_of(seat.session.get_one(Evaluation, edition.evaluation_id))
+        return _basis_of_notice(seat, lab.id, lab.notice_count)
+    if seat.phase in ("draft", "final") and (edition_id := seat.comparison.edition_id):
+        # A list asks once for each lab.
+        known: dict[str, Basis] = seat.session.info.setdefault("edition-bases", {})
+        if edition_id not in known:
+            edition = seat.session.get_one(Edition, edition_id)
+            known[edition_id] = basis_of(seat.session.get_one(Evaluation, edition.evaluation_id))
+        return known[edition_id]
     return today(seat)
 
 
 def basis_of_notice(seat: Seat, notice: AuditNotice) -> Basis:
-    trail = select(TrailEvent).filter_by(chain=seat.comparison.id)
-    issued = seat.session.scalars(trail.filter_by(hash=notice.evidence_hash)).one()
-    revised = trail.filter_by(action="protocol-revised").where(TrailEvent.number < issued.number)
-    newest = seat.session.scalars(revised.order_by(TrailEvent.number.desc()).limit(1)).one()
-    return Basis(newest.detail["version"], revisions.formula_version(json.loads(notice.sealed)["record"]))
+    return _basis_of_notice(seat, notice.member_id, notice.version)
+
+
+def _basis_of_notice(seat: Seat, member_id: str, version: int) -> Basis:
+    """A list asks once for each lab, so all notices are read together."""
+    known: dict[tuple[str, int], tuple[int, str]] = seat.session.info.setdefault("notice-bases", {})
+    if (member_id, version) not in known:
+        trail = select(TrailEvent.number, TrailEvent.detail).filter_by(chain=seat.comparison.id)
+        revised = seat.session.execute(trail.filter_by(action="protocol-revised")).all()
+        notices = select(AuditNotice.member_id, AuditNotice.version, AuditNotice.event, AuditNotice.sealed)
+        for notice in seat.session.execute(notices.where(AuditNotice.comparison_id == seat.comparison.id)):
+            in_force = max(detail["version"] for number, detail in revised if number < notice.event)
+            known[notice.member_id, notice.version] = in_force, notice.sealed
+    protocol_version, sealed = known[member_id, version]
+    return Basis(protocol_version, revisions.formula_version(json.loads(sealed)["record"]))
 
 
 def _protocol_id(seat: Seat, version: int) -> str:
