@@ -45,9 +45,15 @@ def bidui(path, method="mandel-paule"):
     return [sys.executable, "-m", "api.cli", "evaluate", str(path), "--method", method, "--json"]
 
 
+def processor_time(command):
+    before = sum(os.times()[2:4])
+    run(command)()
+    return sum(os.times()[2:4]) - before
+
+
 def in_turns(*commands):
-    """In turns, so that a busy moment slows both."""
-    return np.min([[best(run(command), 1) for command in commands] for _turn in range(7)], axis=0)
+    """The least processor time of each. In turns, so that a busy moment slows both."""
+    return np.min([[processor_time(command) for command in commands] for _turn in range(3)], axis=0)
 
 
 def saved(folder, points):

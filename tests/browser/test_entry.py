@@ -152,7 +152,8 @@ def test_a_copied_budget_awaits_each_points_own_figures_and_shows_its_own_base(s
 def test_a_form_begun_before_the_closing_becomes_a_request(site, browse):
     home, page = site.comparison("open"), browse(site.alder, refusals=[409, 422])
     submit_result(page, home, "1.0", "1.0")
-    page.get_by_role("button", name="Revise").click()
+    with page.expect_navigation():  # Until its scripts have loaded.
+        page.get_by_role("button", name="Revise").click()
     field(page, "results.0.value").fill("-1.0")
     page.locator("button[value=review]").click()
     submit = page.get_by_role("button", name="Submit these results")
