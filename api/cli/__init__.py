@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import os
 import sys
 
 import click
@@ -38,6 +39,8 @@ def bidui() -> None:
 
 
 def main() -> None:
+    # Our matrices are too small to gain from threads, which would only wait for each other.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # A pipe on Windows is otherwise in a legacy code page, which lacks many lab names and symbols.
         if isinstance(stream, io.TextIOWrapper):
