@@ -56,7 +56,7 @@ def test_a_row_is_settled_and_a_finished_table_is_checked(site, browse):
     expect(page.locator(".asked select")).to_have_id("row-5")
     page.locator("#row-5").select_option("reference")
     expect(page.locator("#printed")).to_contain_text("原表所列 En = 0.80，而按其数据算得 2.00")
-    assert "而按表中数据算得2.00" in word_report(page)[1]
+    assert "而按其数据算得2.00" in word_report(page)[1]
     # The choice outlasts a mended figure, but does not pass to another row.
     page.locator("textarea[name=text]").fill("\n".join(rows).replace("2.0,", "1.4,"))
     expect(page.locator("#printed li")).to_have_count(1)
