@@ -48,7 +48,7 @@ def test_a_retry_after_a_lost_answer_makes_no_second_revision(site, browse):
 
 
 def test_logging_out_asks_about_unsaved_work_first(site, browse):
-    home, page = site.comparison("open"), browse(site.alder)
+    home, page = site.comparison("open"), browse(site.alder, refusals=[401])  # A last check may follow the logout.
     page.goto(home + "/entry")
     field(page, "results.0.value").fill("1.5")
     asked = []
