@@ -14,6 +14,8 @@ from comparison.findings import FindingRecord
 T = TypeVar("T")
 Columns = TypeVarTuple("Columns")
 PAGE_SIZE = 100
+# For a view that holds a record, whose optional keys would otherwise be described as required.
+HOLDS_OPTIONAL_KEYS = ConfigDict(json_schema_serialization_defaults_required=False)
 
 
 class View(BaseModel):
@@ -27,8 +29,7 @@ def with_keys_of(shape: type) -> ConfigDict:
         for key, description in TypeAdapter(shape).json_schema()["properties"].items():
             schema["properties"].setdefault(key, description)
 
-    # Otherwise the optional keys of a record within the view would be described as required.
-    return ConfigDict(extra="allow", json_schema_extra=describe, json_schema_serialization_defaults_required=False)
+    return HOLDS_OPTIONAL_KEYS | ConfigDict(extra="allow", json_schema_extra=describe)
 
 
 def _unchecked(shape: type, handler: GetCoreSchemaHandler) -> CoreSchema:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 
-from pydantic import ConfigDict, Field
+from pydantic import Field
 from sqlalchemy import Select, select, update
 
 from comparison.dossier.standing import (
@@ -30,12 +30,11 @@ from comparison.workflow.follow_up.retests import scoring
 from comparison.workflow.follow_up.retests.basis import Basis, sent_retests
 from comparison.workflow.follow_up.retests.rescoring import Issued, SealedStanding, SealedStandings
 from comparison.workflow.seats import Seat, roster_key
-from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_from
+from comparison.workflow.views import FIRST_PAGE, HOLDS_OPTIONAL_KEYS, Page, Paging, View, page_from
 
 
 class StandingView(View):
-    # Otherwise a result's optional keys would be described as required.
-    model_config = ConfigDict(json_schema_serialization_defaults_required=False)
+    model_config = HOLDS_OPTIONAL_KEYS
 
     lab: str
     lab_id: str

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-from pydantic import ConfigDict, Field
+from pydantic import Field
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -14,15 +14,14 @@ from comparison.store.tables import AuditNotice, Edition, Evaluation, Member, Or
 from comparison.workflow.accounts.administration import OrganisationView, page_by_name
 from comparison.workflow.actors import Actor, checked_id
 from comparison.workflow.oversight.participations import STANDS, Participations, Project
-from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_from
+from comparison.workflow.views import FIRST_PAGE, HOLDS_OPTIONAL_KEYS, Page, Paging, View, page_from
 
 # A lab's first En and verdict, by point.
 FirstScores = dict[str, tuple[float | None, Verdict | None]]
 
 
 class PastScore(View):
-    # Otherwise a result's optional keys would be described as required.
-    model_config = ConfigDict(json_schema_serialization_defaults_required=False)
+    model_config = HOLDS_OPTIONAL_KEYS
 
     comparison_id: str
     title: str

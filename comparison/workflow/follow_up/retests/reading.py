@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 
-from pydantic import ConfigDict, Field
+from pydantic import Field
 from sqlalchemy import Select, select
 
 from comparison.dossier.retest import ScoredRetest
@@ -34,7 +34,7 @@ from comparison.workflow.follow_up.retests.scoring import results_of
 from comparison.workflow.results.attachments import Citation
 from comparison.workflow.results.submissions import CheckedResult, SubmissionView, findings_of
 from comparison.workflow.seats import Seat, stored_protocol
-from comparison.workflow.views import FIRST_PAGE, FindingView, Page, Paging, View, count, page_of
+from comparison.workflow.views import FIRST_PAGE, HOLDS_OPTIONAL_KEYS, FindingView, Page, Paging, View, count, page_of
 
 _ = translator("workflow")
 
@@ -48,8 +48,7 @@ class RetestResult(CheckedResult):
 
 
 class RetestView(View):
-    # Otherwise a reference's optional key would be described as required.
-    model_config = ConfigDict(json_schema_serialization_defaults_required=False)
+    model_config = HOLDS_OPTIONAL_KEYS
 
     id: str
     lab: str
