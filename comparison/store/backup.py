@@ -33,6 +33,8 @@ _ = translator("store")
 FORMAT = "bidui-backup-2"
 # Its files are inside the rows, in base 64.
 _INLINE_FILES = "bidui-backup-1"
+# The last schema of the releases that read only that format.
+_LAST_INLINE_REVISION = "0010"
 MANIFEST = "manifest.json"
 _VERSION_TABLE = "alembic_version"
 # All that a server which has no users yet can have stored: its set-up link, and failed logins.
@@ -69,10 +71,12 @@ def _holds_files(table: Table) -> bool:
     return any(column.type.python_type is bytes for column in table.columns)
 
 
-def _write_table(session: Session, table: Table, archive: zipfile.ZipFile) -> Contents:
+def _write_table(session: Session, table: Table, archive: zipfile.ZipFile, *, inline: bool) -> Contents:
     def encoded(value: bytes | date) -> str:
         if isinstance(value, date):
             return value.isoformat()
+        if inline:
+            return base64.b64encode(value).decode()
         sha256 = hashlib.sha256(value).hexdigest()
         if f"files/{sha256}" not in archive.NameToInfo:
             archive.writestr(f"files/{sha256}", value, zipfile.ZIP_STORED)
@@ -80,7 +84,7 @@ def _write_table(session: Session, table: Table, archive: zipfile.ZipFile) -> Co
 
     rows, digest, holds_files = 0, hashlib.sha256(), _holds_files(table)
     query = select(table).order_by(*table.primary_key).execution_options(yield_per=1 if holds_files else 8)
-    with _entry(archive, f"tables/{table.name}.jsonl", beside_others=holds_files) as file:
+    with _entry(archive, f"tables/{table.name}.jsonl", beside_others=holds_files and not inline) as file:
         for row in session.execute(query).mappings():
             line = json.dumps(dict(row), ensure_ascii=False, separators=(",", ":"), default=encoded).encode() + b"\n"
             file.write(line)
@@ -101,13 +105,23 @@ def _entry(archive: zipfile.ZipFile, name: str, *, beside_others: bool) -> Itera
 
 
 def write_backup(database: Database, target: IO[bytes]) -> Manifest:
-    """Write one snapshot, which holds up no writer. The database is not migrated, so this can precede an upgrade."""
+    """Write one snapshot, which holds up no writer.
+
+    The database is not migrated, so this can precede an upgrade. The format is one that the database's own release
+    reads, since this backup is the way back to it.
+    """
     with database.reading() as session, zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
         started, revision = now(), schema.revision_of(session)
         if revision is None:
             raise InputError(_("The database is empty, so there is nothing to back up. Is it the right one?"))
-        tables = {table.name: _write_table(session, table, archive) for table in _tables(session)}
-        manifest = Manifest(format=FORMAT, bidui=version("bidui"), revision=revision, created_at=started, tables=tables)
+        inline = revision <= _LAST_INLINE_REVISION
+        manifest = Manifest(
+            format=_INLINE_FILES if inline else FORMAT,
+            bidui=version("bidui"),
+            revision=revision,
+            created_at=started,
+            tables={table.name: _write_table(session, table, archive, inline=inline) for table in _tables(session)},
+        )
         archive.writestr(MANIFEST, manifest.model_dump_json(indent=2))
     return manifest
 

@@ -86,6 +86,17 @@ def test_no_migration_runs_before_its_backup_is_whole(tmp_path):
     assert read_manifest(io.BytesIO(backup.read_bytes())).revision == "0001"
 
 
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_the_backup_before_an_upgrade_is_what_the_old_release_wrote_and_so_can_restore(release, tmp_path):
+    fixtures = ROOT / "tests/fixtures/formats" / release
+    shutil.unpack_archive(fixtures / "database.zip", tmp_path)
+    open_database(Settings(database_url=f"sqlite:///{tmp_path}/bidui.db")).close()
+    (backup,) = (tmp_path / "backups").iterdir()
+    ours, theirs = (read_manifest(io.BytesIO(path.read_bytes())) for path in (backup, fixtures / "backup.zip"))
+    assert theirs.tables["attachments"].rows
+    assert (ours.format, ours.revision, ours.tables) == (theirs.format, theirs.revision, theirs.tables)
+
+
 def test_a_killed_writer_leaves_nothing_for_good_and_a_live_one_is_left_alone(tmp_path):
     killed = (
         "import os, pathlib, sys; from comparison.store.files import replacing\n"
