@@ -5,7 +5,7 @@ from contextlib import closing
 import click
 
 from api.cli.console import help_text, language_option
-from api.settings import load_settings, open_database
+from api.settings import Settings, load_settings, open_database
 from comparison.errors import NotFound
 from comparison.language import translator
 from comparison.quantities.validation import validate
@@ -14,6 +14,15 @@ from comparison.workflow.accounts import administration, tokens
 from comparison.workflow.actors import CONSOLE, Actor
 
 _ = translator("operations")
+
+
+def _print_link(settings: Settings, path: str, language: str) -> None:
+    """This command is not told the server's --host and --port, so without `base_url` it assumes their defaults."""
+    link = settings.link(path, f"{'https' if settings.tls_certificate else 'http'}://127.0.0.1:8000")
+    click.echo(_("Set the password at: {link}", link=link).text(language))
+    if not settings.base_url:
+        hint = _("If the server has another address or port, put that in the link, or set BIDUI_BASE_URL.")
+        click.echo(hint.text(language), err=True)
 
 
 @click.group(help=help_text(_("Add a user, or reset a password.")))
@@ -34,7 +43,7 @@ def add(language: str, **fields: str | bool) -> None:
     with closing(open_database(settings)) as database, database.writing() as session:
         created = administration.add_user(session, CONSOLE, new)
         token = tokens.create_token(session, Actor.of(session.get_one(User, created.user.id)), "bidui user add")
-    click.echo(_("Set the password at: {link}", link=settings.link(created.password_link.path)).text(language))
+    _print_link(settings, created.password_link.path, language)
     click.echo(_("API token, shown only now:").text(language))
     click.echo(token.token)
 
@@ -49,4 +58,4 @@ def reset(login: str, language: str) -> None:
         if user is None:
             raise NotFound(_("there is no user “{login}”", login=login))
         link = administration.issue_password_link(session, CONSOLE, user.id)
-    click.echo(_("Set the password at: {link}", link=settings.link(link.path)).text(language))
+    _print_link(settings, link.path, language)

@@ -7,6 +7,7 @@ import shutil
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from difflib import get_close_matches
 from functools import partial
 from importlib import metadata
@@ -18,6 +19,7 @@ from comparison.language import Message, translator
 _ = translator("operations")
 
 LEAST_FREE_MB = 200
+RENEW_WITHIN = timedelta(days=14)
 
 
 @dataclass(frozen=True)
@@ -178,12 +180,19 @@ def _backups() -> Message:
 
 
 def _https() -> Message:
-    from api.server.https import server_options
+    from api.server.https import server_options, valid_until
     from api.settings import load_settings
 
-    if server_options(load_settings()):
-        return _("The certificate and its key can be read.")
-    return _("No certificate is set, so bidui itself speaks plain HTTP.")
+    settings = load_settings()
+    if not server_options(settings):
+        return _("No certificate is set, so bidui itself speaks plain HTTP.")
+    if settings.base_url.startswith("http://"):
+        raise InputError(_("With a certificate, BIDUI_BASE_URL must begin with https://."))
+    expiry = valid_until(settings)
+    day = expiry.date().isoformat()
+    if expiry - datetime.now(UTC) < RENEW_WITHIN:
+        raise InputError(_("The certificate's last day is {day}. Renew it, and restart bidui.", day=day))
+    return _("The certificate is valid until {day}.", day=day)
 
 
 def _result_of(subject: Message, check: Callable[[], Message]) -> CheckResult:
