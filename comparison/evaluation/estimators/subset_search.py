@@ -5,13 +5,18 @@ That order changes only where two labs tie, so one trial between each two such p
 Bounds first narrow the range of values that can hold the answer, which leaves few ties to try.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
+from numpy.typing import NDArray
 
 from comparison.evaluation.estimators.distributions import chi2_limit
 from comparison.evaluation.estimators.least_squares import Independent
 from comparison.evaluation.estimators.sample import Flags, Floats, Indices, batches
+
+Pairs = NDArray[np.complexfloating]  # x + u·i, since complex numbers sort and compare as pairs.
 
 PIECES = 4  # Into which an interval is cut at each step.
 MAX_SLACK = 0.5  # In χ²: an interval whose bound is this tight is cut no further.
@@ -37,6 +42,13 @@ class _Intervals:
     def take(self, chosen: Flags | Indices | slice) -> "_Intervals":
         return _Intervals(self.point[chosen], self.low[chosen], self.high[chosen], self.most[chosen])
 
+    def spans(self) -> "_Intervals":
+        """One interval for each point, which covers all of that point's."""
+        ordered = self.take(np.argsort(self.point))
+        points, starts = np.unique(ordered.point, return_index=True)
+        low, high = np.minimum.reduceat(ordered.low, starts), np.maximum.reduceat(ordered.high, starts)
+        return _Intervals(points, low, high, np.maximum.reduceat(ordered.most, starts))
+
     @classmethod
     def joined(cls, parts: list["_Intervals"]) -> "_Intervals":
         columns = ((part.point, part.low, part.high, part.most) for part in parts)
@@ -52,21 +64,25 @@ def largest_subsets(x: Floats, v: Floats, least: int, *, twins_together: bool = 
         return []
     limits = np.array([-np.inf, *map(chi2_limit, range(1, x.shape[1]))])
     limits[: least - 1] = -np.inf
-    u = np.sqrt(v)
-    intervals, reached = _narrowed(x, u, limits, least)
-    ends = np.searchsorted(intervals.point, np.arange(len(x) + 1)).tolist()
-    found: list[Subset | None] = [None] * len(x)
-    for point in np.unique(intervals.point).tolist():
-        labs = np.lexsort((v[point], x[point])) if twins_together else np.arange(x.shape[1])
-        own = intervals.take(slice(ends[point], ends[point + 1]))
-        trials = _trials(x[point], u[point], own, int(reached[point]))
-        if subset := _best(x[point, labs], v[point, labs], trials, limits, twins_together):
-            found[point] = Subset(subset.members[np.argsort(labs)], subset.tied, subset.arbitrary)
+    labs = np.lexsort((v, x), axis=1) if twins_together else np.broadcast_to(np.arange(x.shape[1]), x.shape)
+    x, v = np.take_along_axis(x, labs, axis=1), np.take_along_axis(v, labs, axis=1)
+    has_twin_next = np.zeros(x.shape, dtype=bool)
+    if twins_together:
+        has_twin_next[:, :-1] = (x[:, :-1] == x[:, 1:]) & (v[:, :-1] == v[:, 1:])
+    u, found = np.sqrt(v), list[Subset | None]([None] * len(x))
+    spans, reached = _narrowed(x, u, limits, least)
+    for part in batches(len(spans.point), x.shape[1] ** 2 // 4):
+        at = spans.point[part]
+        trials = _trials(x[at], u[at], spans.take(part), reached[at])
+        candidates = _candidates(x[at], v[at], *trials, limits, has_twin_next[at])
+        for place, subset in _best(x[at], v[at], *candidates, limits):
+            point = int(at[place])
+            found[point] = replace(subset, members=subset.members[np.argsort(labs[point])])
     return found
 
 
 def _narrowed(x: Floats, u: Floats, limits: Floats, least: int) -> tuple[_Intervals, Indices]:
-    """The intervals that can hold the mean of a largest subset, in order, and the size below which none matters."""
+    """The span that holds the mean of a largest subset, at each point that can have one, and the least size to seek."""
     point, reached = np.arange(len(x)), np.full(len(x), least)
     edges = np.sort(x, axis=1)[:, np.linspace(0, x.shape[1] - 1, PIECES + 1).round().astype(int)]
     settled = []
@@ -87,8 +103,7 @@ def _narrowed(x: Floats, u: Floats, limits: Floats, least: int) -> tuple[_Interv
             break
         point, edges = left.point, np.linspace(left.low, left.high, PIECES + 1, axis=1)
     found = _Intervals.joined(settled)
-    found = found.take(found.most >= reached[found.point])
-    return found.take(np.lexsort((found.high, found.low, found.point))), reached
+    return found.take(found.most >= reached[found.point]).spans(), reached
 
 
 def _bounds(x: Floats, u: Floats, edges: Floats, limits: Floats) -> tuple[Indices, Indices, Floats]:
@@ -114,60 +129,83 @@ def _largest(by_size: Flags) -> Indices:
     return np.where(by_size.any(axis=-1), by_size.shape[-1] - by_size[..., ::-1].argmax(axis=-1), 0)
 
 
-def _trials(x: Floats, u: Floats, intervals: _Intervals, reached: int) -> Floats:
-    """One value between each two places where labs at the rim of a largest subset change their order."""
-    low, high, most = intervals.low[0], intervals.high[-1], min(intervals.most.max(), len(x) - 1)
+def _trials(x: Floats, u: Floats, spans: _Intervals, reached: Indices) -> tuple[Indices, Floats]:
+    """Points, each with a value between two places where labs at the rim of a largest subset change their order."""
+    points, low, high = np.arange(len(x)), spans.low[:, None], spans.high[:, None]
+    most = np.minimum(spans.most, x.shape[1] - 1)
     nearest, farthest = np.maximum(np.maximum(low - x, x - high), 0) / u, np.maximum(x - low, high - x) / u
-    inside = farthest < np.partition(nearest, reached - 2)[reached - 2]
-    rim = ~inside & (nearest <= np.partition(farthest, most)[most])
-    x, u = x[rim], u[rim]
-    ties, tied_at = _ties(x, u, low, high)
+    inside = farthest < np.sort(nearest)[points, reached - 2, None]
+    rim = ~inside & (nearest <= np.sort(farthest)[points, most, None])
+    labs, within = _packed(x + 1j * u, rim), inside.sum(axis=1)
+    point, ties, tied_at = _ties(labs, low, high)
     # A change of order well inside or outside the subset changes nothing.
     at_rim = np.zeros(len(ties), dtype=bool)
-    for part in batches(len(ties), len(x)):
-        z, level = np.abs(x - ties[part, None]) / u, tied_at[part, None]
-        nearer, as_near = ((z <= level * factor).sum(axis=1) + inside.sum() for factor in (1 - 1e-6, 1 + 1e-6))
-        at_rim[part] = (nearer <= most + 2) & (as_near >= reached - 2)
-    places = np.unique(np.concatenate([ties[at_rim], [low, high]]))
-    return (places[:-1] + places[1:]) / 2 if len(places) > 1 else places
+    for part in batches(len(ties), labs.shape[1]):
+        at, level = point[part], tied_at[part, None]
+        z = np.abs(labs.real[at] - ties[part, None]) / labs.imag[at]
+        nearer, as_near = ((z <= level * factor).sum(axis=1) + within[at] for factor in (1 - 1e-6, 1 + 1e-6))
+        at_rim[part] = (nearer <= most[at] + 2) & (as_near >= reached[at] - 2)
+    point = np.concatenate([point[at_rim], points, points])
+    places = np.concatenate([ties[at_rim], spans.low, spans.high])
+    order = np.lexsort((places, point))
+    point, places = point[order], places[order]
+    has_width = (spans.low < spans.high)[point[1:]]
+    gaps = (point[:-1] == point[1:]) & ((places[:-1] < places[1:]) | ~has_width)
+    return point[1:][gaps], (places[:-1] + places[1:])[gaps] / 2
 
 
-def _ties(x: Floats, u: Floats, low: float, high: float) -> tuple[Floats, Floats]:
-    """The values in that range from which two labs are equally many of their u away, and how many that is."""
-    labs = np.unique(x + 1j * u)
+def _packed(labs: Pairs, chosen: Flags) -> Pairs:
+    """The chosen labs of each point in order, in rows that are filled up with NaN."""
+    return np.sort(np.where(chosen, labs, complex(np.nan, np.nan)))[:, : chosen.sum(axis=1).max()]
+
+
+def _ties(labs: Pairs, low: Floats, high: Floats) -> tuple[Indices, Floats, Floats]:
+    """The values in each span from which two labs are equally many of their u away: the point, the value, how many."""
+    labs = _packed(labs, ~np.isnan(labs) & (np.diff(labs, prepend=np.nan) != 0))
     x, u = labs.real, labs.imag
-    i, j = np.nonzero(np.tri(len(x), k=-1, dtype=bool))
+    i, j = np.tril_indices(labs.shape[1], -1)
     with np.errstate(divide="ignore", invalid="ignore"):
-        z = (x[j] - x[i]) / np.array([u[i] + u[j], u[i] - u[j]])
-    ties = x[i] + z * u[i]
+        z = (x[:, j] - x[:, i]) / np.array([u[:, i] + u[:, j], u[:, i] - u[:, j]])
+    ties = x[:, i] + z * u[:, i]
     within = (ties > low) & (ties < high)
-    return ties[within], np.abs(z[within])
+    return np.nonzero(within)[1], ties[within], np.abs(z[within])
 
 
-def _best(x: Floats, v: Floats, trials: Floats, limits: Floats, twins_together: bool) -> Subset | None:
-    """Of the largest consistent subsets, that with the least χ². Twins must come next to each other."""
-    has_twin_next = np.zeros(len(x), dtype=bool)
-    if twins_together:
-        has_twin_next[:-1] = (x[:-1] == x[1:]) & (v[:-1] == v[1:])
-    size = 0
-    candidates: dict[bytes, Flags] = {}
-    for part in batches(len(trials), len(x)):
-        order = np.argsort(np.abs(x - trials[part, None]) / np.sqrt(v), axis=1, kind="stable")
-        consistent = (_running_chi2(x[order], v[order]) <= limits) & ~has_twin_next[order]
-        if (largest := int(_largest(consistent).max())) > size:
-            size, candidates = largest, {}
-        if size:
-            candidates |= _with_runners_up(order[consistent[:, size - 1]], size)
-    if not size:
-        return None
-    subsets = np.array(list(candidates.values()))
-    subsets = subsets[~((subsets[:, :-1] != subsets[:, 1:]) & has_twin_next[:-1]).any(axis=1)]
-    fit = Independent(np.broadcast_to(x, subsets.shape), np.where(subsets, v, np.inf), np.ones(subsets.shape)).fit()
+def _candidates(
+    x: Floats, v: Floats, point: Indices, trials: Floats, limits: Floats, has_twin_next: Flags
+) -> tuple[Indices, Flags]:
+    """The best and the second best subset of each trial that reaches its point's largest size, once each.
+
+    A consistent rival of the best of all is always among them. Twins must come next to each other.
+    """
+    n, u, largest = x.shape[1], np.sqrt(v), np.ones(len(x), dtype=np.intp)
+    found: dict[tuple[int, int, bytes], Flags] = {}
+    for part in batches(len(trials), n):
+        at = point[part]
+        order = np.argsort(np.abs(x[at] - trials[part, None]) / u[at], axis=1, kind="stable")
+        cells = order + n * at[:, None]
+        sizes = _largest((_running_chi2(x.take(cells), v.take(cells)) <= limits) & ~has_twin_next.take(cells))
+        np.maximum.at(largest, at, sizes)
+        kept = sizes == largest[at]
+        rank, at, sizes = np.argsort(order[kept], axis=1), at[kept], sizes[kept, None]
+        for subsets in (rank < sizes, (rank <= sizes) & (rank != sizes - 1)):
+            parts_twins = ((subsets[:, :-1] != subsets[:, 1:]) & has_twin_next[at, :-1]).any(axis=1)
+            keys = zip(at.tolist(), subsets.sum(axis=1).tolist(), map(bytes, ~subsets), strict=True)
+            found.update(compress(zip(keys, subsets, strict=True), ~parts_twins))
+    chosen = sorted(key for key in found if key[1] == largest[key[0]])
+    return np.array([key[0] for key in chosen], dtype=np.intp), np.array([found[key] for key in chosen]).reshape(-1, n)
+
+
+def _best(x: Floats, v: Floats, point: Indices, subsets: Flags, limits: Floats) -> Iterator[tuple[int, Subset]]:
+    """Of each point's subsets, that with the least χ². Of equals, the first."""
+    fit = Independent(x[point], np.where(subsets, v[point], np.inf), np.ones(subsets.shape)).fit()
     # Results in coarse steps tie in χ² too. Rounding keeps float noise from deciding between them.
     chi2, width = fit.chi2.round(9), -np.log(fit.total).round(9)
-    best = np.lexsort((*~subsets.T[::-1], fit.value.round(9), width, chi2))[0]
-    equals = (chi2 == chi2[best]) & (width == width[best])
-    return Subset(subsets[best], (chi2 <= limits[size - 1]).sum() > 1, equals.sum() > 1)
+    points, starts, place = np.unique(point, return_index=True, return_inverse=True)
+    best = np.lexsort((fit.value.round(9), width, chi2, point))[starts]
+    tied = np.bincount(place, chi2 <= limits[subsets.sum(axis=1, dtype=np.intp) - 1]) > 1
+    arbitrary = np.bincount(place, (chi2 == chi2[best][place]) & (width == width[best][place])) > 1
+    return zip(points.tolist(), map(Subset, subsets[best], tied.tolist(), arbitrary.tolist()), strict=True)
 
 
 def _running_chi2(x: Floats, v: Floats) -> Floats:
@@ -178,13 +216,3 @@ def _running_chi2(x: Floats, v: Floats) -> Floats:
     steps = np.zeros_like(x)
     steps[:, 1:] = (x[:, 1:] - mean[:, :-1]) ** 2 * w[:, 1:] * total[:, :-1] / total[:, 1:]
     return np.cumsum(steps, axis=1)
-
-
-def _with_runners_up(order: Indices, size: int) -> dict[bytes, Flags]:
-    """The best and the second best subset of each trial, once each. A consistent rival is always among them."""
-    rank = np.empty_like(order)
-    np.put_along_axis(rank, order, np.arange(order.shape[1]), axis=1)
-    subsets = [rank < size]
-    if size < order.shape[1]:
-        subsets.append((rank <= size) & (rank != size - 1))
-    return {subset.tobytes(): subset for subset in np.concatenate(subsets)}
