@@ -1,7 +1,8 @@
 """Findings inform and never alter data."""
 
+from copy import copy
 from dataclasses import dataclass, field
-from typing import Unpack
+from typing import Unpack, cast
 
 from typing_extensions import TypedDict
 
@@ -63,5 +64,6 @@ class Finding:
         return Finding(self.code, self.message, {**where, **self.where})
 
     def record(self, language: str | None = None) -> FindingRecord:
-        """As JSON. With no language the message is kept in all of them, for storing."""
-        return {"code": self.code, "message": self.message.recorded(language), **self.where}
+        """As JSON that the caller may change. With no language the message is kept in all of them, for storing."""
+        where = cast(Where, {key: copy(value) for key, value in self.where.items()})
+        return {"code": self.code, "message": self.message.recorded(language), **where}

@@ -8,7 +8,7 @@ import sys
 import click
 
 from api.cli.commands import COMMANDS
-from api.cli.console import current_language, help_text, translate_click
+from api.cli.console import current_language, help_text, no_collecting, translate_click
 from comparison.errors import Refusal
 from comparison.language import catalogue, translator
 
@@ -22,7 +22,11 @@ class Commands(click.Group):
         return sorted(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return importlib.import_module(f"api.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+        if cmd_name not in COMMANDS:
+            return None
+        with no_collecting():
+            command: click.Command = importlib.import_module(f"api.cli.{cmd_name}").command
+        return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section(catalogue("click", current_language()).get("Commands", "Commands")):
@@ -41,6 +45,8 @@ def bidui() -> None:
 def main() -> None:
     # Our matrices are too small to gain from threads, which would only wait for each other.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Pydantic would otherwise read every installed package's metadata in search of plugins, and we use none.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     for stream in (sys.stdout, sys.stderr):
         # A pipe on Windows is otherwise in a legacy code page, which lacks many lab names and symbols.
         if isinstance(stream, io.TextIOWrapper):

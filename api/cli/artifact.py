@@ -44,7 +44,7 @@ def command(
     table = read_checks(read_file(checks, MAX_FILE_BYTES), checks.name, reading, batch=not separate)
     rules = rules_from(options, list(table.units), reading, {"homogeneity": not separate})
     check_rules(rules, table.units)
-    points = assess_checks(table.frame, table.units, rules)
+    points = assess_checks(table.columns, table.units, rules)
     if as_json:
         findings = [finding.record(language) for finding in table.findings]
         click.echo(json.dumps({"points": points, "findings": findings}, ensure_ascii=False, indent=1))

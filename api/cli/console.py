@@ -1,9 +1,11 @@
 """What all commands share: the language, files in and out, and tables on a terminal."""
 
+import gc
 import locale
 import os
 import sys
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
@@ -50,6 +52,17 @@ language_option = click.option(
     default=current_language,
     help=help_text(_("Language of the text. The default follows the locale.")),
 )
+
+
+@contextmanager
+def no_collecting() -> Iterator[None]:
+    """For work that makes many objects and no garbage, such as loading modules: searching them is time lost."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def read_file(path: Path, limit: int) -> bytes:

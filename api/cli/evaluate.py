@@ -1,13 +1,12 @@
 """`bidui evaluate`: a results table in, reference values and scores out, with no server."""
 
-import gc
 import sys
 from collections.abc import Callable
 from pathlib import Path
 
 import click
 
-from api.cli.console import help_text, language_option, read_file, write_file
+from api.cli.console import help_text, language_option, no_collecting, read_file, write_file
 from api.cli.output import output_option
 from api.cli.reading import reading_options
 from api.cli.rule_options import Typed, rule_options, rules_from
@@ -50,13 +49,8 @@ def command(
     if report and any(source and source.resolve() == report.resolve() for source in (table, checks)):
         raise InputError(_("the report would overwrite {path}", path=report))
     render = _renderer(report, table.name, language) if report else None
-    # Loading pandas and reading a large table make many objects and no garbage; searching them is time lost.
-    gc.disable()
-    try:
+    with no_collecting():
         result = _evaluated(table, checks, reading, options, for_report=bool(report))
-    finally:
-        gc.freeze()
-        gc.enable()
     if report and render:
         write_file(report, render(result.record()))
     if as_json:
@@ -95,17 +89,17 @@ def _evaluated(
     table = read_table(read_file(path, MAX_FILE_BYTES), path.name, reading)
     points = [point or ONLY_POINT for point in table.units]
     # A report has sections on pairs and on methods, unless the table is too large for anyone to read them.
-    full = for_report and table.frame["lab"].nunique() <= MAX_REPORTED_LABS and len(table.frame) <= MAX_REPORTED_ROWS
+    full = for_report and len(table.labs) <= MAX_REPORTED_LABS and len(table.columns["row"]) <= MAX_REPORTED_ROWS
     rules = rules_from(options, points, reading, {"bilateral": full, "compare_methods": full})
     # Unlike a comparison, where a lab may never submit, a table has all its labs: any other name is a slip.
-    evaluation.check_rules(rules, points, dict.fromkeys(table.frame["lab"].unique()))
+    evaluation.check_rules(rules, points, dict.fromkeys(table.labs))
     checks = _checks(checks_path, table, reading, rules) if checks_path else None
-    frame, findings = (checks.frame, table.findings + checks.findings) if checks else (None, table.findings)
-    if "printed_En" in table.frame:
+    findings = table.findings + (checks.findings if checks else ())
+    if "printed_En" in table.columns:
         from comparison.quick.printed import check_printed  # Few tables have their own En.
 
-        findings += tuple(check_printed(table.frame, rules, frame))
-    return evaluation.evaluate(table.frame, rules, checks=frame, findings=findings)
+        findings += tuple(check_printed(table.frame, rules, checks.frame if checks else None))
+    return evaluation.evaluate(table.columns, rules, checks=checks.columns if checks else None, findings=findings)
 
 
 def _checks(path: Path, table: Table, reading: ReadOptions, rules: evaluation.Rules) -> Table:

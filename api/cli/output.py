@@ -2,11 +2,11 @@
 
 import codecs
 import io
-import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from functools import wraps
+from json.encoder import encode_basestring_ascii
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -22,7 +22,7 @@ _ = translator("operations")
 
 def _as_json_escapes(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
-    return json.dumps(error.object[error.start : error.end])[1:-1], error.end
+    return encode_basestring_ascii(error.object[error.start : error.end])[1:-1], error.end
 
 
 codecs.register_error("json-escapes", _as_json_escapes)
@@ -35,7 +35,8 @@ class _AsciiJson(io.BytesIO):
         self._target, self._decoder = target, codecs.getincrementaldecoder("utf-8")()
 
     def write(self, content: Any, /) -> int:
-        self._target.write(self._decoder.decode(bytes(content)).encode("ascii", "json-escapes"))
+        data = bytes(content)
+        self._target.write(data if data.isascii() else self._decoder.decode(data).encode("ascii", "json-escapes"))
         return len(content)
 
 

@@ -55,7 +55,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
-    # These two need pandas, which whoever only reads rules or records should not wait for.
+    # Whoever only reads rules or records should not wait for the steps of an evaluation to load.
     if name in ("Evaluation", "evaluate"):
         return getattr(import_module("comparison.evaluation.evaluation"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 import orjson
-import pandas as pd
 
 from comparison.errors import within
 from comparison.evaluation.artifact.adjustment import adjusted
@@ -22,6 +21,7 @@ from comparison.evaluation.diagnostics.pairs import note_pairs
 from comparison.evaluation.diagnostics.precision import note_precision
 from comparison.evaluation.diagnostics.readings import note_identical_readings
 from comparison.evaluation.diagnostics.sensitivity import note_sensitivity
+from comparison.evaluation.inputs.cells import Tabular, height
 from comparison.evaluation.inputs.data import centred
 from comparison.evaluation.inputs.stated import with_stated_figures
 from comparison.evaluation.inputs.table import Results, read_checks, read_results
@@ -38,6 +38,9 @@ from comparison.findings import Finding
 from comparison.formulas import CURRENT_FORMULAS, FormulaVersion
 from comparison.language import translator
 from comparison.quantities.validation import validate
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _ = translator("evaluation")
 
@@ -59,31 +62,32 @@ class Evaluation:
         parts = self._workings, self.rules, language
         file.write(orjson.dumps(record_head(*parts))[:-1] + b',"points":[')
         for place, point in enumerate(record_points(*parts)):
-            file.write((b",\n" if place else b"\n") + orjson.dumps(point))
+            file.write(b",\n" if place else b"\n")
+            file.write(orjson.dumps(point))
         file.write(b"]}\n")
 
     @property
-    def points(self) -> pd.DataFrame:
+    def points(self) -> "pd.DataFrame":
         """One row a point: the reference value and the consistency of the results."""
-        return pd.DataFrame(
+        return _data_frame(
             {"point": point["point"], "unit": point["unit"], "u_e": point["u_e"], "sigma": point["sigma"]}
             | {**point["reference"], **point["consistency"]}
             for point in self._points()
         ).set_index("point")
 
     @property
-    def results(self) -> pd.DataFrame:
+    def results(self) -> "pd.DataFrame":
         """One row a point and lab: the result and its scores."""
         rows = ({"point": point["point"], **_flat(result)} for point in self._points() for result in point["results"])
         return _frame(rows, "point", "lab")
 
     @property
-    def labs(self) -> pd.DataFrame:
+    def labs(self) -> "pd.DataFrame":
         """One row a lab: how many verdicts of each kind it has, and the worst."""
         return _frame(record_head(self._workings, self.rules, "en")["labs"], "lab")
 
     @property
-    def bilateral(self) -> pd.DataFrame:
+    def bilateral(self) -> "pd.DataFrame":
         """One row a point and ordered pair of labs. Empty unless `bilateral` was asked for."""
         rows = (
             {"point": point["point"], "lab": lab, "other": other}
@@ -97,7 +101,7 @@ class Evaluation:
         return _frame(rows, "point", "lab", "other")
 
     @property
-    def methods(self) -> pd.DataFrame:
+    def methods(self) -> "pd.DataFrame":
         """One row a point, method and lab. Empty unless `compare_methods` was asked for."""
         rows = (
             {"point": point["point"], "method": method["method"], "reference": method["value"], "u_ref": method["u"]}
@@ -109,10 +113,10 @@ class Evaluation:
         )
         return _frame(rows, "point", "method", "lab")
 
-    def findings(self, language: str = "en") -> pd.DataFrame:
+    def findings(self, language: str = "en") -> "pd.DataFrame":
         record = self.record(language)
         found = [*record["findings"], *(finding for point in record["points"] for finding in point["findings"])]
-        return pd.DataFrame(found, columns=["code", "point", "lab", "labs", "message", "private"]).assign(
+        return _data_frame(found, columns=["code", "point", "lab", "labs", "message", "private"]).assign(
             private=lambda frame: frame["private"].notna()
         )
 
@@ -131,18 +135,25 @@ def _flat(result: ResultRecord) -> dict[str, object]:
     return flat
 
 
-def _frame(rows: Iterable[Mapping[str, object]], *index: str) -> pd.DataFrame:
-    frame = pd.DataFrame(list(rows) or {name: [] for name in index}).set_index(list(index))
+def _data_frame(rows: Iterable[Mapping[str, object]], columns: list[str] | None = None) -> "pd.DataFrame":
+    import pandas as pd  # Slow to load, and the record does not need it.
+
+    return pd.DataFrame(list(rows), columns=columns)
+
+
+def _frame(rows: Iterable[Mapping[str, object]], *index: str) -> "pd.DataFrame":
+    rows = list(rows)
+    frame = _data_frame(rows, None if rows else list(index)).set_index(list(index))
     # A column of figures that holds only None would otherwise be one of objects.
     figures = ("u", "U", "k", "dof", "d", "U_d", "En", "En_tau", "zeta", "z", "z_prime", "U_pass")
     return frame.astype({name: float for name in figures if name in frame})
 
 
 def evaluate(
-    results: pd.DataFrame,
+    results: Tabular,
     rules: Rules | None = None,
     *,
-    checks: pd.DataFrame | None = None,
+    checks: "Tabular | None" = None,
     terms: Mapping[str, PointTerms] | None = None,
     findings: Iterable[Finding] = (),
     formula_version: FormulaVersion = CURRENT_FORMULAS,
@@ -160,7 +171,7 @@ def evaluate(
     table = with_exclusions(read_results(results), rules)
     with within("checks"):
         units = dict(zip(table.points, table.units, strict=True))
-        checked = read_checks(checks, units) if checks is not None and len(checks) else {}
+        checked = read_checks(checks, units) if checks is not None and height(checks) else {}
     places = {name: place for place, name in enumerate(table.points)}
     for finding in findings:
         notes.findings[places.get(finding.where.get("point", ""))].append(finding)

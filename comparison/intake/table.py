@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, cast
 
 from comparison.findings import Finding
 from comparison.intake.formats.source import Source, open_source
@@ -18,6 +19,8 @@ from comparison.uncertainty.setting import Sign
 if TYPE_CHECKING:
     import pandas as pd
 
+    from comparison.evaluation.inputs.cells import Columns
+
 _ = translator("intake")
 
 _ONLY_POINT = "1"
@@ -30,19 +33,35 @@ _ORDER = (
 
 @dataclass(frozen=True)
 class Table:
-    """A table as a frame, with its findings.
+    """A table as read, with its findings.
 
     Numbers are decimal strings in their point's unit, and an absent cell is "". `sign` says what the values are.
     """
 
-    frame: "pd.DataFrame"
+    columns: "Columns"
     findings: tuple[Finding, ...]
     sign: Sign
+
+    @cached_property
+    def frame(self) -> "pd.DataFrame":
+        import pandas as pd  # Slow to load, and an evaluation does not need it.
+
+        kinds: dict[str, type] = {"included": bool, "row": int}
+        return pd.DataFrame(
+            {name: pd.Series(cells, dtype=kinds.get(name, object)) for name, cells in self.columns.items()}
+        )
 
     @property
     def units(self) -> dict[str, str]:
         """Each point's unit, in the order of the file."""
-        return dict(zip(self.frame["point"], self.frame["unit"], strict=True))
+        return dict(zip(self._text("point"), self._text("unit"), strict=True))
+
+    @property
+    def labs(self) -> list[str]:
+        return list(dict.fromkeys(self._text("lab")))
+
+    def _text(self, name: str) -> Sequence[str]:
+        return cast(Sequence[str], self.columns[name])
 
 
 def read_table(content: bytes, name: str, options: ReadOptions | None = None) -> Table:
@@ -69,17 +88,19 @@ def read_checks(
     reading.log.note_rows("k-assumed", _("no coverage factor is given, so k = 2 was assumed"), assumed)
     wanted = ("point", "value", "unit", "u", "date", "artifact", "stage", "row")
     if batch and "readings" in columns and len(set(columns.get("artifact", ()))) > 1:
-        return _with_each_repeat(_table(reading, wanted), columns["readings"])
+        _part_repeats(reading)
     return _table(reading, wanted)
 
 
-def _with_each_repeat(table: Table, readings: Sequence[str]) -> Table:
+def _part_repeats(reading: Reading) -> None:
     """A row for each reading, since the items' means alone would pass repeatability off as inhomogeneity."""
-    values = [own.split() or [mean] for own, mean in zip(readings, table.frame["value"], strict=True)]
-    frame = table.frame.loc[table.frame.index.repeat([len(own) for own in values])].reset_index(drop=True)
-    frame = frame.assign(value=[value for own in values for value in own]).astype({"value": object})
-    findings = tuple(finding for finding in table.findings if finding.code != "readings-averaged")
-    return Table(frame, findings, table.sign)
+    results = reading.results
+    values = [own.split() or [mean] for own, mean in zip(results["readings"], results["value"], strict=True)]
+    rows = [index for index, own in enumerate(values) for _value in own]
+    results.columns = {name: [cells[index] for index in rows] for name, cells in results.columns.items()}
+    results.columns["value"] = [value for own in values for value in own]
+    results.rows = [results.rows[index] for index in rows]
+    reading.log.findings[:] = [finding for finding in reading.log.findings if finding.code != "readings-averaged"]
 
 
 def inspect_file(content: bytes, options: ReadOptions | None = None) -> Reading:
@@ -127,9 +148,7 @@ def _read(content: bytes, options: ReadOptions | None, expected: Expected) -> Re
 
 def _table(reading: Reading, wanted: tuple[str, ...]) -> Table:
     """A table of the wanted columns, in that order, as far as the file has them."""
-    # Slow to import, and a refusal or an upload does not need them.
-    import numpy as np
-    import pandas as pd
+    from comparison.evaluation.inputs.cells import Columns  # A refusal or an upload need not wait for NumPy.
 
     results = reading.results
     if not results["point"][0]:
@@ -137,11 +156,6 @@ def _table(reading: Reading, wanted: tuple[str, ...]) -> Table:
     absent = {name for name in ("u", "U") if not any(results[name])}
     if "U" in absent:
         absent.add("k")
-    columns: dict[str, Sequence[object]] = {**results.columns, "included": results.included, "row": results.rows}
-    kinds: dict[str, type] = {"included": bool, "row": int}
-    series = {}
-    for name in wanted:
-        if name in columns and name not in absent:
-            kind = kinds.get(name, object)
-            series[name] = pd.Series(np.fromiter(columns[name], kind, len(results)), dtype=kind, copy=False)
-    return Table(pd.DataFrame(series, copy=False), tuple(reading.log.findings), reading.sign)
+    read = Columns({**results.columns, "included": results.included, "row": results.rows})
+    columns = Columns({name: read[name] for name in wanted if name in read and name not in absent})
+    return Table(columns, tuple(reading.log.findings), reading.sign)

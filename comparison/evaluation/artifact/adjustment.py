@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from comparison.errors import InputError
 from comparison.evaluation.artifact.covariance import declared_covariance, well_conditioned
@@ -13,7 +12,7 @@ from comparison.evaluation.artifact.notes import note_measurements
 from comparison.evaluation.estimators.coupled import Coupled
 from comparison.evaluation.estimators.loops import Loops
 from comparison.evaluation.estimators.sample import Floats, Indices
-from comparison.evaluation.inputs.cells import Objects, objects
+from comparison.evaluation.inputs.cells import Objects, numbered, objects, repeated
 from comparison.evaluation.inputs.data import Data
 from comparison.evaluation.inputs.table import Results
 from comparison.evaluation.record.notes import Notes
@@ -30,11 +29,11 @@ def adjusted(data: Data, drifts: Mapping[int, Drifts], rules: Rules, notes: Note
     if not (drifts or rules.correlations or data.results.loop.any() or data.results.artifact.any()):
         return data
     results, groups = data.results, _groups(data.results, rules)
-    repeated = pd.DataFrame({"point": results.point, "lab": results.lab}).duplicated().to_numpy()
-    looped = set(results.point[repeated | (groups != groups[data.starts][results.point])].tolist())
+    again = repeated(results.lab, results.point)
+    looped = set(results.point[again | (groups != groups[data.starts][results.point])].tolist())
     declared = {correlation.point for correlation in rules.correlations}
     correlated = {point for point, name in enumerate(results.points) if name in declared or None in declared}
-    kept = _leading_rows(results) if repeated.any() and data.version >= JOINT_LOOPS else np.flatnonzero(~repeated)
+    kept = _leading_rows(results) if again.any() and data.version >= JOINT_LOOPS else np.flatnonzero(~again)
     columns = {name: getattr(data, name)[kept] for name in ("x", "v", "own", "included")}
     labs = replace(data, results=results.take(kept), shift=data.shift.copy(), **columns)
     covariances: dict[int, Floats] = {}
@@ -57,7 +56,7 @@ def adjusted(data: Data, drifts: Mapping[int, Drifts], rules: Rules, notes: Note
 
 def _leading_rows(results: Results) -> Indices:
     """For each lab at each point, the row that stands for it: the most precise, whatever the order of the table."""
-    owner = pd.factorize(results.point * len(results.labs) + results.lab)[0]
+    owner = numbered((results.point * len(results.labs) + results.lab).tolist())[0]
     keys = np.nan_to_num([results.dof, results.rough, results.k, results.u], nan=np.inf)
     order = np.lexsort((*keys, ~results.included, owner))
     return np.asarray(order[np.unique(owner[order], return_index=True)[1]])
@@ -80,7 +79,7 @@ def _adjust(
         steps.append("drift")
     if groups is not None:
         design = (group[:, None] == np.arange(len(names))).astype(float)
-        measurements = Coupled(x, covariance, design, pd.factorize(data.results.lab[rows])[0])
+        measurements = Coupled(x, covariance, design, numbered(data.results.lab[rows].tolist())[0])
         basis = _basis(data, rows, names[group], rules) @ design
         loops = Loops(names.tolist(), measurements, data.included[rows], basis, shift)
         x, covariance = loops.to_labs @ x, loops.to_labs @ covariance @ loops.to_labs.T

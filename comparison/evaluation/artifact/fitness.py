@@ -6,8 +6,8 @@ from decimal import Context, Decimal
 from math import sqrt
 
 import numpy as np
-import pandas as pd
 
+from comparison.evaluation.inputs.cells import Tabular
 from comparison.evaluation.inputs.table import Check, read_checks
 from comparison.evaluation.record.statistics import Fitness, HomogeneityCheck, PointFitness, StabilityCheck
 from comparison.evaluation.rules import Rules, figure_at
@@ -42,7 +42,7 @@ def anova(series: Sequence[Sequence[Check]]) -> Anova:
     return Anova(count, total, size, float(means.std(ddof=1)), s_w, sqrt(max(0, between - within) / size))
 
 
-def assess_checks(checks: pd.DataFrame, units: dict[str, str], rules: Rules) -> list[PointFitness]:
+def assess_checks(checks: Tabular, units: dict[str, str], rules: Rules) -> list[PointFitness]:
     """The fitness at each point of `units`, from a table of checks alone."""
     found = read_checks(checks, units) if len(checks) else {}
     return [{"point": name, "unit": unit, **fitness(found.get(name, []), rules, name)} for name, unit in units.items()]

@@ -44,7 +44,7 @@ def note_bootstrap(data: Data, reference: Reference, rules: Rules, notes: Notes)
 
 
 def _replicates(
-    data: Data, rows: Indices, reference: Reference, count: int, random: np.random.Generator
+    data: Data, rows: Indices, reference: Reference, count: int, random: "np.random.Generator"
 ) -> tuple[Floats, Floats]:
     """Errors of the reference value, and each lab's d. A first comparison is simulated only to draw its τ."""
     point = data.point[rows[0]]

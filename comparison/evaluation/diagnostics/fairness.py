@@ -87,8 +87,9 @@ def beyond_chance(data: Data, scores: Scores, wronged: Flags) -> list[BeyondChan
     tails = np.array([_binomial_tail(count, int(scored[lab])) for lab, count in enumerate(counts)])
     many = tails * np.count_nonzero(scored) < SIGNIFICANCE / 2
     found: dict[int, list[str]] = {}
-    for row in failed[large | many[results.lab[failed]]].tolist():
-        found.setdefault(int(results.lab[row]), []).append(results.points[results.point[row]])
+    rows = failed[large | many[results.lab[failed]]]
+    for lab, point in zip(results.lab[rows].tolist(), results.point[rows].tolist(), strict=True):
+        found.setdefault(lab, []).append(results.points[point])
     return [{"lab": results.labs[lab], "points": found[lab]} for lab in sorted(found)]
 
 

@@ -1,22 +1,25 @@
-"""The columns of a DataFrame as checked text, numbers and dates. Problems are gathered, each with its place."""
+"""The columns of a table as checked text, numbers and dates. Problems are gathered, each with its place."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
-from typing import NamedTuple, TypeVar
+from itertools import count
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
-from pandas.api.types import infer_dtype
 
 from comparison.errors import InputError, Problem
-from comparison.evaluation.estimators.sample import Floats, Indices
+from comparison.evaluation.estimators.sample import Flags, Floats, Indices
 from comparison.language import Message, translator
 from comparison.quantities.decimals import plain, to_decimal
 from comparison.quantities.units import convert, known_unit
 from comparison.quantities.validation import MAX_PROBLEMS, printable
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _ = translator("evaluation")
 
@@ -27,6 +30,31 @@ _all_plain = re.compile(r"(?:(?:(?!-0\.?0*\n)-?(?:0|[1-9][0-9]{0,25}+)(?:\.[0-9]
 _ANSWERS = dict.fromkeys(("", "yes", "y", "true", "1", "1.0", "是"), True) | dict.fromkeys(
     ("no", "n", "false", "0", "0.0", "否"), False
 )
+
+
+class Columns(dict[str, Sequence[str] | Sequence[int]]):
+    """A table as a file's reader gives it. Loading pandas would take longer than evaluating most tables."""
+
+
+Tabular: TypeAlias = "pd.DataFrame | Columns"
+
+
+def height(table: Tabular) -> int:
+    return len(next(iter(table.values()))) if isinstance(table, Columns) else len(table)
+
+
+def numbered(items: Iterable[T]) -> tuple[Indices, list[T]]:
+    """The distinct items in the order of their coming, after the place of each item among them."""
+    places: defaultdict[T, int] = defaultdict(count().__next__)
+    return np.fromiter(map(places.__getitem__, items), np.intp), list(places)
+
+
+def repeated(*keys: Indices) -> Flags:
+    """The rows whose keys all equal those of an earlier row."""
+    order = np.lexsort(keys)
+    flags = np.zeros(len(order), dtype=bool)
+    flags[order[1:]] = ~np.diff(np.array(keys)[:, order]).any(axis=0)
+    return flags
 
 
 def objects(items: Sequence[object]) -> Objects:
@@ -53,18 +81,44 @@ def day(text: str) -> date | None:
         raise InputError(_("“{text}” is not a date such as 2026-03-05", text=text[:40])) from None
 
 
+def _require_frame(frame: object) -> None:
+    import pandas as pd
+
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(_("a pandas DataFrame is needed"))
+    if frame.columns.has_duplicates:
+        raise InputError(_("the column {column} appears twice", column=frame.columns[frame.columns.duplicated()][0]))
+
+
+def _distinct_in_frame(column: "pd.Series") -> tuple[Indices, list[object]]:
+    import pandas as pd
+
+    cells = column.to_numpy()
+    if cells.dtype == object and pd.api.types.infer_dtype(cells, skipna=True) != "string":
+        # As text first, since 1.0 and 1.00 are equal as numbers.
+        cells = np.where(pd.isna(cells), "", objects(list(map(str, cells))))
+    places, distinct = pd.factorize(cells)
+    return places, list(distinct)
+
+
 class Cells:
-    def __init__(self, frame: pd.DataFrame, required: Iterable[str]) -> None:
-        if not isinstance(frame, pd.DataFrame):
-            raise InputError(_("a pandas DataFrame is needed"))
-        if frame.columns.has_duplicates:
-            raise InputError(
-                _("the column {column} appears twice", column=frame.columns[frame.columns.duplicated()][0])
-            )
-        if missing := [name for name in required if name not in frame]:
+    def __init__(self, table: Tabular, required: Iterable[str] = ()) -> None:
+        if not isinstance(table, Columns):
+            _require_frame(table)
+        if missing := [name for name in required if name not in table]:
             raise InputError(_("the table has no column {columns}", columns=missing))
-        self.frame = frame
+        self._table, self.height = table, height(table)
         self.problems: list[Problem] = []
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._table
+
+    def as_given(self, name: str) -> Sequence[object]:
+        """A column's cells unread, with "" for an absent one."""
+        if isinstance(self._table, Columns):
+            return self._table[name]
+        column = self._table[name]
+        return ["" if absent else cell for cell, absent in zip(column, column.isna(), strict=True)]
 
     def refuse(self, rows: Iterable[int] | Indices, column: str, cause: Message) -> None:
         for row in list(rows)[: MAX_PROBLEMS - len(self.problems)]:
@@ -73,7 +127,9 @@ class Cells:
 
     def row(self, index: int) -> object:
         """The row's number as a spreadsheet counts, below one row of headers."""
-        return self.frame["row"].iloc[index] if "row" in self.frame else index + 2
+        if "row" not in self:
+            return index + 2
+        return self._table["row"][index] if isinstance(self._table, Columns) else self._table["row"].iloc[index]
 
     def raise_problems(self) -> None:
         if self.problems:
@@ -81,13 +137,10 @@ class Cells:
 
     def _distinct(self, name: str) -> tuple[Indices, list[str]]:
         """The column's distinct cells as text, and the place of each row among them."""
-        if name not in self.frame:
-            return np.zeros(len(self.frame), dtype=np.intp), [""]
-        cells = self.frame[name].to_numpy()
-        if cells.dtype == object and infer_dtype(cells, skipna=True) != "string":
-            # As text first, since 1.0 and 1.00 are equal as numbers.
-            cells = np.where(pd.isna(cells), "", objects(list(map(str, cells))))
-        places, distinct = pd.factorize(cells)
+        if name not in self:
+            return np.full(self.height, -1), [""]
+        table = self._table
+        places, distinct = numbered(table[name]) if isinstance(table, Columns) else _distinct_in_frame(table[name])
         # An absent cell has the place −1, and so gets the last text.
         return places, [*map(str.strip, map(str, distinct)), ""]
 
@@ -105,17 +158,26 @@ class Cells:
     def parsed(self, name: str, parse: Callable[[str], object] = printable, *, required: bool = False) -> Objects:
         places, texts = self._distinct(name)
         if required:
-            self.require(name, objects(texts)[places])
+            self._require(name, places, texts)
         return objects(self._each(name, places, texts, parse))[places]
 
-    def require(self, name: str, cells: Objects) -> None:
-        self.refuse(np.flatnonzero(cells == ""), name, _("is empty"))
+    def names(self, name: str, default: str = "") -> tuple[Indices, list[str]]:
+        """Each row's place among a column's distinct names, and those. Only a wholly empty column has the default."""
+        places, texts = self._distinct(name)
+        names = self._each(name, places, texts, printable) if any(texts) else [default] * len(texts)
+        self._require(name, places, texts if any(texts) else names)
+        inner, distinct = numbered(names if (places < 0).any() else names[:-1])
+        return inner[places], distinct
+
+    def _require(self, name: str, places: Indices, texts: list[str]) -> None:
+        if not all(texts[:-1]) or (places < 0).any():
+            self.refuse(np.flatnonzero(objects(texts)[places] == ""), name, _("is empty"))
 
     def numbers(self, name: str, *, blank: Collection[str] = ("",)) -> Numbers:
         """A column of numbers. A `value` is required, and any other number must be positive."""
         places, texts = self._distinct(name)
         if name == "value":
-            self.require(name, objects(texts)[places])
+            self._require(name, places, texts)
         joined = "\n".join(texts) + "\n"
         if joined.count("\n") > len(texts) or not _all_plain(joined):
             texts = self._each(
@@ -129,7 +191,7 @@ class Cells:
     def quantities(self, name: str, units: Objects, targets: Objects) -> Numbers:
         """The numbers of a column in the `targets`. An empty unit is the target."""
         numbers = self.numbers(name)
-        for row in np.flatnonzero(units != targets).tolist() if name in self.frame else ():
+        for row in np.flatnonzero(units != targets).tolist() if name in self else ():
             try:
                 if units[row] and numbers.text[row]:
                     if name == "value":

@@ -2,10 +2,8 @@
 
 from decimal import Decimal
 
-import pandas as pd
-
 from comparison.errors import InputError
-from comparison.evaluation.inputs.cells import Cells
+from comparison.evaluation.inputs.cells import Cells, Tabular
 from comparison.evaluation.inputs.table import point_names
 from comparison.evaluation.rules import GIVEN, ONLY_POINT, Rules
 from comparison.language import translator
@@ -16,13 +14,11 @@ _ = translator("evaluation")
 _COLUMNS = ("reference", "reference_U", "sigma_pt")
 
 
-def with_stated_figures(frame: pd.DataFrame, rules: Rules) -> Rules:
+def with_stated_figures(table: Tabular, rules: Rules) -> Rules:
     """The rules with the table's figures, which are in their points' units. What the rules say themselves stands."""
-    if not isinstance(frame, pd.DataFrame) or frame.empty:
-        return rules  # Reading it says why.
-    if not frame.columns.intersection([*_COLUMNS, "reference_lab"]).size:
+    cells = Cells(table)
+    if not cells.height or not any(name in cells for name in (*_COLUMNS, "reference_lab")):
         return rules
-    cells = Cells(frame, ())
     reference, expanded, sigma = (_by_point(cells, name) for name in _COLUMNS)
     cells.raise_problems()
     changes: dict[str, object] = {}
@@ -32,14 +28,14 @@ def with_stated_figures(frame: pd.DataFrame, rules: Rules) -> Rules:
         own = rules.reference or {}
         own_U = dict.fromkeys(own, rules.reference_U) if isinstance(rules.reference_U, Decimal) else rules.reference_U
         changes["reference"] = reference | own
-        changes["reference_U"] = _uncertainties(frame, reference.keys() - own.keys(), expanded) | (own_U or {})
-    elif "reference_lab" in frame and rules.basis not in GIVEN:
+        changes["reference_U"] = _uncertainties(cells, reference.keys() - own.keys(), expanded) | (own_U or {})
+    elif "reference_lab" in cells and rules.basis not in GIVEN:
         changes["reference_lab"] = next(filter(None, cells.parsed("reference_lab")), None)
     return rules.model_copy(update=changes)
 
 
 def _by_point(cells: Cells, name: str) -> dict[str, Decimal]:
-    if name not in cells.frame:
+    if name not in cells:
         return {}
     signed = name == "reference"
     texts = cells.parsed(name, lambda text: text and plain(to_decimal(text))) if signed else cells.numbers(name).text
@@ -50,9 +46,9 @@ def _by_point(cells: Cells, name: str) -> dict[str, Decimal]:
     return figures
 
 
-def _uncertainties(frame: pd.DataFrame, points: set[str], stated: dict[str, Decimal]) -> dict[str, Decimal]:
+def _uncertainties(cells: Cells, points: set[str], stated: dict[str, Decimal]) -> dict[str, Decimal]:
     """A z score needs no uncertainty of the reference value. An En without it could fail a lab that should pass."""
-    if (missing := sorted(points - stated.keys())) and frame.columns.intersection(["u", "U"]).size:
+    if (missing := sorted(points - stated.keys())) and ("u" in cells or "U" in cells):
         cause = _(
             "the table states a reference value but not its uncertainty, at {points}: "
             "add that to the table, give both as an outside value, or mark the reference value as not read",

@@ -6,11 +6,20 @@ from decimal import Decimal
 from typing import Self
 
 import numpy as np
-import pandas as pd
 
 from comparison.errors import InputError
 from comparison.evaluation.estimators.sample import Flags, Floats, Indices
-from comparison.evaluation.inputs.cells import Cells, Numbers, Objects, answer, day, objects
+from comparison.evaluation.inputs.cells import (
+    Cells,
+    Numbers,
+    Objects,
+    Tabular,
+    answer,
+    day,
+    numbered,
+    objects,
+    repeated,
+)
 from comparison.evaluation.inputs.stages import read_stage
 from comparison.evaluation.rules import ONLY_POINT
 from comparison.language import translator
@@ -86,21 +95,19 @@ class Check:
     stage: str = ""  # "before" or "after" the circulation, if it is said.
 
 
-def read_results(frame: pd.DataFrame) -> Results:
-    cells = Cells(frame, ("lab", "value"))
-    if frame.empty:
+def read_results(table: Tabular) -> Results:
+    cells = Cells(table, ("lab", "value"))
+    if not cells.height:
         raise InputError(_("the table has no results"))
-    point, points = pd.factorize(point_names(cells, ONLY_POINT))
-    lab_names = cells.parsed("lab", required=True)
+    (point, points), (lab, labs) = cells.names("point", ONLY_POINT), cells.names("lab")
     artifact, loop, unit = cells.parsed("artifact"), cells.parsed("loop"), cells.parsed("unit")
     cells.raise_problems()
-    lab, labs = pd.factorize(lab_names)
     units = _first_of_point(point, unit)
     value = cells.quantities("value", unit, units[point])
     own_unit = cells.parsed("U_unit")
     owner, uncertainty_unit = point * len(labs) + lab, np.where(own_unit == "", unit, own_unit)
     results = Results(
-        *(points.tolist(), units.tolist(), labs.tolist(), point, lab, *value),
+        *(points, units.tolist(), labs, point, lab, *value),
         *_uncertainties(cells, owner, uncertainty_unit, units[point]),
         dof=cells.numbers("dof", blank=_INFINITE).floats,
         included=cells.parsed("included", answer).astype(bool),
@@ -111,7 +118,7 @@ def read_results(frame: pd.DataFrame) -> Results:
         readings=_readings(cells),
         step=cells.quantities("step", unit, units[point]).text,
         claimed_U=_least_of_owner(cells.quantities("claimed_U", uncertainty_unit, units[point]), owner),
-        repeats=_readings(cells, "repeat_readings") if "repeat_readings" in frame else None,
+        repeats=_readings(cells, "repeat_readings") if "repeat_readings" in cells else None,
         averaged=cells.numbers("repeats_averaged").floats,
     )
     _refuse_repeats(cells, results)
@@ -120,11 +127,8 @@ def read_results(frame: pd.DataFrame) -> Results:
 
 
 def point_names(cells: Cells, default: str) -> Objects:
-    names = cells.parsed("point")
-    if (names == "").all():
-        names[:] = default
-    cells.require("point", names)
-    return names
+    places, names = cells.names("point", default)
+    return objects(names)[places]
 
 
 def _first_of_point(point: Indices, unit: Objects) -> Objects:
@@ -145,7 +149,7 @@ def _uncertainties(
     absent = np.isnan(u) & np.isnan(U)
     cells.refuse(
         np.flatnonzero(absent & np.isin(owner, owner[~absent])) if absent.any() else (),
-        "U" if "U" in cells.frame else "u",
+        "U" if "U" in cells else "u",
         _("is empty, though this lab gives an uncertainty in another loop at this point"),
     )
     # Two digits each can put a rounded U and a rounded u this far apart.
@@ -165,13 +169,13 @@ def _least_of_owner(claims: Numbers, owner: Indices) -> Objects:
 
 
 def _readings(cells: Cells, name: str = "readings") -> Objects:
-    readings = np.empty(len(cells.frame), dtype=object)
+    readings = np.empty(cells.height, dtype=object)
     readings.fill(())
-    for row, cell in enumerate(cells.frame[name].tolist() if name in cells.frame else ()):
+    for row, cell in enumerate(cells.as_given(name) if name in cells else ()):
         try:
             if isinstance(cell, list | tuple | np.ndarray):
                 readings[row] = tuple(map(to_decimal, cell))
-            elif not pd.isna(cell):
+            else:
                 readings[row] = tuple(map(to_decimal, str(cell).replace(";", " ").split()))
         except InputError as error:
             cells.refuse([row], name, error.problems[0].message)
@@ -179,17 +183,17 @@ def _readings(cells: Cells, name: str = "readings") -> Objects:
 
 
 def _refuse_repeats(cells: Cells, results: Results) -> None:
-    keys = {"point": results.point, "lab": results.lab}
-    if "artifact" in cells.frame or "loop" in cells.frame:
-        keys |= {"artifact": pd.factorize(results.artifact)[0], "loop": pd.factorize(results.loop)[0]}
-    for row in np.flatnonzero(pd.DataFrame(keys).duplicated()).tolist():
+    keys = [results.lab, results.point]
+    if "artifact" in cells or "loop" in cells:
+        keys += [numbered(results.artifact)[0], numbered(results.loop)[0]]
+    for row in np.flatnonzero(repeated(*keys)).tolist():
         point = results.points[results.point[row]]
         cells.refuse([row], "lab", _("“{lab}” already has a result at “{point}”", lab=results.name(row), point=point))
 
 
-def read_checks(frame: pd.DataFrame, known: dict[str, str]) -> dict[str, list[Check]]:
+def read_checks(table: Tabular, known: dict[str, str]) -> dict[str, list[Check]]:
     """The checks of each point, by date, in its `known` unit. With one point, the table need not name it."""
-    cells = Cells(frame, ("value",) if "artifact" in frame else ("date", "value"))
+    cells = Cells(table, ("value",) if "artifact" in table else ("date", "value"))
     point = point_names(cells, next(iter(known)) if len(known) == 1 else "")
     unit, stage = cells.parsed("unit"), cells.parsed("stage", read_stage)
     cells.raise_problems()

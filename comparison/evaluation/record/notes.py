@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from math import isnan
 from typing import SupportsInt, Unpack
 
 import numpy as np
@@ -37,4 +38,4 @@ def figures(numbers: Floats) -> list[float | None]:
 
 
 def figure(number: float) -> float | None:
-    return None if np.isnan(number) else float(number) + 0.0
+    return None if isnan(number) else float(number) + 0.0

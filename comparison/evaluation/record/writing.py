@@ -65,7 +65,7 @@ def record_head(workings: Workings, rules: Rules, language: str | None) -> Recor
         "labs": _labs(workings),
         "chance": chance(workings.data, workings.scores),
         "beyond_chance": beyond_chance(workings.data, workings.scores, workings.wronged),
-        "findings": [deepcopy(finding.record(language)) for finding in notes.findings.get(None, ())],
+        "findings": [finding.record(language) for finding in notes.findings.get(None, ())],
     }
     if notes.pairs:
         head["pairs"] = deepcopy(notes.pairs)
@@ -95,7 +95,7 @@ def record_points(workings: Workings, rules: Rules, language: str | None) -> Ite
             "formulas": _formulas(workings, point, rules),
             "results": list(islice(results, count)),
             **_copied(notes.points.get(point, {}), language),
-            "findings": [deepcopy(found.at(point=name).record(language)) for found in notes.findings.get(point, ())],
+            "findings": [found.at(point=name).record(language) for found in notes.findings.get(point, ())],
         }
 
 

@@ -12,6 +12,8 @@ COVERAGE_OR_EMPTY = r"(?:[1-9](?:\.[0-9]{1,30}+)?+)?"
 
 def unusual(pattern: str, cells: list[str]) -> set[str]:
     """The cells that do not match. One search over the whole column is several times quicker than one for each."""
+    if cells[:100] == cells[:1] * 100:  # Such as k, which is 2 throughout.
+        cells = list(set(cells))
     column = "\n" + "\n".join(cells)
     if column.count("\n") == len(cells):
         return set(re.findall(rf"\n(?!{pattern}(?![^\n]))([^\n]*)", column))

@@ -147,8 +147,8 @@ def test_a_small_table_loads_neither_the_web_stack_nor_the_charts():
     arguments = [sys.executable, "-X", "importtime", "-m", "api.cli", "evaluate", str(CCL_K1)]
     log = subprocess.run(arguments, capture_output=True, text=True, encoding="utf-8", check=True).stderr
     loaded = {line.rpartition("|")[2].strip() for line in log.splitlines()}
-    assert "pandas" in loaded
-    assert loaded & {"fastapi", "starlette", "sqlalchemy", "matplotlib", "jinja2", "scipy.stats"} == set()
+    assert "numpy" in loaded
+    assert loaded & {"pandas", "fastapi", "starlette", "sqlalchemy", "matplotlib", "jinja2", "scipy.stats"} == set()
 
 
 def test_the_manuals_commands_run(run, tmp_path):
