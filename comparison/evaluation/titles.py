@@ -37,12 +37,14 @@ CAUSES: dict[Cause, Message] = {
     "no-consensus": _("no majority of the results agrees, so the reference value is in doubt"),
     "pair-disagrees": _("the two results disagree, and the data cannot tell which is wrong"),
     "uncertainty-implausible": _("the uncertainty claimed is too large for a pass to show anything"),
+    "reference-implausible": _("the result that it is compared with has too large an uncertainty to test it"),
 }
 CAUSE_TITLES = {
     "unsteady-artifact": _("Unsteady artifact"),
     "no-consensus": _("No consensus"),
     "pair-disagrees": _("The two labs disagree"),
     "uncertainty-implausible": _("U is too large"),
+    "reference-implausible": _("The other result's U is too large"),
 }
 
 EXCLUSION_TITLES = {

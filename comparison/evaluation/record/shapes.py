@@ -17,7 +17,9 @@ Verdict = Literal["satisfactory", "unsatisfactory", "inconclusive"]
 ZVerdict = Literal["satisfactory", "questionable", "unsatisfactory"]
 AnyVerdict = Literal["satisfactory", "unsatisfactory", "inconclusive", "questionable"]
 # Why a verdict is inconclusive.
-Cause = Literal["unsteady-artifact", "no-consensus", "pair-disagrees", "uncertainty-implausible"]
+Cause = Literal[
+    "unsteady-artifact", "no-consensus", "pair-disagrees", "uncertainty-implausible", "reference-implausible"
+]
 # What a result says of the capability that its lab claims.
 Capability = Literal["supported", "contradicted", "untested"]
 InstabilitySource = Literal["given", "range", "step"]

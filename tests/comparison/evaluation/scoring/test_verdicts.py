@@ -89,6 +89,44 @@ def test_the_mpe_and_the_limit_of_a_protocol_bound_a_passing_u(terms):
     assert [each["labs"] for each in evaluated["findings"] if each["code"] == "uncertainty-implausible"] == [["D"]]
 
 
+@pytest.mark.parametrize(
+    ("value", "u", "verdict"),
+    [(-500, 400, UNDECIDED), (0, 50.1, UNDECIDED), (90, 50, PASSED), (15, 10, PASSED), (-900, 400, FAILED)],
+)
+def test_a_lab_alone_is_held_to_100_times_the_u_of_its_reference(value, u, verdict):
+    audit = point(table([value], [u]), reference="0", reference_U="1")
+    pair = point(table([0, value], [0.5, u]), reference_lab="A")
+    for evaluated in (audit, pair):
+        assert column(evaluated, "verdict")[-1] == verdict
+        assert ("uncertainty-implausible" in codes(evaluated)) == (verdict == UNDECIDED)
+
+
+@pytest.mark.parametrize("terms", [{"mpe": "1000"}, {"U_limit": "800"}, {"others_u": "100"}])
+def test_what_is_known_of_a_point_goes_before_the_u_of_its_reference(terms):
+    evaluated = point(table([-500], [400]), reference="0", reference_U="1", terms={"P": terms})
+    assert column(evaluated, "verdict") == [PASSED]
+
+
+def test_a_coarse_lab_passes_beside_a_like_lab_a_like_reference_or_an_exact_one():
+    for u, reference_U in (([400, 300], "1"), ([400, 0.5], "100"), ([400, 400], "0")):
+        assert column(point(table([0, 1], u), reference="0", reference_U=reference_U), "verdict") == [PASSED] * 2
+    assert column(point(table([0], [400]), reference="0", reference_U="0"), "verdict") == [PASSED]
+    assert column(point(table([-500], [400]), reference="0", reference_U="1", formula_version=2), "verdict") == [PASSED]
+
+
+@pytest.mark.parametrize("rules", [{}, {"method": "mean"}, {"terms": {"P": {"mpe": "2.5"}}}])
+def test_a_vague_result_tests_no_other(rules):
+    pair = point(table([0, -500], [0.5, 400]), **rules)
+    assert column(pair, "cause") == ["reference-implausible", "uncertainty-implausible"]
+    assert column(point(table([0, -15], [0.5, 10]), **rules), "verdict") == [PASSED] * 2
+
+
+def test_a_vague_reference_lab_passes_nobody():
+    evaluated = point(table([-500, 0, 0.2, 900], [400, 0.5, 0.5, 0.5]), reference_lab="A")
+    assert column(evaluated, "verdict") == [None, UNDECIDED, UNDECIDED, FAILED]
+    assert "uncertainty-implausible" in codes(evaluated)
+
+
 @pytest.mark.parametrize("vague", [-500, 0.1, 5, 300])
 @pytest.mark.parametrize("camps", [[0, 10], [0, 1.5], [0, 0.1, 10, 10.1]])
 def test_a_vague_result_casts_no_deciding_vote(camps, vague):
