@@ -98,7 +98,10 @@ def read_presentation(visit: Visit) -> Presentation:
 
 @router.put("/presentation", **about(_("Set how the papers look"), "shape-report"))
 def write_presentation(visit: Visit, change: PresentationChange) -> Presentation:
-    """It enters the next edition. Its version is the comparison's `narrative_version`."""
+    """It enters the next edition. Its version is the comparison's `narrative_version`.
+
+    A measurement audit takes `contact` and `signatories`, for its next notices.
+    """
     presentation = Presentation(**change.model_dump(exclude={"version"}))
     with visit.writing() as seat:
         return presentations.write_presentation(seat, presentation, change.version)

@@ -1,17 +1,17 @@
 """A measurement audit (测量审核) as its notice and its register tell of it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
 from comparison.dossier.round import Justification
-from comparison.dossier.standing import Standing
+from comparison.dossier.standing import OUTCOME_TITLES, Standing, outcome_title
 from comparison.evaluation.record.shapes import Capability, Cause, Verdict
 from comparison.language import Message, translator
 from comparison.protocol.definition import Protocol
 
-# A standing in the words of an audit's notice.
+# A standing, as an audit's notice seals it and the API gives it. Readers get the words of `OUTCOME_TITLES`.
 Conclusion = Literal["satisfactory", "passed-after-retest", "unsatisfactory", "inconclusive"]
 
 
@@ -83,6 +83,10 @@ class AuditDossier:
     correction: str  # Why the reference values changed after the lab had submitted.
     evidence_hash: str
     justifications: Sequence[Justification] = ()
+    contact: str = ""
+    signatories: Mapping[str, str] = field(default_factory=dict)  # By role.
+    logo: bytes = b""
+    worded_as_verdict: bool = False  # It was issued by a release that called the outcome satisfactory or not.
 
 
 _ = translator("workflow")
@@ -94,10 +98,10 @@ STATE_TITLES: dict[AuditState, Message] = {
     "awaiting-reference": _("Reference values awaited"),
     "awaited": _("Results awaited"),
     "submitted": _("Submitted, notice due"),
-    "satisfactory": _("Satisfactory"),
-    "passed-after-retest": _("Satisfactory after retest"),
-    "unsatisfactory": _("Unsatisfactory"),
-    "inconclusive": _("Inconclusive"),
+    "satisfactory": OUTCOME_TITLES["passed"],
+    "passed-after-retest": outcome_title("passed", after_retest=True),
+    "unsatisfactory": OUTCOME_TITLES["failed"],
+    "inconclusive": OUTCOME_TITLES["undecided"],
     "retest": _("Retest awaited"),
     "retested": _("Retested, notice due"),
     "corrected": _("Reference values corrected, notice due"),

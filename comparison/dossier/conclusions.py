@@ -17,7 +17,7 @@ _CORRECT = _(
 )
 
 
-def tally(standings: Collection[Standing]) -> Message:
+def _tally(standings: Collection[Standing]) -> Message:
     """Count the labs with each outcome. Every lab has a standing, even one that sent nothing."""
     outcomes, labs = Counter(standing["outcome"] for standing in standings), len(standings)
     if labs > 1 and outcomes["passed"] == labs:
@@ -37,14 +37,20 @@ def tally(standings: Collection[Standing]) -> Message:
     )
 
 
-def proposed(standings: Collection[Standing]) -> list[Message]:
-    """The conclusions, a paragraph to a message."""
-    said = [tally(standings)]
+def summed_up(standings: Collection[Standing]) -> list[Message]:
+    """The count of the outcomes, which never stands without what qualifies its passes."""
+    said = [_tally(standings)]
     passed = [standing for standing in standings if standing["outcome"] == "passed"]
     if retested := sum(standing["after_retest"] for standing in passed):
         said.append(_("Of those that meet the requirements, {count} did so after a retest.", count=retested))
     if partial := sum(bool(standing["omitted"]) for standing in passed):
         said.append(_("Of those that meet the requirements, {count} did not report every point.", count=partial))
+    return said
+
+
+def proposed(standings: Collection[Standing]) -> list[Message]:
+    """The conclusions, a paragraph to a message."""
+    said = summed_up(standings)
     if any(standing["outcome"] == "failed" for standing in standings):
         said.append(_CORRECT)
     return said

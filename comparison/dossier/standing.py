@@ -36,6 +36,11 @@ NOTABLY_LARGER = 1.1
 _WORST_FIRST: tuple[Capability, ...] = ("contradicted", "untested", "supported")
 
 
+def outcome_title(outcome: Outcome, *, after_retest: bool) -> Message:
+    title = OUTCOME_TITLES[outcome]
+    return _("{outcome} (after a retest)", outcome=title) if after_retest else title
+
+
 class CountedResult(Claim):
     """The result that counts at one point."""
 

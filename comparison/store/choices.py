@@ -50,6 +50,7 @@ NotificationKind = Literal[
     "appeal-reminder",
     "audit-submitted",
     "audit-notice",
+    "sealed-paper",
     "retest",
     "retest-cancelled",
     "retest-submitted",

@@ -54,6 +54,7 @@ Act = Literal[
     "seal-papers",
     "read-sealed",
     "shape-report",
+    "add-report-chapters",
     "read-evidence",
     "review",
     "correct",
@@ -158,7 +159,9 @@ PERMISSIONS: dict[Act, dict[Role, Phases]] = {
     "print-notices": {"pilot": SINCE_DRAFT},
     "seal-papers": {"pilot": SINCE_DRAFT},
     "read-sealed": dict.fromkeys(_EVERYONE, SINCE_DRAFT),
+    # The logo, the signatories and the like. In an audit they go on its notices.
     "shape-report": {"pilot": UNLESS_CANCELLED},
+    "add-report-chapters": {"pilot": UNLESS_CANCELLED},
     "read-evidence": {"pilot": (*SINCE_CLOSING, "cancelled"), "reviewer": SINCE_DRAFT},
     "review": {"reviewer": SINCE_DRAFT},
     # Reporting a corrective action, and deciding on it.
@@ -209,7 +212,7 @@ _OTHERWISE_IN_AN_AUDIT: dict[Act, dict[Role, Phases]] = {
 _NEVER_IN_AN_AUDIT: tuple[Act, ...] = (
     *("evaluate", "read-outcome", "review", "read-supplement", "check-stability", "set-aside", "replace-artifact"),
     *("draft", "redraft", "withdraw-draft", "publish", "amend", "draft-amendment", "withdraw-amendment", "cancel"),
-    *("print-notices", "print-circular", "shape-report"),
+    *("print-notices", "print-circular", "add-report-chapters"),
 )
 # In an audit, what a lab may do only until its own notice, and only from then on.
 _UNTIL_ITS_NOTICE: tuple[Act, ...] = ("accept-protocol", "comment", "prepare", "submit", "request-change")

@@ -48,6 +48,7 @@ SENTENCES: dict[NotificationKind, Message] = {
     "appeal-reminder": _("The answer to an appeal is overdue."),
     "audit-submitted": _("A laboratory has submitted its results, and awaits its notice."),
     "audit-notice": _("A notice of the measurement audit has been issued."),
+    "sealed-paper": _("A signed and sealed paper is ready for you to download."),
     "retest": _("The pilot laboratory has opened a retest for you."),
     "retest-cancelled": _("Your retest has been cancelled."),
     "retest-submitted": _("A retest has been submitted and scored."),

@@ -33,7 +33,7 @@ RULES = {
     r"GET /my-result": ("", MEMBERS[1], ""),
     r"GET /sealed(-papers)?(/\w+)?": (SINCE_OPENING,) * 3,
     r"POST /(sealed(-papers)?/\w+/withdrawal|sealed[-/]notices?|members/\w+/sealed-notice)": DECIDING,
-    r"GET /readiness": PILOT,
+    r"GET /readiness|\w+ (/report)?/presentation(/logo)?|GET /report/logo": PILOT,
     r"(PUT /team|POST /members/team)": MEMBERS,
     r"GET /(template|copy|progress|stability-checks|stability|reviews|audit|trail|members/\w+)": PILOT,
     r"(DELETE |POST /deletion|POST /members|POST /invitations|PUT /protocol|(GET|POST) /protocol/edit)": PILOT,

@@ -77,7 +77,7 @@ def presentation_page(visit: Visit) -> Response:
         return visit.page(
             seat,
             "papers/presentation.html",
-            tab="report",
+            tab="" if seat.is_audit else "report",
             presentation=presentation,
             has_logo=bool(logo),
             remarks=[each.model_dump() for each in _with_failing_labs(seat, presentation.remarks)],

@@ -1,6 +1,6 @@
 """The second tab: one uncertainty budget or record sheet, pasted, dropped or typed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -25,7 +25,7 @@ from comparison.intake.budgets.file import is_budget_file
 from comparison.intake.budgets.roles import BUDGET_ROW_TITLES
 from comparison.intake.budgets.table import read_budget_table
 from comparison.intake.preview import Preview
-from comparison.language import translator
+from comparison.language import say, translator
 from comparison.sheets.library import template, template_names
 from comparison.uncertainty.shapes import BudgetRecord
 from comparison.weighing.budgets import compute_budget, parse_budget
@@ -105,15 +105,18 @@ def draw_chart(desk: AtDesk, form: Posted) -> Response:
     return desk.browser.page(desk.actor, "evaluation/pictures.html", pictures=pictures)
 
 
+def _report(desk: Desk, form: Form, budgets: Mapping[str, BudgetRecord], subject: Subject, source: str) -> Response:
+    render, item = partial(render_budgets_report, subject=subject), say(subject.item, desk.browser.language)
+    return desk.report(form, _("evaluation of uncertainty"), render, budgets, source, item)
+
+
 @router.post("/report")
 def sent_report(desk: AtDesk, form: Posted) -> Response:
     sent = required(sent_in(form))
     read = _read(form, sent)
     if read.budget is None:
         raise InputError(read.problems)
-    return desk.report(
-        form, "budget", partial(render_budgets_report, subject=read.subject), {"": read.budget}, sent.name
-    )
+    return _report(desk, form, {"": read.budget}, read.subject, sent.name)
 
 
 def _scale_page(desk: Desk, name: str, asked: Form, problems: Sequence[Problem] = ()) -> Response:
@@ -191,4 +194,4 @@ def typed_report(desk: AtDesk, form: Posted) -> Response:
     if filled.typed.errors or not budgets:
         raise InputError(_("The form is unfinished or has errors, so there is no report yet."))
     subject = subject_of_template(form.text("template")) if form.text("template") else Subject()
-    return desk.report(form, "budget", partial(render_budgets_report, subject=subject), budgets, "")
+    return _report(desk, form, budgets, subject, "")

@@ -3,18 +3,19 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime
+from pathlib import PurePath
 from typing import Annotated, TypeVar
 
 from fastapi import Depends, Response
 
-from api.downloads import responses
+from api.downloads import file_names, responses
 from api.pages.entry.roles import chosen_columns, chosen_rows
 from api.pages.shell import Browse, Browser, Form
 from comparison.errors import InputError
 from comparison.intake import MAX_FILE_BYTES
 from comparison.intake.cells.numbers import looks_numeric
 from comparison.intake.preview import Preview
-from comparison.language import translator
+from comparison.language import Message, translator
 from comparison.quantities.validation import Model, validate
 from comparison.quick.outcome import Particulars
 from comparison.workflow import trail
@@ -47,15 +48,19 @@ class Desk:
     def report(
         self,
         form: Form,
-        stem: str,
+        paper: Message,
         render: Callable[[T, Particulars, str, date, str, str], bytes],
         content: T,
         source: str,
+        item: str = "",
     ) -> Response:
-        """The report as a download, named after its title."""
+        """The report as a download. `paper` says what it is, `source` is the file that was read, `item` a sheet's."""
         particulars, language = particulars_in(form), self.browser.language
         format, today = validate(_Wanted, {"format": form.text("format")}).format, datetime.now().astimezone().date()
-        name = file_name(particulars.title.replace("/", " ")[:80] or stem)
+        name = file_names.joined(language, particulars.title)
+        if not name:
+            about = particulars.artifact or PurePath(source).stem or item or particulars.measurand
+            name = file_names.joined(language, particulars.number, about or today.isoformat(), paper)
         # Straight from the worker, since nothing of a quick evaluation may be kept, not even in memory.
         document = worker.run(render, content, particulars, source, today, format, language)
         return responses.named(f"{name}-{language}", document, format)

@@ -126,4 +126,4 @@ def draw_charts(desk: AtDesk, form: Posted) -> Response:
 def table_report(desk: AtDesk, form: Posted) -> Response:
     posting = posting_in(form)
     outcome = _outcome(form, posting.read.required(), for_report=True)
-    return desk.report(form, "report", render_table_report, outcome, posting.sent.name)
+    return desk.report(form, _("comparison report"), render_table_report, outcome, posting.sent.name)

@@ -56,7 +56,7 @@ ACTIONS = {
     "lab-withdrew": _("Recorded a laboratory's withdrawal"),
     "evaluated": _("Evaluated the results"),
     "narrative-written": _("Wrote the report's text"),
-    "report-shaped": _("Shaped the report"),
+    "report-shaped": _("Set how the papers look"),
     "chapters-written": _("Wrote chapters and annexes"),
     "enclosed": _("Handed in a required attachment"),
     "paper-sealed": _("Uploaded a sealed paper"),

@@ -70,4 +70,6 @@ class AuditNotice(MemberRow):
     reviews: Mapped[list[NoticeReview]] = mapped_column(JSON, default=list)
     # A `SealedNotice`, as the very text that its audit event hashes.
     sealed: Mapped[str] = mapped_column(deferred=True)
+    # A PNG in base 64. Lists read the sealed text, so that holds only its hash.
+    logo: Mapped[str | None] = mapped_column(deferred=True)
     evidence_hash: Mapped[str]

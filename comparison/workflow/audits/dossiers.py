@@ -1,5 +1,6 @@
 """A lab's notice, ready to be written as a document. It is made from sealed records alone, so it never changes."""
 
+from base64 import b64decode
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, datetime
@@ -115,6 +116,7 @@ def notice_dossier(seat: Seat, notice: AuditNotice) -> AuditDossier:
     protocol, scored = stored_protocol(session, notice.protocol_id), scoring.verdicts_of(sealed["record"])
     lodged = session.get_one(ReferenceSet, notice.reference_set_id)
     sent = revisions.unsealed(session.get_one(Revision, sealed["submission"]).sealed)
+    letterhead = sealed.get("letterhead")
     return AuditDossier(
         protocol=protocol,
         provider=seat.comparison.pilot,
@@ -133,4 +135,8 @@ def notice_dossier(seat: Seat, notice: AuditNotice) -> AuditDossier:
         correction=sealed["correction"],
         justifications=[Justification(cast(DoubtCode, code), why) for code, why in sealed.get("justifications", ())],
         evidence_hash=notice.evidence_hash,
+        contact=letterhead["contact"] if letterhead else "",
+        signatories=letterhead["signatories"] if letterhead else {},
+        logo=b64decode(notice.logo or ""),
+        worded_as_verdict="standing" not in sealed,
     )

@@ -1,5 +1,6 @@
 """Scoring one lab of an audit and issuing its notice, and the reviewer's word on that notice."""
 
+from base64 import b64decode
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -19,7 +20,7 @@ from comparison.workflow import notifications, trail
 from comparison.workflow.actors import ABSENT
 from comparison.workflow.audits import scoring
 from comparison.workflow.audits.register import Register
-from comparison.workflow.audits.scoring import SealedNotice
+from comparison.workflow.audits.scoring import Letterhead, SealedNotice
 from comparison.workflow.definition import protocols
 from comparison.workflow.evaluating import evaluations
 from comparison.workflow.evaluating.disclosure import without_other_names
@@ -27,7 +28,7 @@ from comparison.workflow.follow_up import standings
 from comparison.workflow.follow_up.retests.basis import computed_again, sent_retests
 from comparison.workflow.follow_up.retests.rescoring import Issued, SealedStanding
 from comparison.workflow.references import reuse
-from comparison.workflow.reporting import doubtful_verdicts
+from comparison.workflow.reporting import doubtful_verdicts, presentations
 from comparison.workflow.reporting.doubtful_verdicts import Doubt
 from comparison.workflow.results import changes, figures, revisions
 from comparison.workflow.results.changes import Decision
@@ -213,6 +214,12 @@ def issue_notice(seat: Seat, member_id: str, issue: Issue) -> AuditNotice:
     if reasons:
         printed = doubtful_verdicts.for_paper(reasons)
         contents["justifications"] = [[each.code, without_other_names(seat, lab.name, each.reason)] for each in printed]
+    presentation, logo = presentations.current(seat)
+    contents["letterhead"] = Letterhead(
+        contact=presentation.contact,
+        signatories=dict(presentation.signatories),
+        logo_sha256=logo and trail.digest(b64decode(logo)),
+    )
     sealed = trail.canonical(contents)
     event = seat.record(
         "notice-issued",
@@ -239,6 +246,7 @@ def issue_notice(seat: Seat, member_id: str, issue: Issue) -> AuditNotice:
         reference_set_id=scored.lodged.id,
         revealed=[] if verdict_only else scored.values,
         sealed=sealed,
+        logo=logo or None,
         evidence_hash=event.hash,
     )
     lab.notice_count += 1

@@ -21,6 +21,14 @@ from comparison.workflow.follow_up.retests.rescoring import SealedStanding
 _ = translator("workflow")
 
 
+class Letterhead(TypedDict):
+    """The provider's presentation, as it stood at a notice's issue."""
+
+    contact: str
+    signatories: dict[str, str]  # By role.
+    logo_sha256: str  # Of the PNG. Empty with no logo.
+
+
 class SealedNotice(TypedDict):
     """All that the hash in a notice's audit event covers. Its hashes tie it to the records that it rests on."""
 
@@ -41,6 +49,7 @@ class SealedNotice(TypedDict):
     reason: str
     correction: str
     justifications: NotRequired[list[list[str]]]  # Each doubt's code, and why it was issued nevertheless.
+    letterhead: NotRequired[Letterhead]
     salt: str
 
 

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from comparison.dossier.audit import STATE_TITLES, AuditDossier
 from comparison.dossier.round import Dossier
-from comparison.dossier.standing import OUTCOME_TITLES
+from comparison.dossier.standing import outcome_title
 from comparison.errors import NotFound
 from comparison.language import Message, translator
 from comparison.store.tables import AuditNotice, Edition, Member, Retest, StoredStanding, Wording
@@ -136,9 +136,8 @@ def check(session: Session, secret: str) -> Checked:
         title, newest = stored_protocol(session, issued.protocol_id).title, standing.member.notice_count
         outcome = STATE_TITLES[issued.outcome]
         return Checked(number, standing.lab, title, outcome, "stands" if issued.version == newest else "replaced")
-    edition, outcome = session.get_one(Edition, standing.edition_id), OUTCOME_TITLES[standing.outcome]
-    if standing.after_retest:
-        outcome = _("{outcome} (after a retest)", outcome=outcome)
+    edition = session.get_one(Edition, standing.edition_id)
+    outcome = outcome_title(standing.outcome, after_retest=standing.after_retest)
     shown = number, standing.lab, stored_protocol(session, edition.protocol_id).title, outcome
     if edition.withdrawn:
         return Checked(*shown, "withdrawn")

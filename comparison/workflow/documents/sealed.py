@@ -12,9 +12,9 @@ from sqlalchemy.orm import Session, joinedload, lazyload
 
 from comparison.errors import Conflict, NotFound
 from comparison.language import translator
-from comparison.store.tables import AuditNotice, Edition, SealedPaper, StoredStanding, TrailEvent, new_id
+from comparison.store.tables import AuditNotice, Edition, Member, SealedPaper, StoredStanding, TrailEvent, new_id
 from comparison.store.tables.papers import SealedFormat, SealedKind, SealedStatus
-from comparison.workflow import trail
+from comparison.workflow import notifications, trail
 from comparison.workflow.actors import ABSENT, checked_id
 from comparison.workflow.documents import renderings, wordings
 from comparison.workflow.documents.notices import Notice, is_replaced
@@ -168,6 +168,15 @@ def download_sealed(seat: Seat, paper_id: str) -> tuple[SealedPaperView, bytes]:
     return view, seat.session.get_one(SealedPaper, view.id).content
 
 
+def _addressees(seat: Seat, place: Place) -> Sequence[Member]:
+    """Whom a file is meant for. A reviewer may read every notice too, and is not told of each."""
+    if place.notice:
+        return [seat.find_lab(place.notice.lab_id)]
+    if place.paper == "participants-report":
+        return seat.labs()
+    return [member for member in seat.members() if member.role == "reviewer"]
+
+
 def store_sealed(seat: Seat, place: Place, content: bytes, screened: Screened) -> SealedPaperView:
     """Store a file that has passed its place's search. It takes over from the one before, which stays on record."""
     seat.require("seal-papers")
@@ -187,6 +196,7 @@ def store_sealed(seat: Seat, place: Place, content: bytes, screened: Screened) -
     event = seat.record("paper-sealed", sealed=paper_id, issue=place.issue, **file, **whose)
     kept = {"member_id": notice.lab_id if notice else None, "size": len(content), "content": content}
     seat.session.add(SealedPaper(id=paper_id, event=event.number, **same | file, **kept))
+    notifications.notify(seat, "sealed-paper", _addressees(seat, place))
     return read_sealed(seat, paper_id)
 
 

@@ -24,7 +24,7 @@ from comparison.workflow.seats import Seat
 
 _ = translator("papers")
 
-ACTS: dict[Paper, Act] = {"report": "shape-report", "protocol": "revise-protocol"}
+ACTS: dict[Paper, Act] = {"report": "add-report-chapters", "protocol": "revise-protocol"}
 MAX_PICTURE_MB = 20
 _KEPT_PIXELS = (1600, 1600)  # 250 dots to the inch across the page.
 

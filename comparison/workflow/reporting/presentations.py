@@ -1,4 +1,4 @@
-"""Saving how the pilot's papers look, and its logo. Both enter the next edition, as the report's text does."""
+"""Saving how the pilot's papers look, and its logo. Both enter the next edition, or an audit's next notices."""
 
 from base64 import b64encode
 
@@ -18,6 +18,7 @@ _ = translator("papers")
 MAX_LOGO_MB = 5
 # Some 300 dots to the inch in the box that a logo is printed in. Every notice holds a copy.
 _KEPT_PIXELS = (720, 200)
+_ON_AN_AUDITS_NOTICE = ("contact", "signatories")
 
 
 def _row(seat: Seat) -> StoredPresentation | None:
@@ -51,9 +52,19 @@ def _store(seat: Seat, presentation: Presentation, logo: str) -> None:
     seat.record("report-shaped", sha256=fingerprint(seat))
 
 
+def _require_on_notices(presentation: Presentation) -> None:
+    """Refuse what only a report prints. An audit has none, so it would be lost."""
+    unset = Presentation()
+    for name, given in presentation:
+        if given and given != getattr(unset, name) and name not in _ON_AN_AUDITS_NOTICE:
+            raise InputError(_("is printed only in a report, and a measurement audit has none"), name)
+
+
 def write_presentation(seat: Seat, presentation: Presentation, version: int | None = None) -> Presentation:
     seat.require("shape-report")
     require_newest(_("The report's presentation"), version, seat.comparison.narrative_version)
+    if seat.is_audit:
+        _require_on_notices(presentation)
     names, seen = {lab.name for lab in seat.labs()}, set()
     for index, remark in enumerate(presentation.remarks):
         if remark.lab not in names:

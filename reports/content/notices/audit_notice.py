@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from comparison.dossier.audit import STATE_TITLES, AuditDossier, AuditedMeasurement, AuditedResult
+from comparison.dossier.audit import STATE_TITLES, AuditDossier, AuditedMeasurement, AuditedResult, Conclusion
 from comparison.dossier.standing import remark_on
 from comparison.evaluation.record.shapes import Cause
-from comparison.evaluation.titles import CAUSES
+from comparison.evaluation.titles import CAUSES, VERDICT_TITLES
 from comparison.language import translator
 from comparison.protocol import Protocol
 from reports.content.parts import front
@@ -37,6 +37,12 @@ _BRACKETED = _(
     "Where the artifact was measured before and after, the reference value is the mean, and $u_'e'$ is the change "
     "divided by 2√3, unless the provider has set it."
 )
+_AS_VERDICT: dict[Conclusion, Words] = {
+    "satisfactory": VERDICT_TITLES["satisfactory"],
+    "passed-after-retest": _("Satisfactory after retest"),
+    "unsatisfactory": VERDICT_TITLES["unsatisfactory"],
+    "inconclusive": VERDICT_TITLES["inconclusive"],
+}
 CONFIDENTIALITY = _(
     "A laboratory's results and notice are known only to it, the provider and any reviewer. It learns nothing of "
     "another laboratory, and does not pass on a reference value."
@@ -62,7 +68,7 @@ def audit_notice(dossier: AuditDossier) -> Document:
         ),
         *(_retest(each, rounding) for each in retests),
         # The signatures stand with the results, and the explanations may run on to the next page.
-        front.SIGNATURES,
+        front.signed_by(dossier.provider, dossier.signatories),
         Section(
             _("Scores and verdicts"),
             [
@@ -77,7 +83,8 @@ def audit_notice(dossier: AuditDossier) -> Document:
     facts = known(
         (_("Notice number"), dossier.number),
         (_("Laboratory"), dossier.lab),
-        (_("Provider (seal)"), dossier.provider),
+        (_("Provider"), dossier.provider),
+        (_("The provider's contact details"), dossier.contact),
         (_("Artifact"), clauses(filter(None, (item.name, item.model, _serial(first.artifact))))),
         (_("Measurand"), protocol.measurand),
         (_("Quantity reported"), CHOICE_TITLES["sign"][protocol.sign]),
@@ -95,6 +102,7 @@ def audit_notice(dossier: AuditDossier) -> Document:
         author=dossier.provider,
         issued=dossier.issued,
         notice=front.ILLUSTRATIVE if protocol.illustrative else "",
+        logo=dossier.logo,
     )
 
 
@@ -124,7 +132,8 @@ def _conclusion(dossier: AuditDossier) -> Iterator[Words]:
     def at(verdict: str) -> list[str]:
         return [each["point"] for each in counted if each["verdict"] == verdict]
 
-    yield _("The outcome for {lab} is: {outcome}.", lab=dossier.lab, outcome=STATE_TITLES[dossier.outcome])
+    outcome = _AS_VERDICT[dossier.outcome] if dossier.worded_as_verdict else STATE_TITLES[dossier.outcome]
+    yield _("The outcome for {lab} is: {outcome}.", lab=dossier.lab, outcome=outcome)
     yield _("Satisfactory results: {passed} of {scored}.", passed=len(at("satisfactory")), scored=len(counted))
     if enlarged := dossier.standing["enlarged"]:
         yield _("Its uncertainty is larger than at first: {changes}.", changes=clauses(map(remark_on, enlarged)))

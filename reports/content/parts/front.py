@@ -1,7 +1,7 @@
 """What the documents share: who issues them, the artifact, the participants and the measurement."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from comparison.dossier.round import Dossier, Lab
 from comparison.language import translator
@@ -66,10 +66,13 @@ def contact(dossier: Dossier) -> list[tuple[Words, Words]]:
 
 
 def signatures(dossier: Dossier, roles: Sequence[str] = tuple(SIGNATORY_TITLES)) -> Signatures:
-    """The pilot's lines to sign, each with the signatory's name if it is known, and the place for its seal."""
-    names = dict(dossier.presentation.signatories) if dossier.presentation else {}
+    return signed_by(dossier.pilot, dict(dossier.presentation.signatories) if dossier.presentation else {}, roles)
+
+
+def signed_by(issuer: str, names: Mapping[str, str], roles: Sequence[str] = tuple(SIGNATORY_TITLES)) -> Signatures:
+    """The issuer's lines to sign, each with the signatory's name if it is known, and the place for its seal."""
     lines = [Joined(tuple(filter(None, (SIGNATORY_TITLES[role], names.get(role)))), "\n") for role in roles]
-    return Signatures(lines, Joined((dossier.pilot, SEAL), "\n") if dossier.pilot else "")
+    return Signatures(lines, Joined((issuer, SEAL), "\n") if issuer else "")
 
 
 def authorisation(dossier: Dossier) -> Signatures:

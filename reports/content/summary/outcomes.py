@@ -14,7 +14,7 @@ from reports.content.parts.conclusions import ByGrade, with_scores
 from reports.content.parts.front import LAB_NAME
 from reports.content.parts.reading import at_points, in_parts, lab_name, labs_at, ordered, points_of
 from reports.document import Cell, Column, Paragraph, Part, Row, Section, Table, Tone, table
-from reports.text import Words, clauses, listed
+from reports.text import Words, clauses, listed, sentences
 
 _ = translator("reports")
 
@@ -34,7 +34,7 @@ def _standings(dossier: Dossier) -> dict[str, Standing]:
 def headline(dossier: Dossier) -> Paragraph:
     if dossier.protocol is None:
         return Paragraph(conclusions.headline(dossier))
-    return Paragraph(proposal.tally(_standings(dossier).values()))
+    return Paragraph(sentences(*proposal.summed_up(_standings(dossier).values())))
 
 
 def parts(dossier: Dossier) -> list[Part]:

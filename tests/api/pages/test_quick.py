@@ -3,6 +3,7 @@
 import io
 import math
 import re
+from urllib.parse import unquote
 
 import openpyxl
 import pytest
@@ -68,6 +69,24 @@ def test_a_question_is_answered_above_its_column_and_nothing_is_stored(site):
     report = page.send("/report", format="xlsx", title="甲/乙 =1+1")
     assert "2.39" in str([*openpyxl.load_workbook(io.BytesIO(report.content)).worksheets[0].values])
     assert row_counts(site) == before
+
+
+@on_sqlite
+def test_a_report_with_no_title_is_named_for_what_it_is_about(site):
+    def name_of(answer):
+        return unquote(answer.headers["content-disposition"].partition("UTF-8''")[2])
+
+    reader, table = Reader(site, site.alder, "zh"), UNCLEAR.replace("uncertainty", "U")
+    dropped, pasted = Page(reader, file=("计价秤 2.5 kg.csv", table.encode())), Page(reader, table)
+    assert name_of(dropped.send("/report", format="html")) == "计价秤 2.5 kg_比对报告-zh.html"
+    assert name_of(dropped.send("/report", format="html", title="甲/乙")) == "甲 乙-zh.html"
+    assert (
+        name_of(pasted.send("/report", format="html", number="7/26", artifact="砝码")) == "7 26_砝码_比对报告-zh.html"
+    )
+    assert re.fullmatch(r"\d{4}-\d\d-\d\d_比对报告-zh.html", name_of(pasted.send("/report", format="html")))
+    budget = (ROOT / "comparison/examples/budgets/price-scale.toml").read_bytes()
+    sent = Page(reader, file=("A-7.toml", budget), path="/quick/budget").send("/report", format="html")
+    assert name_of(sent) == "A-7_测量不确定度评定报告-zh.html"
 
 
 @on_sqlite

@@ -280,7 +280,7 @@ def test_a_failure_leads_to_its_own_corrective_action_retest_and_history(site, t
     notice = site.pilot.post(alder + "/issue")
     assert (notice["outcome"], en(notice)) == ("passed-after-retest", pytest.approx(2))
     assert site.alder.items(home + "/retests")[0]["results"][0]["En"] == pytest.approx(0.4)
-    assert all(words in notice_text(site.alder, home) for words in ("Satisfactoryafterretest", "0002", "E2", "0.40"))
+    assert all(words in notice_text(site.alder, home) for words in ("requirements(afteraretest)", "0002", "E2", "0.40"))
     assert len(site.alder.items(home + "/corrective-actions")) == 1
     history = f"/history/{site.alder.get('/me')['organisation']['id']}"
     for reader, expected in ((site.alder, [2]), (site.reviewer, [2]), (site.birch, [])):
@@ -412,7 +412,8 @@ def test_the_register_spans_audits_and_is_exported(site):
     assert [(each["title"], each["state"]) for each in site.birch.items("/audits")] == [("Gauges", "submitted")]
     workbook = site.pilot.get("/audits/document?lang=zh")
     assert all(
-        words in text_of(workbook, "xlsx") for words in ("=Scales", number, "满意", "已提交，待签发", "丙计量所")
+        words in text_of(workbook, "xlsx")
+        for words in ("=Scales", number, "符合规定要求", "已提交，待签发", "丙计量所")
     )
     assert b"<f>" not in members(workbook)["xl/worksheets/sheet1.xml"]
     assert "Gauges" not in text_of(site.pilot.get(first + "/register/document"), "xlsx")

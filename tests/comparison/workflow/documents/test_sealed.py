@@ -14,6 +14,7 @@ from pypdf.generic import ByteStringObject, DecodedStreamObject, NameObject
 
 from comparison.errors import InputError, TooLarge
 from comparison.evidence.verification import verify_bundle
+from comparison.workflow import notifications
 from comparison.workflow.documents.screening import Search, screen
 from tests.reports.reading import members
 from tests.support.audits import busy_audit
@@ -259,3 +260,25 @@ def test_a_sealed_report_says_when_an_amendment_has_replaced_it(site):
     site.pilot.put(home + "/narrative", {"advice": "Check the weights."})
     site.pilot.post(home + "/amendments", {"reason": "Advice added"})
     assert "A later one has been issued" in page.text(home + "/sealed")
+
+
+@on_sqlite
+def test_those_for_whom_a_file_is_meant_are_notified_once(site):
+    home = site.comparison("final")
+    for caller in (site.reviewer, *site.labs):
+        caller.patch("/me", {"email": f"{caller.login}@lab.example"})
+
+    def told_after(path, content, status=None, **fields):
+        site.pilot.post(path, status=status, **upload(content, "sealed.docx", confirmed="true", **fields))
+        with site.database.writing() as session:
+            letters = notifications.claim_letters(session)
+        assert all("signed and sealed" in each.sentence.text() for each in letters)
+        return sorted(each.address.partition("@")[0] for each in letters)
+
+    notice, its_own = site.member(home, site.alder) + "/sealed-notice", word_file("Lab Alder")
+    assert told_after(notice, word_file("Lab Alder", "Lab Birch"), 422) == []
+    assert told_after(notice, its_own) == [site.alder.login]
+    assert told_after(notice, its_own) == []
+    assert told_after(home + "/sealed-report", word_file("Report")) == [site.reviewer.login]
+    for_all = told_after(home + "/sealed-report", word_file("Report"), for_participants="true")
+    assert for_all == [lab.login for lab in site.labs]

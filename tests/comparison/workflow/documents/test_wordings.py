@@ -179,8 +179,9 @@ def test_an_audits_notice_is_checked_alike(site):
     assert checked(site, first)[0] == "stands"
     number = site.pilot.post(site.member(home, site.alder) + "/issue")["number"]
     second = link_in(site.alder.get(home + "/notice"))
-    assert checked(site, first)[::4] == ["replaced", "Unsatisfactory"]
-    assert checked(site, second) == ["stands", number, "Lab Alder", "Audit", "Satisfactory after retest"]
+    assert checked(site, first)[::4] == ["replaced", "Deviates from the normal range"]
+    passed = "Meets the specified requirements (after a retest)"
+    assert checked(site, second) == ["stands", number, "Lab Alder", "Audit", passed]
 
 
 @on_sqlite

@@ -159,6 +159,16 @@ def test_no_retest_is_scored_against_a_value_with_no_consensus(site):
     assert standing(site.pilot, home, site.alder)["outcome"] == "passed"
 
 
+def test_an_amended_report_opens_by_saying_that_a_pass_came_by_a_retest(site):
+    home = site.comparison("open", **GIVEN)
+    for lab, value in zip(site.labs, ("0.5", "0.25", "4.0"), strict=True):
+        submitted(site, home, lab, value)
+    retested(site, finished(site, home), site.third, "1.0")
+    site.pilot.post(home + "/amendments", WHY)
+    opening, _rest = paper(site.alder, home + "/report").split("Rules of the comparison")
+    assert "all meet the specified requirements. Of those that meet the requirements, 1 did so after a" in opening
+
+
 def test_an_amendment_scores_the_retests_again_and_the_edition_before_keeps_its_outcome(site, tmp_path):
     home, lab = a_round(site), site.third
     retested(site, home, lab, "1.0")
