@@ -31,10 +31,12 @@ def with_plain_names(description: Description) -> Description:
 def _put_d_last(schema: dict[str, Any]) -> None:
     """openapi-python-client calls the object that it reads `d`, and loses it on reading a key of that name.
 
-    It reads the required keys first, and then the others in their order.
+    It reads the required keys first, and then the others in their order. What is then left of `d` it keeps as further
+    keys, on which `to_dict()` would fail, unless the schema says that there are none.
     """
     if "d" in schema.get("properties", {}):
         schema["properties"]["d"] = schema["properties"].pop("d")
+        schema["additionalProperties"] = False
         if "d" in schema.get("required", ()):
             schema["required"].remove("d")
 

@@ -3,7 +3,15 @@
 from collections.abc import Callable, Sequence
 from typing import Annotated, Generic, TypeVar, TypeVarTuple
 
-from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler, GetPydanticSchema, TypeAdapter
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    GetCoreSchemaHandler,
+    GetJsonSchemaHandler,
+    GetPydanticSchema,
+    TypeAdapter,
+)
 from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema, core_schema
 from sqlalchemy import Select, func, select
@@ -14,12 +22,23 @@ from comparison.findings import FindingRecord
 T = TypeVar("T")
 Columns = TypeVarTuple("Columns")
 PAGE_SIZE = 100
-# For a view that holds a record, whose optional keys would otherwise be described as required.
-HOLDS_OPTIONAL_KEYS = ConfigDict(json_schema_serialization_defaults_required=False)
+HOLDS_OPTIONAL_KEYS = ConfigDict()
 
 
 class View(BaseModel):
-    model_config = ConfigDict(frozen=True, from_attributes=True, json_schema_serialization_defaults_required=True)
+    model_config = ConfigDict(frozen=True, from_attributes=True)
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: CoreSchema, handler: GetJsonSchemaHandler) -> JsonSchemaValue:
+        """An answer has each of a view's fields, even one with a default.
+
+        Pydantic's own setting for this would also require the optional keys of any record that the view holds.
+        """
+        described = handler(schema)
+        if handler.mode == "serialization":
+            names = [field.serialization_alias or name for name, field in cls.model_fields.items()]
+            handler.resolve_ref_schema(described)["required"] = [*names, *cls.model_computed_fields]
+        return described
 
 
 def with_keys_of(shape: type) -> ConfigDict:
@@ -29,7 +48,7 @@ def with_keys_of(shape: type) -> ConfigDict:
         for key, description in TypeAdapter(shape).json_schema()["properties"].items():
             schema["properties"].setdefault(key, description)
 
-    return HOLDS_OPTIONAL_KEYS | ConfigDict(extra="allow", json_schema_extra=describe)
+    return ConfigDict(extra="allow", json_schema_extra=describe)
 
 
 def _unchecked(shape: type, handler: GetCoreSchemaHandler) -> CoreSchema:

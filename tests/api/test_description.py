@@ -4,6 +4,7 @@ import re
 from api.routes.bodies import SUBMISSIONS
 from api.routes.naming import with_plain_names
 from comparison.findings import FindingRecord
+from comparison.store.shapes import CheckRow
 from comparison.uncertainty.shapes import BudgetRecord, CheckedRecord
 from comparison.workflow.results.submissions import CheckedResult
 
@@ -23,6 +24,14 @@ def test_the_description_knows_every_key_of_a_checked_result(site):
     trial = site.alder.post(site.comparison("open") + "/submissions/check", SUBMISSIONS["raw_readings"]["value"])
     (result,) = trial["results"]
     assert set(schemas["BudgetRecord"]["required"]) <= result["budget"].keys() <= BudgetRecord.__annotations__.keys()
+
+
+def test_a_views_own_fields_are_required_and_its_records_optional_keys_are_not(site):
+    schemas = site.client.get("/openapi.json").json()["components"]["schemas"]
+    assert set(schemas["CheckRow"]["required"]) == CheckRow.__required_keys__
+    assert "stage" in schemas["CheckRow"]["properties"].keys() - schemas["CheckRow"]["required"]
+    assert {"needs_reason", "stops"} <= set(schemas["ReadinessItem"]["required"])  # Both have defaults.
+    assert schemas["FindingView"]["required"] == ["code", "message"]
 
 
 def test_a_stored_budget_is_passed_on_as_it_is():

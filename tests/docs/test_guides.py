@@ -77,6 +77,7 @@ def test_each_call_in_the_tables_exists(served, page):
 
 
 CLIENT = """
+import json
 import sys
 from client import AuthenticatedClient
 from client.api.evaluation_and_report import read_outcome
@@ -92,7 +93,9 @@ if step == "submit":
     print(refused.errors[0].code, stored.revision, len(stored.results))
 else:
     mine = read_own_result.sync(comparison, client=lab)
-    (scored,) = read_outcome.sync(comparison, client=lab).points[0].results
+    outcome = read_outcome.sync_detailed(comparison, client=lab)
+    assert outcome.parsed.to_dict() == json.loads(outcome.content)
+    (scored,) = outcome.parsed.points[0].results
     assert scored.d == mine.to_dict()["results"][0]["deviation"]
     print(mine.outcome, mine.results[0].verdict)
 """

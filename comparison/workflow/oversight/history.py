@@ -14,15 +14,13 @@ from comparison.store.tables import AuditNotice, Edition, Evaluation, Member, Or
 from comparison.workflow.accounts.administration import OrganisationView, page_by_name
 from comparison.workflow.actors import Actor, checked_id
 from comparison.workflow.oversight.participations import STANDS, Participations, Project
-from comparison.workflow.views import FIRST_PAGE, HOLDS_OPTIONAL_KEYS, Page, Paging, View, page_from
+from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_from
 
 # A lab's first En and verdict, by point.
 FirstScores = dict[str, tuple[float | None, Verdict | None]]
 
 
 class PastScore(View):
-    model_config = HOLDS_OPTIONAL_KEYS
-
     comparison_id: str
     title: str
     final: bool
