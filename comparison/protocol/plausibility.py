@@ -1,6 +1,6 @@
 """Figures that cannot be right: a protocol that no scale could meet, and a result far beyond its error limit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from statistics import median
 
@@ -42,12 +42,25 @@ def require_possible(protocol: Protocol) -> None:
                     require_size_in(plan.definition, plan.limit, unit)
 
 
-def require_true_sign(protocol: Protocol) -> None:
-    """Refuse the sign "value" for a model of an error, since every paper would print it. The sheet may insist."""
+def calls_difference_a_value(protocol: Protocol, results: Iterable[tuple[str, Decimal]] = ()) -> bool:
+    """Whether the sign is "value", though a sheet gives a difference from the nominal value. The sheet may insist.
+
+    A model such as p − p₀ shows it. Of p₀ − p only the `results`, each with its point's name, can tell: p may be a
+    reading or a small deviation.
+    """
     if protocol.sign != "value" or not (plan := protocol.sheet) or plan.definition.sign:
-        return
+        return False
+    nominals = {point.name: point.load for point in protocol.points if point.load}
+    small = [10 * abs(value) < abs(nominals[point]) for point, value in results if point in nominals]
+    if small and all(small):
+        return True
     point = next((each for each in protocol.points if each.load), protocol.points[0]).for_sheet
-    if Illustration(plan, point, protocol.sign).subtracts_nominal(point):
+    return Illustration(plan, point, protocol.sign).subtracts_nominal(point)
+
+
+def require_true_sign(protocol: Protocol) -> None:
+    """Refuse the sign "value" for a model of an error, since every paper would print it."""
+    if calls_difference_a_value(protocol):
         raise InputError(
             _("the sheet's model subtracts the nominal value, so its result is an error: choose that"), "sign"
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from decimal import Decimal
 
 from pydantic import Field
 from sqlalchemy import Select, select
@@ -10,12 +11,12 @@ from comparison.errors import InputError, NotFound, within
 from comparison.evaluation import FIELD_TITLES, REQUEST_FIELDS, public_rules
 from comparison.language import translator
 from comparison.protocol import Protocol
-from comparison.protocol.plausibility import require_possible, require_true_sign
+from comparison.protocol.plausibility import calls_difference_a_value, require_possible, require_true_sign
 from comparison.protocol.requirements import bears_on_budgets
 from comparison.quantities.validation import Model, Prose
 from comparison.sheets.definition import Sheet
 from comparison.store.choices import Phase
-from comparison.store.tables import ChangeRequest, ProtocolVersion, Revision, new_id
+from comparison.store.tables import ChangeRequest, Member, ProtocolVersion, Revision, new_id
 from comparison.workflow import notifications, trail
 from comparison.workflow.actors import ABSENT
 from comparison.workflow.artifact import stability
@@ -85,7 +86,7 @@ def store_version(seat: Seat, protocol: Protocol, reason: str) -> None:
         changed_fields(seat.protocol, protocol)
     ):
         require_possible(protocol)
-    if seat.phase == "planning":  # From the opening on, the sign cannot change.
+    if seat.phase == "planning":  # Later, a wrong sign must not hold up other changes.
         require_true_sign(protocol)
     if protocol.reference_lab == seat.member.name:
         members.measure_pilot(seat)
@@ -129,9 +130,22 @@ def _points_with_results(seat: Seat) -> set[str]:
     return submitted | {row["point"] for rows in requests for row in rows}
 
 
+def has_wrong_sign(seat: Seat) -> bool:
+    """Whether a round calls its sheet's errors or corrections values. Putting that right changes no figure.
+
+    An audit's reference values would lapse with their sign, and its labs are scored by the version that they met.
+    """
+    if seat.is_audit or seat.blind or seat.protocol.sign != "value" or not seat.protocol.sheet:
+        return False
+    newest = select(Revision.scored).join(Revision.member).where(Revision.number == Member.revision, ~Member.withdrawn)
+    scored = seat.session.scalars(newest.where(Revision.comparison_id == seat.comparison.id))
+    results = ((row["point"], Decimal(row["value"])) for rows in scored for row in rows)
+    return calls_difference_a_value(seat.protocol, results)
+
+
 def _require_same_measurand(seat: Seat, after: Protocol) -> None:
     """Refuse a change of sign, or of a point that has results, since these must keep their meaning."""
-    if seat.protocol.sign != after.sign:
+    if seat.protocol.sign != after.sign and not has_wrong_sign(seat):
         raise InputError(_("is fixed at opening"), "sign")
     reported = _points_with_results(seat)
     fixed = {point.name: point for point in seat.protocol.points if point.name in reported}

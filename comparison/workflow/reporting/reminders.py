@@ -7,8 +7,10 @@ from comparison.findings import Finding
 from comparison.intake.lab_names import telling_words
 from comparison.language import translator
 from comparison.language.names import STARS, name_replacer
+from comparison.sheets.budget import MISNAMED_FINDING
 from comparison.store.tables import Handover, Recheck, now
 from comparison.workflow.artifact import circulation
+from comparison.workflow.definition import protocols
 from comparison.workflow.evaluating.disclosure import Disclosure
 from comparison.workflow.labs import naming
 from comparison.workflow.reporting import presentations, snapshots
@@ -48,6 +50,12 @@ def before_issuing(seat: Seat) -> Iterator[Finding]:
     if seat.may("reopen"):
         yield from _unheard(seat)
     yield from attachments(seat)
+    if seat.may("revise-protocol") and protocols.has_wrong_sign(seat):
+        message = _(
+            "The protocol calls the results measured values, but they are differences from the nominal value. "
+            "Say whether they are errors or corrections."
+        )
+        yield Finding(MISNAMED_FINDING, message)
     if not any(dict(presentations.current(seat)[0].signatories).values()):
         yield Finding("no-signatories", _("The report names no signatories."))
 

@@ -9,7 +9,9 @@ from comparison.protocol.checking import check_submission
 from comparison.protocol.plausibility import require_possible
 from comparison.protocol.submission import Submission
 from comparison.quantities.validation import validate
+from tests.comparison.evidence.test_verification import Bundle
 from tests.comparison.protocol.scale import check, protocol
+from tests.reports.reading import text_of
 from tests.support.browsing import Reader
 from tests.support.sheets import GAUGE_SHEET, gauge, protocol_of, sent
 from tests.support.site import DEFINITION
@@ -105,3 +107,31 @@ def test_a_model_of_an_error_is_refused_with_the_sign_of_a_value(site, model, sh
     definition["sheet"]["points"] = {f"{n} MPa": {"p0": n} for n in (1, 2)}
     answer = site.pilot.post("/comparisons", definition, status=status)
     assert [each["path"] for each in answer.get("errors", ())] == (["sign"] if status == 422 else [])
+
+
+def test_the_pilot_may_rename_values_that_the_results_show_to_be_differences(site, tmp_path):
+    def closed(model):
+        home = site.comparison("open", **gauge(1, div="0.001", model=model), sign="value")
+        for lab, reading in zip(site.labs, ("0.98", "0.99", "1.0"), strict=True):
+            lab.post(home + "/submissions", sent({"Us": "0.08", "p": [reading, "0.99"]}))
+        site.pilot.post(home + "/close")
+        return home, site.pilot.post(home + "/evaluations")["points"]
+
+    def renamed(home, status=None):
+        changed = site.pilot.get(home + "/protocol")["protocol"] | {"sign": "error"}
+        return site.pilot.put(home + "/protocol", {"protocol": changed, "reason": "A wrong name"}, status=status)
+
+    def reminded(home):
+        return "error-called-a-value" in [each["code"] for each in site.pilot.items(home + "/readiness")]
+
+    home, before = closed("e = p0 - p")
+    assert reminded(home) and "differences from the nominal value" in Reader(site, site.pilot).text(home + "/report")
+    renamed(home)
+    assert site.pilot.post(home + "/evaluations")["points"] == before and not reminded(home)
+    site.pilot.post(home + "/draft")
+    report = text_of(site.alder.get(home + "/report?lang=en"), "html")
+    assert "QuantityreportedTheerrorofindication" in report and "Awrongname" in report
+    assert Bundle(site.pilot.get(home + "/evidence"), tmp_path / "b.zip").differences() == ""
+
+    home, _points = closed("e = p")
+    assert not reminded(home) and "fixed at opening" in renamed(home, 422)["detail"]
