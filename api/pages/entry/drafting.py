@@ -4,9 +4,10 @@ A form has three hidden fields for it. `_version` is the draft that its page kne
 filled in from, and `_page` marks the page's own saves, whose answers may have been lost.
 """
 
+import json
 import re
 import secrets
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -16,7 +17,7 @@ from api.pages.entry.forms import layout
 from api.pages.entry.forms.typed import Form as Layout
 from api.pages.entry.forms.typed import TypedForm
 from api.pages.shell import Form
-from comparison.errors import Conflict, InputError
+from comparison.errors import Conflict, InputError, Problem
 from comparison.protocol import Protocol
 from comparison.protocol.records.cells import Fields
 from comparison.workflow import trail
@@ -27,6 +28,7 @@ from comparison.workflow.results.drafts import DraftView
 from comparison.workflow.seats import Seat
 
 _NOT_TYPED = ("csrf", "action", "key", "file", "_version", "_resumed", "_page")
+_UNOPENED = "unopened"  # The key under which a form's draft keeps a program's.
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,14 @@ class Resumed:
 
     fields: Fields
     renamed: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Unopened:
+    """A program's draft that no form can hold, as JSON, and what keeps it from being a submission."""
+
+    text: str
+    problems: Sequence[Problem]
 
 
 def typed_fields(form: Form) -> Fields:
@@ -75,14 +85,41 @@ def _saved_by_page(seat: Seat, form: Form) -> int | None:
 
 def save_form(seat: Seat, form: Form, submission: Mapping[str, object] | None = None) -> DraftView:
     """Save what was typed. With the `submission` that it gives, the draft ends when that becomes a revision."""
-    content = {"form_fields": typed_fields(form), "page": form.text("_page"), "submission": submission}
+    content: dict[str, object] = {
+        "form_fields": typed_fields(form),
+        "page": form.text("_page"),
+        "submission": submission,
+    }
+    if (draft := drafts.find_draft(seat)) and (kept := _unopened_content(seat, draft)):
+        content |= {_UNOPENED: kept, "submission": None}
     return drafts.save_draft(seat, content, _saved_by_page(seat, form) or form.version())
 
 
 def end_draft_in(seat: Seat, form: Form) -> None:
-    """End the draft that a submitted form holds. Any other is a colleague's work."""
+    """End the draft that a submitted form holds. Any other is a colleague's work, as is what no form could open."""
+    if (draft := drafts.find_draft(seat)) and draft.content.get(_UNOPENED):
+        return
     if version := _saved_by_page(seat, form) or form.version("_resumed"):
         drafts.end_draft(seat, version)
+
+
+def _unopened_content(seat: Seat, draft: DraftView) -> object:
+    if isinstance(draft.content.get("form_fields"), dict):
+        return draft.content.get(_UNOPENED)
+    return None if resume(seat, draft).fields else draft.content
+
+
+def unopened_in(seat: Seat, draft: DraftView) -> Unopened | None:
+    """What no form can show of a draft. A form's saves carry it along, until the lab discards the draft."""
+    if not (content := _unopened_content(seat, draft)):
+        return None
+    problems: Sequence[Problem] = ()
+    try:
+        if isinstance(content, dict):
+            revisions.content_of(protocols.visible_protocol(seat), content)
+    except InputError as error:
+        problems = error.problems
+    return Unopened(json.dumps(content, ensure_ascii=False, indent=2), problems)
 
 
 def resume(seat: Seat, draft: DraftView) -> Resumed:
