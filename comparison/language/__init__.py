@@ -134,13 +134,17 @@ def localized(record: T, language: str) -> T:
     return cast(T, _localized(record, language))
 
 
+# Most of a record is these, and passing them by spares a call for each.
+_PLAIN = frozenset({str, float, int, bool, type(None)})
+
+
 def _localized(part: object, language: str) -> object:
     if isinstance(part, dict):
-        if part.keys() >= {"en", "zh"} and part.keys() <= set(LANGUAGES) and isinstance(part["en"], str):
+        if "zh" in part and part.keys() <= set(LANGUAGES) and isinstance(part.get("en"), str):
             return say(part, language)
-        return {key: _localized(value, language) for key, value in part.items()}
+        return {key: each if type(each) in _PLAIN else _localized(each, language) for key, each in part.items()}
     if isinstance(part, list | tuple):
-        return [_localized(item, language) for item in part]
+        return [each if type(each) in _PLAIN else _localized(each, language) for each in part]
     return part.text(language) if isinstance(part, Message) else part
 
 

@@ -18,13 +18,13 @@ from comparison.store.tables.planning import NOT_REMOVED
 from comparison.workflow import trail
 from comparison.workflow.access import Access
 from comparison.workflow.actors import ABSENT, Actor, checked_id
+from comparison.workflow.memo import Memo
 
 M = TypeVar("M", bound=MemberRow)
 T = TypeVar("T")
 
 # A protocol version never changes, and parsing one costs more than the rest of a small request.
-_protocols: dict[str, Protocol] = {}
-_PROTOCOLS_KEPT = 256
+_protocols = Memo[Protocol](256)
 
 
 def _admitted() -> ColumnElement[bool]:
@@ -87,14 +87,10 @@ def roster_key(member: Member) -> tuple[bool, int, NameKey]:
 
 
 def stored_protocol(session: Session, protocol_id: str) -> Protocol:
-    protocol = _protocols.get(protocol_id)
-    if protocol is None:
-        if len(_protocols) >= _PROTOCOLS_KEPT:
-            _protocols.clear()
-        protocol = _protocols[protocol_id] = Protocol.model_validate(
-            as_stored(session.get_one(ProtocolVersion, protocol_id).content)
-        )
-    return protocol
+    def parse() -> Protocol:
+        return Protocol.model_validate(as_stored(session.get_one(ProtocolVersion, protocol_id).content))
+
+    return _protocols.get(protocol_id, parse)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,6 @@ from api.pages.entry.forms.trial import CIRCUMSTANCES, Attempt, ticked_attachmen
 from api.pages.entry.showing import SHOWING, live_figures
 from api.pages.shell import Paged, Posted, Visit
 from api.pages.shell.findings import said_once
-from comparison.errors import Conflict
 from comparison.language import translator
 from comparison.protocol import Protocol
 from comparison.protocol.records.cells import Fields
@@ -128,15 +127,9 @@ def labs_page(visit: Visit, paging: Paged) -> Response:
 
 
 def _labs_page(visit: Visit, seat: Seat, paging: Paged) -> Response:
-    def enterable(lab_id: str) -> bool:
-        try:
-            submissions.require_enterable(seat, seat.find_lab(lab_id))
-        except Conflict:
-            return False
-        return True
-
     labs = progress.read_progress(seat, paging).labs
-    return visit.page(seat, "entry/labs.html", tab="entry", labs=labs, enterable=enterable, **SHOWING)
+    own_work = submissions.sent_their_own(seat, [lab.id for lab in labs.items])
+    return visit.page(seat, "entry/labs.html", tab="entry", labs=labs, sent_their_own=own_work, **SHOWING)
 
 
 @router.get("/labs/{member_id}")

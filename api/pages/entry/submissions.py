@@ -25,7 +25,7 @@ def submissions_page(visit: Visit, paging: Paged) -> Response:
             seat,
             "submissions.html",
             tab="submissions",
-            submissions=submissions.list_submissions(seat, paging),
+            submissions=submissions.list_submissions(seat, paging, budgets=False),
             left_out=completeness.points_left_out(seat),
             lacking=completeness.visible_lacks(seat),
             rechecks=every(partial(rechecks.list_rechecks, seat)),

@@ -25,9 +25,9 @@ UNIT, VALUE, VERDICT, REASON = FIELD_TITLES["unit"], _("Value"), _("Verdict"), _
 Rows = list[list[Cell]]
 
 
-def _revisions(seat: Seat, *, current: bool) -> list[submissions.SubmissionView]:
+def _revisions(seat: Seat, *, current: bool, budgets: bool) -> list[submissions.SubmissionView]:
     places = {lab.name: place for place, lab in enumerate(seat.labs())}
-    found = every(partial(submissions.list_submissions, seat, current=current))
+    found = every(partial(submissions.list_submissions, seat, current=current, budgets=budgets))
     return sorted(found, key=lambda each: places[each.lab])
 
 
@@ -40,7 +40,7 @@ def _standing(revision: submissions.SubmissionView) -> Message:
 
 
 def _results(seat: Seat) -> Iterator[list[Cell]]:
-    for each in _revisions(seat, current=False):
+    for each in _revisions(seat, current=False, budgets=False):
         revision: list[Cell] = [each.lab, each.revision, each.created_at, _standing(each)]
         for result in each.results:
             yield [*revision, result.point, typed(result.value), typed(result.U), typed(result.k), result.unit]
@@ -68,7 +68,7 @@ def budget_components(seat: Seat) -> list[Listing]:
     seat.require("compare-budgets")
     seat.require_sight()
     rows: Rows = []
-    for each in _revisions(seat, current=True):
+    for each in _revisions(seat, current=True, budgets=True):
         for result in each.results:
             if not (budget := result.budget):
                 continue

@@ -49,8 +49,7 @@ def upload_checks(
         if on_record[_identity(check)] < 0:
             new.append(check)
     if not preview:
-        for check in new:
-            stability.store_check(seat, check)
+        stability.store_checks(seat, new)
     remarks = [finding.message for finding in table.findings]
     if _is_opposite(seat, table):
         remarks.append(_("The signs are reversed, to suit the protocol."))

@@ -18,7 +18,7 @@ from comparison.quantities.decimals import plain, to_decimal
 from comparison.quantities.units import convert
 from comparison.quantities.validation import Model, Name, Number, Positive
 from comparison.store.shapes import CheckRow
-from comparison.store.tables import StabilityCheck
+from comparison.store.tables import StabilityCheck, new_id
 from comparison.workflow.actors import ABSENT, checked_id
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, count, page_of
@@ -99,20 +99,24 @@ def _staged(row: CheckRow, stage: str | None) -> CheckRow:
     return {**row, "stage": stage} if stage else row
 
 
-def store_check(seat: Seat, row: CheckRow) -> CheckView:
-    facts: dict[str, object] = {**row, "on": date.fromisoformat(row["date"])}
-    del facts["date"]
-    check = StabilityCheck(comparison_id=seat.comparison.id, position=count(seat.session, _checks(seat)), **facts)
-    seat.session.add(check)
+def store_checks(seat: Seat, rows: Sequence[CheckRow]) -> list[StabilityCheck]:
+    checks = []
+    for position, row in enumerate(rows, count(seat.session, _checks(seat))):
+        facts: dict[str, object] = {**row, "on": date.fromisoformat(row["date"])}
+        del facts["date"]
+        check = StabilityCheck(id=new_id(), comparison_id=seat.comparison.id, position=position, **facts)
+        checks.append(check)
+        seat.comparison.evaluation_id = None
+        seat.record("stability-checked", check=check.id, **facts)
+    seat.session.add_all(checks)
     seat.session.flush()
-    seat.comparison.evaluation_id = None
-    seat.record("stability-checked", check=check.id, **facts)
-    return CheckView.model_validate(check)
+    return checks
 
 
 def add_check(seat: Seat, new: NewCheck) -> CheckView:
     seat.require("check-stability")
-    return store_check(seat, admitted_check(seat, new))
+    (check,) = store_checks(seat, [admitted_check(seat, new)])
+    return CheckView.model_validate(check)
 
 
 def void_check(seat: Seat, check_id: str, reason: str) -> CheckView:

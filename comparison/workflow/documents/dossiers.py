@@ -42,19 +42,10 @@ from comparison.workflow.reporting.snapshots import Snapshot
 from comparison.workflow.results import figures, revisions
 from comparison.workflow.seats import Seat, stored_protocol
 
-# An evaluation never changes, and parsing a large one costs several times as much as writing a lab's notice.
-_records: dict[str, EvaluationRecord] = {}
-_RECORDS_KEPT = 4
 
-
-def _printable(evaluation: Evaluation) -> EvaluationRecord:
+def _printable(seat: Seat, evaluation: Evaluation) -> EvaluationRecord:
     """An evaluation's record without the findings for the pilot alone, which are in no document. Do not alter it."""
-    record = _records.get(evaluation.id)
-    if record is None:
-        if len(_records) >= _RECORDS_KEPT:
-            _records.clear()
-        record = _records[evaluation.id] = without_private_findings(evaluation.record)
-    return record
+    return without_private_findings(evaluations.stored_record(seat, evaluation.id))
 
 
 def _route(seat: Seat) -> list[Leg]:
@@ -259,7 +250,8 @@ class Sources:
     def of(cls, seat: Seat, edition: Edition | None, snapshot: Snapshot) -> "Sources":
         if edition is None:
             evaluation = evaluations.current_evaluation(seat)
-            return cls(None, snapshot, _printable(evaluation), evaluation.protocol_version, seat.protocol, (), None)
+            record = _printable(seat, evaluation)
+            return cls(None, snapshot, record, evaluation.protocol_version, seat.protocol, (), None)
         evaluation = seat.session.get_one(Evaluation, edition.evaluation_id)
         protocol = stored_protocol(seat.session, edition.protocol_id)
         before = edition.version - 1 if edition.final else edition.amends or 0
@@ -267,7 +259,7 @@ class Sources:
         replaced = seat.session.scalar(finals.filter_by(version=before))
         reasons = snapshots.justifications_of(seat, edition, snapshot)
         day = protocol.local(replaced).date() if replaced else None
-        return cls(edition, snapshot, _printable(evaluation), evaluation.protocol_version, protocol, reasons, day)
+        return cls(edition, snapshot, _printable(seat, evaluation), evaluation.protocol_version, protocol, reasons, day)
 
 
 def _presentation(disclosure: Disclosure, snapshot: Snapshot) -> Presentation | None:

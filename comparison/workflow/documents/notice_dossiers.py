@@ -4,10 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from comparison.dossier.round import Dossier
-from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord
-from comparison.findings import FindingRecord
 from comparison.store.tables import Edition, Member
 from comparison.workflow.documents import dossiers
+from comparison.workflow.evaluating.disclosure import of_one_lab
 from comparison.workflow.follow_up import standings
 from comparison.workflow.reporting import snapshots
 from comparison.workflow.seats import Seat
@@ -30,7 +29,7 @@ def notice_dossiers(seat: Seat, edition: Edition, labs: Sequence[Member]) -> Ite
             labs=[each for each in snapshot.labs if each.lab.lab == lab.name],
             changes=[each for each in snapshot.changes if each.lab == lab.name],
         )
-        cut = replace(sources, snapshot=own, record=_of_one_lab(sources.record, lab.name))
+        cut = replace(sources, snapshot=own, record=of_one_lab(sources.record, lab.name))
         dossier = dossiers.gathered(replace(public, seat=seat_of(seat, lab)), cut)
         if row := stored.get(lab.name):
             dossier = replace(dossier, standings={dossier.reader or lab.name: row.record}, after_retest=row.retest)
@@ -41,28 +40,3 @@ def seat_of(seat: Seat, lab: Member) -> Seat:
     """For reading only: the seat of a lab as a mere participant, even if it is the pilot."""
     member = Member(id=lab.id, comparison_id=lab.comparison_id, role="participant", name=lab.name, code=lab.code)
     return replace(seat, member=member)
-
-
-def _of_one_lab(record: EvaluationRecord, lab: str) -> EvaluationRecord:
-    """A record with the reference values and one lab's results. Coding all of it for each of 300 labs takes minutes."""
-
-    def own(findings: list[FindingRecord]) -> list[FindingRecord]:
-        kept = [finding.copy() for finding in findings if finding.get("lab", lab) == lab]
-        for finding in kept:
-            if "labs" in finding:
-                finding["labs"] = [name for name in finding["labs"] if name == lab]
-        return kept
-
-    points: list[PointRecord] = []
-    for point in record["points"]:
-        cut = point.copy()
-        cut["results"] = [result for result in point["results"] if result["lab"] == lab]
-        cut["findings"] = own(point["findings"])
-        cut.pop("bilateral", None)
-        cut.pop("sensitivity", None)
-        points.append(cut)
-    whole = record.copy()
-    whole["points"], whole["findings"] = points, own(record["findings"])
-    whole["labs"] = [each for each in record["labs"] if each["lab"] == lab]
-    whole.pop("method_dependent", None)
-    return whole

@@ -88,3 +88,28 @@ def _public(findings: list[FindingRecord]) -> list[FindingRecord]:
 def without_private_findings(record: EvaluationRecord) -> EvaluationRecord:
     points: list[PointRecord] = [{**point, "findings": _public(point["findings"])} for point in record["points"]]
     return {**record, "findings": _public(record["findings"]), "points": points}
+
+
+def of_one_lab(record: EvaluationRecord, lab: str) -> EvaluationRecord:
+    """A record with the reference values and one lab's results. Coding all of it for each of 300 labs takes minutes."""
+
+    def own(findings: list[FindingRecord]) -> list[FindingRecord]:
+        kept = [finding.copy() for finding in findings if finding.get("lab", lab) == lab]
+        for finding in kept:
+            if "labs" in finding:
+                finding["labs"] = [name for name in finding["labs"] if name == lab]
+        return kept
+
+    points: list[PointRecord] = []
+    for point in record["points"]:
+        cut = point.copy()
+        cut["results"] = [result for result in point["results"] if result["lab"] == lab]
+        cut["findings"] = own(point["findings"])
+        cut.pop("bilateral", None)
+        cut.pop("sensitivity", None)
+        points.append(cut)
+    whole = record.copy()
+    whole["points"], whole["findings"] = points, own(record["findings"])
+    whole["labs"] = [each for each in record["labs"] if each["lab"] == lab]
+    whole.pop("method_dependent", None)
+    return whole

@@ -27,8 +27,9 @@ from comparison.workflow.actors import ABSENT, checked_id
 from comparison.workflow.artifact import stability, standards
 from comparison.workflow.definition import protocols
 from comparison.workflow.editing import require_newest
-from comparison.workflow.evaluating.disclosure import Disclosure
+from comparison.workflow.evaluating.disclosure import Disclosure, of_one_lab
 from comparison.workflow.labs import members
+from comparison.workflow.memo import Memo
 from comparison.workflow.results import figures, revisions
 from comparison.workflow.seats import Seat
 from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, count, page_of
@@ -40,6 +41,11 @@ CHANGEABLE = (*Rules.model_fields, "abandoned_points")
 # Up to so many labs and results, a stored evaluation gives these unasked, since the report has a place for them.
 UNASKED = {"compare_methods": (60, 1200), "bilateral": (30, 600)}
 LEAST_PAIRED = 5  # Labs. The quartiles of fewer say little.
+
+# Parsing a large record costs several times as much as writing a lab's notice.
+_stored_records = Memo[EvaluationRecord](4)
+# Each look at a report's standings, or at an audit's next notices, scores the same results again.
+_lone_records = Memo[EvaluationRecord](200)
 
 
 class EvaluationSummary(View):
@@ -75,6 +81,11 @@ def compute(inputs: EvaluationInputs) -> EvaluationRecord:
     results = results.assign(repeat_readings=results.get("repeat_readings"))
     version = inputs.get("formula_version", FIRST_FORMULAS)
     return evaluate(results, rules, checks=checks, terms=inputs.get("terms", {}), formula_version=version).record()
+
+
+def compute_for_one_lab(inputs: EvaluationInputs) -> EvaluationRecord:
+    """As `compute`, for a retest or an audit. The record is shared: do not alter it."""
+    return _lone_records.get(trail.digest(trail.canonical(inputs)), lambda: compute(inputs))
 
 
 def checks_at_points(checks: Iterable[CheckRow], results: Iterable[ResultRow]) -> list[CheckRow]:
@@ -219,6 +230,11 @@ def current_evaluation(seat: Seat) -> Evaluation:
     return seat.session.get_one(Evaluation, seat.comparison.evaluation_id)
 
 
+def stored_record(seat: Seat, evaluation_id: str) -> EvaluationRecord:
+    """An evaluation's whole record, whoever asks. It is shared: do not alter it."""
+    return _stored_records.get(evaluation_id, lambda: seat.session.get_one(Evaluation, evaluation_id).record)
+
+
 def wronged(record: EvaluationRecord) -> list[tuple[str, str]]:
     """Each lab and point that fails only because discrepant results have pulled the reference value."""
     pulled = [found for point in record["points"] for found in point["findings"] if found["code"] == "reference-pulled"]
@@ -242,7 +258,7 @@ def list_evaluations(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[Evaluation
 
 
 def _view(seat: Seat, evaluation: Evaluation) -> StoredEvaluation:
-    shown = Disclosure.of(seat, final=seat.phase == "final").evaluation(evaluation.record)
+    shown = Disclosure.of(seat, final=seat.phase == "final").evaluation(stored_record(seat, evaluation.id))
     summary = _summary(seat, evaluation).model_dump(mode="json")
     return {
         "id": summary["id"],
@@ -262,10 +278,19 @@ def read_evaluation(seat: Seat, evaluation_id: str) -> StoredEvaluation:
     return _view(seat, evaluation)
 
 
-def read_outcome(seat: Seat) -> StoredEvaluation:
-    """The evaluation in the newest issued report, as the caller may see it. Before one, the pilot's newest."""
+def _outcome(seat: Seat) -> Evaluation:
     seat.require("read-outcome")
     if seat.comparison.edition_id is None:
-        return _view(seat, current_evaluation(seat))
-    edition = seat.session.get_one(Edition, seat.comparison.edition_id)
-    return _view(seat, seat.session.get_one(Evaluation, edition.evaluation_id))
+        return current_evaluation(seat)
+    return seat.session.get_one(Evaluation, seat.session.get_one(Edition, seat.comparison.edition_id).evaluation_id)
+
+
+def read_outcome(seat: Seat) -> StoredEvaluation:
+    """The evaluation in the newest issued report, as the caller may see it. Before one, the pilot's newest."""
+    return _view(seat, _outcome(seat))
+
+
+def read_own_outcome(seat: Seat) -> EvaluationRecord:
+    """The same with the caller's results alone, and with messages in every language."""
+    own = of_one_lab(stored_record(seat, _outcome(seat).id), seat.member.name)
+    return Disclosure.of(seat, final=seat.phase == "final").evaluation(own)

@@ -10,7 +10,7 @@ from comparison.errors import Conflict, InputError, NotFound
 from comparison.language import translator
 from comparison.quantities.validation import Model, Prose, Reason
 from comparison.store.choices import CorrectiveActionStatus
-from comparison.store.tables import CorrectiveAction, Member, now
+from comparison.store.tables import CorrectiveAction, Member, new_id, now
 from comparison.workflow import notifications
 from comparison.workflow.actors import ABSENT
 from comparison.workflow.editing import EditedVersion, require_newest
@@ -83,9 +83,12 @@ def follow_verdicts(seat: Seat, failures: Mapping[str, list[str]], only: Member 
             action.points = points
             action.version += 1
             seat.record("correction-opened", correction=action.id, lab=action.lab, points=points, due=action.due)
-    for lab in seat.labs():
+    for lab in [only] if only else seat.labs():
         if points := remaining.get(lab.id, []):
-            action = seat.add(CorrectiveAction, lab, points=points, status="open", due=seat.today + USUAL_TERM)
+            # With its id given, all are inserted at once.
+            facts = {"points": points, "status": "open", "due": seat.today + USUAL_TERM}
+            action = CorrectiveAction(id=new_id(), comparison_id=seat.comparison.id, member=lab, **facts)
+            seat.session.add(action)
             seat.record("correction-opened", correction=action.id, lab=lab.name, points=points, due=action.due)
 
 

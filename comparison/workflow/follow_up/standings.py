@@ -19,12 +19,12 @@ from comparison.store.tables import (
     AuditNotice,
     CorrectiveAction,
     Edition,
-    Evaluation,
     Member,
     Retest,
     StoredStanding,
 )
 from comparison.workflow import trail
+from comparison.workflow.evaluating import evaluations
 from comparison.workflow.follow_up import corrective_actions
 from comparison.workflow.follow_up.retests import scoring
 from comparison.workflow.follow_up.retests.basis import Basis, sent_retests
@@ -55,7 +55,7 @@ def seal(seat: Seat, record: EvaluationRecord) -> str:
 
 def retest_verdicts(seat: Seat, evaluation_id: str) -> set[tuple[str, str, str | None]]:
     """Each retest's id, point and verdict, as they would be under an evaluation."""
-    issued = Issued(seat.protocol, seat.session.get_one(Evaluation, evaluation_id).record)
+    issued = Issued(seat.protocol, evaluations.stored_record(seat, evaluation_id))
     scored = filter(None, map(issued.score, sent_retests(seat)))
     return {
         (retest["id"], point["point"], point["results"][0]["verdict"])

@@ -10,7 +10,6 @@ from comparison.evaluation.record.shapes import Capability, Verdict
 from comparison.store.choices import Phase
 from comparison.store.tables import AuditNotice, Edition, Retest, Revision, StoredStanding
 from comparison.workflow.evaluating import evaluations
-from comparison.workflow.evaluating.disclosure import Disclosure
 from comparison.workflow.follow_up.retests import reading
 from comparison.workflow.follow_up.retests.basis import issued_record
 from comparison.workflow.reporting import snapshots
@@ -105,17 +104,14 @@ def _outcome(seat: Seat, standing: StoredStanding | None) -> dict[str, Any]:
 
 def _first_scores(seat: Seat, standing: StoredStanding) -> dict[str, Mapping[str, object]]:
     """By point, as the lab's notice or its own copy of the report has them."""
-    label: str | None = seat.member.name
     if seat.is_audit:
         notice = seat.session.get_one(AuditNotice, standing.notice_id)
         record, withheld = issued_record(seat, notice), notice.verdict_only
     else:
-        record, withheld = evaluations.read_outcome(seat), False
-        if record.get("coded"):
-            label = Disclosure.of(seat, final=seat.phase == "final").reader
+        record, withheld = evaluations.read_own_outcome(seat), False
     scores: dict[str, Mapping[str, object]] = {}
     for point in record["points"]:
-        for own in (result for result in point["results"] if result["lab"] == label):
+        for own in point["results"]:
             reference = {"reference": point["reference"]["value"], "reference_U": point["reference"]["U"]}
             deviation = {"deviation": own["d"], "deviation_U": own["U_d"], "En": own["En"]}
             told = {} if withheld else {**reference, **deviation, "capability": own.get("capability")}

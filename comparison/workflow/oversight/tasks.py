@@ -126,8 +126,10 @@ class _OpenMatters:
     shipments: Counter[tuple[str, str]]
 
 
-def _open_matters(session: Session, actor: Actor) -> _OpenMatters:
-    mine = select(Member.comparison_id).where(acts_for(actor))
+def _open_matters(session: Session, actor: Actor, only: str | None) -> _OpenMatters:
+    """Those of all the actor's comparisons, or `only` of one, as each of its pages asks."""
+    own = acts_for(actor) if only is None else acts_for(actor) & (Member.comparison_id == only)
+    mine = select(Member.comparison_id).where(own)
 
     def comparisons(table: type[MemberRow] | type[Member], where: ColumnElement[bool]) -> set[str]:
         return set(session.scalars(select(table.comparison_id).where(table.comparison_id.in_(mine), where).distinct()))
@@ -153,7 +155,7 @@ def _open_matters(session: Session, actor: Actor) -> _OpenMatters:
     )
     awaited = Member.code.is_not(None) & (Member.revision == 0) & ~Member.withdrawn
     return _OpenMatters(
-        audits=_audit_tasks(session, actor),
+        audits=_audit_tasks(Register(session, actor, only)),
         damage=comparisons(Handover, UNRESOLVED),
         requests=comparisons(ChangeRequest, ChangeRequest.status == "pending"),
         comments=comparisons(Comment, Comment.answer.is_(None) & (Comment.topic != "appeal")),
@@ -161,7 +163,7 @@ def _open_matters(session: Session, actor: Actor) -> _OpenMatters:
         awaited=comparisons(Member, awaited),
         extended=comparisons(Member, awaited & (Member.extension > now())),
         submitted_corrective_actions=comparisons(CorrectiveAction, CorrectiveAction.status == "submitted"),
-        labs_that_owe=labs_that_owe(session, acts_for(actor)),
+        labs_that_owe=labs_that_owe(session, own),
         rechecked_labs=set(session.scalars(rechecked)),
         retests=comparisons(Retest, Retest.status == "open"),
         retested_labs=set(session.scalars(retested)),
@@ -231,7 +233,7 @@ def list_tasks(
     session: Session, actor: Actor, paging: Paging = FIRST_PAGE, comparison_id: str | None = None
 ) -> Page[Task]:
     """What awaits the actor. Damage comes first, then whatever has a date, soonest first."""
-    matters = _open_matters(session, actor)
+    matters = _open_matters(session, actor, comparison_id)
     query = memberships(actor) if comparison_id is None else memberships(actor).where(Comparison.id == comparison_id)
     tasks = [
         Task(
@@ -249,9 +251,8 @@ def list_tasks(
     return page_from(tasks, paging)
 
 
-def _audit_tasks(session: Session, actor: Actor) -> dict[str, set[AuditTask]]:
+def _audit_tasks(register: Register) -> dict[str, set[AuditTask]]:
     """The actor's tasks, by the id of each audit."""
-    register = Register(session, actor)
     tasks: dict[str, set[AuditTask]] = defaultdict(set)
     for case in register.cases:
         access, state = case.access, case.state

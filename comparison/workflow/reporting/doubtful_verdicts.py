@@ -11,6 +11,7 @@ from comparison.evaluation.record.shapes import EvaluationRecord
 from comparison.formulas import CURRENT_FORMULAS
 from comparison.language import Message, translator
 from comparison.store.tables import Evaluation, Member, TrailEvent
+from comparison.workflow.evaluating import evaluations
 from comparison.workflow.results import figures, revisions
 from comparison.workflow.seats import Seat
 
@@ -48,8 +49,9 @@ def outdated(seat: Seat, only: Member | None = None) -> list[Doubt]:
 
 def about(seat: Seat, evaluation: Evaluation) -> list[Doubt]:
     """The doubts about the current evaluation."""
-    found = [*in_record(evaluation.record), *outdated(seat)]
-    if revisions.formula_version(evaluation.record) != CURRENT_FORMULAS:
+    record = evaluations.stored_record(seat, evaluation.id)
+    found = [*in_record(record), *outdated(seat)]
+    if revisions.formula_version(record) != CURRENT_FORMULAS:
         found.append(Doubt("earlier-formulas"))
     return list(dict.fromkeys(found))
 

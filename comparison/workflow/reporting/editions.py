@@ -100,7 +100,7 @@ def _issue(seat: Seat, step: Step, read: AsRead, reason: str, justification: str
     }
     held = {"attachments": [*enclosures.citations(seat), *pictures], "chapters": written}
     cited = {key: each for key, each in held.items() if each}
-    decided = standings.seal(seat, evaluation.record)
+    decided = standings.seal(seat, evaluations.stored_record(seat, evaluation.id))
     rests_on = {
         "evaluation": evaluation.number,
         "standings": trail.digest(decided),

@@ -53,7 +53,7 @@ def read_narrative(seat: Seat) -> Narrative:
 def read_proposal(seat: Seat) -> Proposal:
     """The conclusions that follow from the current evaluation, in the caller's language."""
     seat.require("evaluate")
-    sealed = standings.seal(seat, evaluations.current_evaluation(seat).record)
+    sealed = standings.seal(seat, evaluations.stored_record(seat, evaluations.current_evaluation(seat).id))
     decided: SealedStandings = json.loads(sealed)
     said = conclusions.proposed([each["standing"] for each in decided.values()])
     stored, now = seat.comparison.narrative, trail.digest(sealed)

@@ -7,7 +7,7 @@ from pydantic import Field
 from comparison.errors import Conflict
 from comparison.findings import Finding
 from comparison.language import Message, translator
-from comparison.store.tables import Comment, Edition, Evaluation
+from comparison.store.tables import Comment, Edition
 from comparison.workflow.access import Step
 from comparison.workflow.evaluating import evaluations
 from comparison.workflow.follow_up import standings
@@ -37,7 +37,7 @@ class Readiness(View):
 
 def _verdicts(seat: Seat, evaluation_id: str) -> set[tuple[object, ...]]:
     """Each lab's verdict at each point, and whether a pulled reference value excuses it; and each retest's."""
-    record = seat.session.get_one(Evaluation, evaluation_id).record
+    record = evaluations.stored_record(seat, evaluation_id)
     excused = set(evaluations.wronged(record))
     first = {
         (result["lab"], point["point"], result["verdict"], (result["lab"], point["point"]) in excused)

@@ -1,7 +1,7 @@
 """The figures in force: what an evaluation takes of each revision, and what the pages and papers then show."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from sqlalchemy import select
@@ -15,15 +15,13 @@ from comparison.store.shapes import ScoredRow, SealedRevision
 from comparison.store.tables import AuditNotice, Edition, Evaluation, Member, ProtocolVersion, Revision, TrailEvent
 from comparison.uncertainty.shapes import CheckedRecord
 from comparison.weighing.capability import RANGE_FINDING
+from comparison.workflow.memo import Memo
 from comparison.workflow.results import outdated, revisions
 from comparison.workflow.results.outdated import Recomputed
 from comparison.workflow.seats import Seat, stored_protocol
 
 # These findings are about a whole submission, and stand at one of its results.
 _SAID_ONCE = (*OF_CIRCUMSTANCES, INCONSISTENT, RANGE_FINDING)
-# Each lab's paper draws on every lab's results. A sealed revision and a protocol's version never change.
-_recomputed: dict[tuple[str, str, str, FormulaVersion], list[Recomputed]] = {}
-_REVISIONS_KEPT = 600
 
 
 class Basis(NamedTuple):
@@ -43,12 +41,15 @@ class OutdatedFigure(NamedTuple):
     message: Message
 
 
+# A list asks for these once for each lab, and each lab's paper draws on every lab's results.
+_edition_bases = Memo[Basis](256)
+_notice_bases = Memo[Mapping[tuple[str, int], Basis]](32)
+_protocol_ids = Memo[Mapping[int, str]](256)
+_recomputed = Memo[list[Recomputed]](600)
+
+
 def today(seat: Seat) -> Basis:
     return Basis(seat.comparison.protocol_version, CURRENT_FORMULAS)
-
-
-def basis_of(evaluation: Evaluation) -> Basis:
-    return Basis(evaluation.protocol_version, revisions.formula_version(evaluation.inputs))
 
 
 def basis_for(seat: Seat, lab: Member) -> Basis:
@@ -56,13 +57,13 @@ def basis_for(seat: Seat, lab: Member) -> Basis:
     if seat.is_audit and lab.notice_count:
         return _basis_of_notice(seat, lab.id, lab.notice_count)
     if seat.phase in ("draft", "final") and (edition_id := seat.comparison.edition_id):
-        # A list asks once for each lab.
-        known: dict[str, Basis] = seat.session.info.setdefault("edition-bases", {})
-        if edition_id not in known:
-            edition = seat.session.get_one(Edition, edition_id)
-            known[edition_id] = basis_of(seat.session.get_one(Evaluation, edition.evaluation_id))
-        return known[edition_id]
+        return _edition_bases.get(edition_id, lambda: _basis_of_edition(seat, edition_id))
     return today(seat)
+
+
+def _basis_of_edition(seat: Seat, edition_id: str) -> Basis:
+    evaluation = seat.session.get_one(Evaluation, seat.session.get_one(Edition, edition_id).evaluation_id)
+    return Basis(evaluation.protocol_version, revisions.formula_version(evaluation.inputs))
 
 
 def basis_of_notice(seat: Seat, notice: AuditNotice) -> Basis:
@@ -70,25 +71,35 @@ def basis_of_notice(seat: Seat, notice: AuditNotice) -> Basis:
 
 
 def _basis_of_notice(seat: Seat, member_id: str, version: int) -> Basis:
-    """A list asks once for each lab, so all notices are read together."""
-    known: dict[tuple[str, int], tuple[int, str]] = seat.session.info.setdefault("notice-bases", {})
-    if (member_id, version) not in known:
-        trail = select(TrailEvent.number, TrailEvent.detail).filter_by(chain=seat.comparison.id)
-        revised = seat.session.execute(trail.filter_by(action="protocol-revised")).all()
-        notices = select(AuditNotice.member_id, AuditNotice.version, AuditNotice.event, AuditNotice.sealed)
-        for notice in seat.session.execute(notices.where(AuditNotice.comparison_id == seat.comparison.id)):
-            in_force = max(detail["version"] for number, detail in revised if number < notice.event)
-            known[notice.member_id, notice.version] = in_force, notice.sealed
-    protocol_version, sealed = known[member_id, version]
-    return Basis(protocol_version, revisions.formula_version(json.loads(sealed)["record"]))
+    """All notices are read together, and again once there is a new one."""
+    # One that was rolled back may come again under a later protocol, and so the key is the newest protocol's id.
+    key, notice = seat.comparison.protocol_id, (member_id, version)
+    known = _notice_bases.get(key, dict)
+    if notice not in known:
+        known = _notice_bases.put(key, _with_new_notices(seat, known))
+    return known[notice]
+
+
+def _with_new_notices(seat: Seat, known: Mapping[tuple[str, int], Basis]) -> Mapping[tuple[str, int], Basis]:
+    """The basis of each notice, by its lab's id and its version."""
+    trail = select(TrailEvent.number, TrailEvent.detail).filter_by(chain=seat.comparison.id, action="protocol-revised")
+    revised = seat.session.execute(trail).all()
+    notices = select(AuditNotice.member_id, AuditNotice.version, AuditNotice.event, AuditNotice.sealed)
+    bases = dict(known)
+    for member_id, version, event, sealed in seat.session.execute(notices.filter_by(comparison_id=seat.comparison.id)):
+        if (member_id, version) not in known:
+            in_force = max(detail["version"] for number, detail in revised if number < event)
+            bases[member_id, version] = Basis(in_force, revisions.formula_version(json.loads(sealed)["record"]))
+    return bases
 
 
 def _protocol_id(seat: Seat, version: int) -> str:
-    known = seat.session.info.setdefault(("protocol-ids", seat.comparison.id), {})
-    if version not in known:
+    def read() -> Mapping[int, str]:
         query = select(ProtocolVersion.version, ProtocolVersion.id).filter_by(comparison_id=seat.comparison.id)
-        known.update(seat.session.execute(query).all())
-    return str(known[version])
+        return dict(seat.session.execute(query).all())
+
+    # The newest version's id stands for all before it.
+    return _protocol_ids.get(seat.comparison.protocol_id, read)[version]
 
 
 def _protocol(seat: Seat, version: int) -> Protocol:
@@ -99,15 +110,14 @@ def recomputed(seat: Seat, sealed: SealedRevision, basis: Basis) -> list[Recompu
     sent = Basis(sealed["protocol_version"], revisions.formula_version(sealed))
     if sent == basis or basis.formula_version < COMPUTED_AGAIN:
         return []
+
+    def compute() -> list[Recomputed]:
+        protocols = _protocol(seat, sent.protocol_version), _protocol(seat, basis.protocol_version)
+        return outdated.recompute(sealed, *protocols, basis.formula_version)
+
     # A retest has its id before it is stored, so the time tells it from an attempt that was rolled back.
     key = sealed["submission"], sealed["received_at"], _protocol_id(seat, basis.protocol_version), basis.formula_version
-    found = _recomputed.get(key)
-    if found is None:
-        if len(_recomputed) >= _REVISIONS_KEPT:
-            _recomputed.clear()
-        protocols = _protocol(seat, sent.protocol_version), _protocol(seat, basis.protocol_version)
-        found = _recomputed[key] = outdated.recompute(sealed, *protocols, basis.formula_version)
-    return found
+    return _recomputed.get(key, compute)
 
 
 def as_scored(seat: Seat, sealed: SealedRevision, basis: Basis) -> SealedRevision:
@@ -146,17 +156,17 @@ def results_of(seat: Seat, revision: Revision, basis: Basis | None = None) -> li
     return results_in_force(seat, sealed, revision.checked, basis or basis_for(seat, revision.member))
 
 
-def _counted(seat: Seat) -> list[tuple[Member, SealedRevision]]:
+def _counted(seat: Seat, only: Member | None = None) -> list[tuple[Member, SealedRevision]]:
     query = revisions.counted(seat, select(Member, Revision.sealed)).where(~Member.set_aside)
+    if only:
+        query = query.where(Member.id == only.id)
     return [(lab, revisions.unsealed(sealed)) for lab, sealed in seat.session.execute(query)]
 
 
 def outdated_figures(seat: Seat, only: Member | None = None) -> list[OutdatedFigure]:
     """The figures of all labs, or of one, that would be scored today though their budgets no longer bear them out."""
     found = []
-    for lab, sealed in _counted(seat):
-        if only not in (None, lab):
-            continue
+    for lab, sealed in _counted(seat, only):
         for each in recomputed(seat, sealed, today(seat)):
             point = sealed["scored"][each.index]["point"]
             if each.doubt and point not in seat.protocol.abandoned_points:

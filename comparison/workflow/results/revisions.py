@@ -1,6 +1,5 @@
 """Sealing and storing a lab's revision, and the receipt that proves it."""
 
-import json
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
@@ -8,6 +7,7 @@ from datetime import timedelta
 from typing import TypeVar, get_args
 
 from pydantic import Field
+from pydantic_core import from_json
 from sqlalchemy import Select, bindparam, delete, select, union, update
 
 from comparison.errors import InputError
@@ -91,7 +91,7 @@ def content_of(protocol: Protocol, data: Mapping[str, object]) -> dict[str, obje
 
 
 def unsealed(text: str) -> SealedRevision:
-    sealed: SealedRevision = json.loads(text)
+    sealed: SealedRevision = from_json(text)
     return sealed
 
 

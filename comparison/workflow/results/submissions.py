@@ -1,5 +1,6 @@
 """Submitting results, trying them first, and reading them back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -191,10 +192,14 @@ def require_enterable(seat: Seat, lab: Member, lodgement: Lodgement | None = Non
         raise InputError(_("only a laboratory itself can cite its attachments"), "attachments")
     if lab is seat.member:
         require_free_to_revise(seat)
-    elif lab.revision:
-        newest = revisions.counted(seat, select(Revision.sealed)).where(Member.id == lab.id)
-        if not revisions.unsealed(seat.session.scalars(newest).one())["entered_by_pilot"]:
-            raise Conflict(_("“{name}” has submitted for itself, and only it can revise that.", name=lab.name))
+    elif lab.revision and sent_their_own(seat, [lab.id]):
+        raise Conflict(_("“{name}” has submitted for itself, and only it can revise that.", name=lab.name))
+
+
+def sent_their_own(seat: Seat, lab_ids: Sequence[str]) -> set[str]:
+    """The ids of those of these labs whose newest revision the pilot did not type in."""
+    newest = revisions.counted(seat, select(Member.id, Revision.sealed)).where(Member.id.in_(lab_ids))
+    return {lab for lab, sealed in seat.session.execute(newest) if not revisions.unsealed(sealed)["entered_by_pilot"]}
 
 
 def enter_results(seat: Seat, member_id: str, lodgement: Lodgement, key: str | None = None) -> Acknowledgement:
@@ -215,11 +220,13 @@ def enter_results(seat: Seat, member_id: str, lodgement: Lodgement, key: str | N
     return acknowledgement(seat, revisions.store_revision(seat, lab, lodgement, key=key, by_pilot=True))
 
 
-def _view(seat: Seat, revision: Revision) -> SubmissionView:
+def _view(seat: Seat, revision: Revision, *, budgets: bool = True) -> SubmissionView:
     sealed, current = revisions.unsealed(revision.sealed), revision.number == revision.member.revision
     checked = revision.checked
     if current:
         checked = figures.results_in_force(seat, sealed, checked, figures.basis_for(seat, revision.member))
+    if not budgets:
+        checked = [{**result, "budget": None} for result in checked]
     return SubmissionView.model_validate(
         {
             **sealed,
@@ -236,9 +243,9 @@ def _view(seat: Seat, revision: Revision) -> SubmissionView:
 
 
 def list_submissions(
-    seat: Seat, paging: Paging = FIRST_PAGE, *, lab_id: str | None = None, current: bool = False
+    seat: Seat, paging: Paging = FIRST_PAGE, *, lab_id: str | None = None, current: bool = False, budgets: bool = True
 ) -> Page[SubmissionView]:
-    """Every revision that the caller may see, oldest first."""
+    """Every revision that the caller may see, oldest first. Their `budgets` are most of the work."""
     # A clock can be set back, so the order is that of their events.
     query = (
         seat.rows(Revision, everyones=seat.sees_results).order_by(None).order_by(Revision.receipt["event"].as_integer())
@@ -247,7 +254,7 @@ def list_submissions(
         query = query.where(Revision.member_id == checked_id(lab_id))
     if current:
         query = query.join(Revision.member).where(Revision.number == Member.revision)
-    return page_of(seat.session, query, paging, lambda revision: _view(seat, revision))
+    return page_of(seat.session, query, paging, lambda revision: _view(seat, revision, budgets=budgets))
 
 
 def likely_slips(seat: Seat) -> list[SubmissionView]:
@@ -257,7 +264,7 @@ def likely_slips(seat: Seat) -> list[SubmissionView]:
     query = seat.rows(Revision, everyones=True).join(Revision.member).where(Revision.number == Member.revision)
     # The database passes over the others, whose budgets would take long to read.
     marked = query.where(cast(Revision.checked, String).contains(FAR_FINDING), ~Member.set_aside)
-    views = (_view(seat, revision) for revision in seat.session.scalars(marked).all())
+    views = (_view(seat, revision, budgets=False) for revision in seat.session.scalars(marked).all())
     return [view for view in views if any(finding.code == FAR_FINDING for finding in view.findings)]
 
 

@@ -1,10 +1,11 @@
 """What a retest is opened under: a round's final report, or the lab's own notice in an audit."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import select
+from sqlalchemy.orm import undefer
 
 from comparison.errors import Conflict
 from comparison.evaluation.record.shapes import EvaluationRecord
@@ -14,7 +15,6 @@ from comparison.language import translator
 from comparison.store.tables import (
     AuditNotice,
     Edition,
-    Evaluation,
     Member,
     ProtocolVersion,
     ReferenceSet,
@@ -23,6 +23,7 @@ from comparison.store.tables import (
 )
 from comparison.store.tables.retests import RetestReference
 from comparison.uncertainty.shapes import CheckedRecord
+from comparison.workflow.evaluating import evaluations
 from comparison.workflow.follow_up.retests.rescoring import Issued, SealedRetest, SentRetest
 from comparison.workflow.references import reuse
 from comparison.workflow.results import figures
@@ -39,18 +40,24 @@ def basis_of(retest: Retest) -> Basis:
     return basis
 
 
-def newest_basis(seat: Seat, lab: Member) -> Basis:
+def newest_bases(seat: Seat, labs: Sequence[Member]) -> dict[str, Basis]:
+    """By lab's id. In an audit, a lab that has no notice is absent."""
     if not seat.is_audit:
-        return seat.session.get_one(Edition, seat.comparison.edition_id)
-    notice = seat.session.scalar(select(AuditNotice).filter_by(member_id=lab.id, version=lab.notice_count))
-    if notice is None:
+        return {lab.id: seat.session.get_one(Edition, seat.comparison.edition_id) for lab in labs}
+    notices = select(AuditNotice).where(AuditNotice.member_id.in_([lab.id for lab in labs]))
+    return {notice.member_id: notice for notice in seat.session.scalars(notices.order_by(AuditNotice.version))}
+
+
+def newest_basis(seat: Seat, lab: Member) -> Basis:
+    basis = newest_bases(seat, [lab]).get(lab.id)
+    if basis is None:
         raise Conflict(_("No notice has been issued to “{name}” yet.", name=lab.name))
-    return notice
+    return basis
 
 
 def issued_record(seat: Seat, basis: Basis) -> EvaluationRecord:
     if isinstance(basis, Edition):
-        return seat.session.get_one(Evaluation, basis.evaluation_id).record
+        return evaluations.stored_record(seat, basis.evaluation_id)
     record: EvaluationRecord = json.loads(basis.sealed)["record"]
     return record
 
@@ -112,9 +119,17 @@ def scores_under(retest: Retest, basis: Basis, standing: StoredStanding | None) 
     return Scores(basis, [], None)
 
 
+def last_standings(seat: Seat, labs: Sequence[Member], edition: Edition | None = None) -> dict[str, StoredStanding]:
+    """By lab's id, with the scores of its retests: its last standing under an edition, or else the one in force."""
+    query = select(StoredStanding).where(StoredStanding.member_id.in_([lab.id for lab in labs]))
+    query = query.filter_by(edition_id=edition.id) if edition else query.filter_by(current=True)
+    rows = seat.session.scalars(query.order_by(StoredStanding.event).options(undefer(StoredStanding.retests)))
+    return {row.member_id: row for row in rows}
+
+
 def current_standing(seat: Seat, lab: Member) -> StoredStanding:
     """Of a lab that has a final report or a notice."""
-    return seat.session.scalars(select(StoredStanding).filter_by(member_id=lab.id, current=True)).one()
+    return last_standings(seat, [lab])[lab.id]
 
 
 def current_scores(seat: Seat, retest: Retest) -> Scores:

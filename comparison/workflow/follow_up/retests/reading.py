@@ -1,5 +1,6 @@
 """Reading retests. A participant learns of its own alone: its neighbours could tell whose another one is."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 
 from pydantic import Field
@@ -18,12 +19,13 @@ from comparison.workflow.actors import checked_id
 from comparison.workflow.definition import protocols
 from comparison.workflow.evaluating.disclosure import without_other_names
 from comparison.workflow.follow_up.retests.basis import (
+    Basis,
     Scores,
     basis_of,
-    current_scores,
     figures_told,
     issued_record,
-    newest_basis,
+    last_standings,
+    newest_bases,
     results_in_force,
     reuse_warning,
     same_scores,
@@ -34,7 +36,7 @@ from comparison.workflow.follow_up.retests.scoring import results_of
 from comparison.workflow.results.attachments import Citation
 from comparison.workflow.results.submissions import CheckedResult, SubmissionView, findings_of
 from comparison.workflow.seats import Seat, stored_protocol
-from comparison.workflow.views import FIRST_PAGE, HOLDS_OPTIONAL_KEYS, FindingView, Page, Paging, View, count, page_of
+from comparison.workflow.views import FIRST_PAGE, HOLDS_OPTIONAL_KEYS, FindingView, Page, Paging, View, count
 
 _ = translator("workflow")
 
@@ -94,8 +96,8 @@ def _results(
     return results
 
 
-def retest_view(seat: Seat, retest: Retest) -> RetestView:
-    sealed, scores = unsealed(retest.sealed) if retest.sealed else None, current_scores(seat, retest)
+def _view(seat: Seat, retest: Retest, newest: Basis, standing: StoredStanding) -> RetestView:
+    sealed, scores = unsealed(retest.sealed) if retest.sealed else None, scores_under(retest, newest, standing)
     told = seat.sees_results or figures_told(seat, retest, scores)
     basis, warning, checked = basis_of(retest), reuse_warning(seat, retest), results_in_force(seat, retest)
     plain = ("id", "lab", "number", "status", "points", "artifact", "reference_known", "created_at", "submitted_at")
@@ -107,7 +109,7 @@ def retest_view(seat: Seat, retest: Retest) -> RetestView:
             "cancellation": _as_read(seat, retest, retest.cancellation),
             "references": scores.references if told else [],
             "edition": basis.version,
-            "amended": not same_scores(basis, newest_basis(seat, retest.member)),
+            "amended": not same_scores(basis, newest),
             "scored_under": scores.basis.version,
             "entered_by_pilot": bool(sealed and sealed["entered_by_pilot"]),
             "content": sealed["content"] if sealed else None,
@@ -119,13 +121,24 @@ def retest_view(seat: Seat, retest: Retest) -> RetestView:
     )
 
 
+def _views(seat: Seat, retests: Sequence[Retest]) -> list[RetestView]:
+    labs = [retest.member for retest in retests]
+    newest, standings = newest_bases(seat, labs), last_standings(seat, labs)
+    return [_view(seat, each, newest[each.member_id], standings[each.member_id]) for each in retests]
+
+
+def retest_view(seat: Seat, retest: Retest) -> RetestView:
+    return _views(seat, [retest])[0]
+
+
 def _in_order(seat: Seat, *, everyones: bool) -> Select[Retest]:
     return seat.rows(Retest, everyones=everyones).order_by(None).order_by(Retest.event)
 
 
 def list_retests(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[RetestView]:
     query = _in_order(seat, everyones=seat.sees_results)
-    return page_of(seat.session, query, paging, lambda retest: retest_view(seat, retest))
+    found = seat.session.scalars(query.offset(paging.offset).limit(paging.limit)).all()
+    return Page(items=_views(seat, found), total=count(seat.session, query), **paging.model_dump())
 
 
 def find_submitted(seat: Seat, submission_id: str) -> Retest | None:
@@ -172,11 +185,11 @@ def scored_retests(seat: Seat, edition: Edition | None, *, everyones: bool = Fal
     """The retests that count under this version of the final report, or under this draft of an amendment."""
     if edition is None or not (edition.final or edition.amends):
         return []
+    retests = seat.session.scalars(_submitted(seat, everyones=everyones)).all()
+    standings = last_standings(seat, [retest.member for retest in retests], edition) if retests else {}
     found = []
-    for retest in seat.session.scalars(_submitted(seat, everyones=everyones)).all():
-        stored = select(StoredStanding).filter_by(member_id=retest.member_id, edition_id=edition.id)
-        standing = seat.session.scalar(stored.order_by(StoredStanding.event.desc()).limit(1))
-        scores = scores_under(retest, edition, standing)
+    for retest in retests:
+        scores = scores_under(retest, edition, standings.get(retest.member_id))
         opened_by_then = edition.final and basis_of(retest).version <= edition.version
         if scores.record and (scores.basis is edition or opened_by_then):
             found.append(_scored(seat, retest, edition, scores, scores.record))

@@ -75,7 +75,8 @@ class Issued:
             return None
         points, sealed = {each["point"] for each in references}, retest.sealed
         rows = [row for row in sealed["scored"] if row["point"] in points]
-        record = evaluations.compute(scoring.inputs_for(self.record, references, {**sealed, "scored": rows}))
+        inputs = scoring.inputs_for(self.record, references, {**sealed, "scored": rows})
+        record = evaluations.compute_for_one_lab(inputs)
         return CountedRetest(id=sealed["submission"], number=sealed["revision"], references=references, record=record)
 
     def _in_force(self, opened_with: RetestReference) -> RetestReference | None:
