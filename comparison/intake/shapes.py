@@ -62,6 +62,7 @@ class ResultRow(TypedDict):
     reference: NotRequired[str | None]
     reference_U: NotRequired[str | None]
     reference_lab: NotRequired[str | None]
+    reference_method: NotRequired[str | None]
     sigma_pt: NotRequired[str | None]
     printed_En: NotRequired[str | None]
     printed_verdict: NotRequired[str | None]

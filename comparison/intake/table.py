@@ -27,7 +27,8 @@ _ONLY_POINT = "1"
 _ORDER = (
     *("point", "lab", "value", "unit", "u", "U", "k", "dof", "date", "included"),
     *("reason", "artifact", "loop", "readings", "step", "claimed_U"),
-    *("reference", "reference_U", "reference_lab", "sigma_pt", "printed_En", "printed_verdict", "row"),
+    *("reference", "reference_U", "reference_lab", "reference_method", "sigma_pt"),
+    *("printed_En", "printed_verdict", "row"),
 )
 
 

@@ -1,10 +1,11 @@
-"""What a table states itself, in its columns `reference`, `reference_U`, `reference_lab` and `sigma_pt`."""
+"""What a table states itself: its reference value with its U, or the lab or method that gives it, and `sigma_pt`."""
 
 from decimal import Decimal
 
 from comparison.errors import InputError
 from comparison.evaluation.inputs.cells import Cells, Tabular
 from comparison.evaluation.inputs.table import point_names
+from comparison.evaluation.methods import METHODS
 from comparison.evaluation.rules import GIVEN, ONLY_POINT, Rules
 from comparison.language import translator
 from comparison.quantities.decimals import plain, to_decimal
@@ -17,7 +18,7 @@ _COLUMNS = ("reference", "reference_U", "sigma_pt")
 def with_stated_figures(table: Tabular, rules: Rules) -> Rules:
     """The rules with the table's figures, which are in their points' units. What the rules say themselves stands."""
     cells = Cells(table)
-    if not cells.height or not any(name in cells for name in (*_COLUMNS, "reference_lab")):
+    if not cells.height or not any(name in cells for name in (*_COLUMNS, "reference_lab", "reference_method")):
         return rules
     reference, expanded, sigma = (_by_point(cells, name) for name in _COLUMNS)
     cells.raise_problems()
@@ -31,7 +32,16 @@ def with_stated_figures(table: Tabular, rules: Rules) -> Rules:
         changes["reference_U"] = _uncertainties(cells, reference.keys() - own.keys(), expanded) | (own_U or {})
     elif "reference_lab" in cells and rules.basis not in GIVEN:
         changes["reference_lab"] = next(filter(None, cells.parsed("reference_lab")), None)
+    elif "reference_method" in cells and rules.method == "auto":
+        changes["method"] = _method(cells)
     return rules.model_copy(update=changes)
+
+
+def _method(cells: Cells) -> str:
+    named = set(filter(None, cells.parsed("reference_method"))) or {"auto"}
+    if len(named) > 1 or not named <= METHODS.keys():
+        raise InputError(_("must name one method for the whole table"), "reference_method")
+    return str(named.pop())
 
 
 def _by_point(cells: Cells, name: str) -> dict[str, Decimal]:

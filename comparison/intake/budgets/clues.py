@@ -30,6 +30,7 @@ _CONNECTIVE = re.compile(
 SUBTOTAL = re.compile("小计|sub-?total", re.IGNORECASE)
 _HEADING = re.compile("[AB] ?类|type [AB]", re.IGNORECASE)
 _PART = re.compile(r"其中|of which|[-·•└├]|\(?[a-z0-9]\)|[①-⑳]", re.IGNORECASE)
+_RIVALS = re.compile("重复|repeatab", re.IGNORECASE), re.compile("分辨|resolution", re.IGNORECASE)
 FILLER = re.compile(r"引[入起]的?|不确定度|标准|分量|测量|示值|被[检校测]\w?|仪器|的|\(.*\)")
 
 
@@ -37,6 +38,12 @@ def leaves_itself_out(remark: str) -> bool:
     """Whether a remark leaves out its own row: it has a clause that says so, and names nothing else."""
     clauses = filter(LEFT_OUT.search, re.split(r"[,;.()\d]", remark))
     return any(not _CONNECTIVE.sub("", LEFT_OUT.sub("", clause)) for clause in clauses)
+
+
+def are_rivals(labels: Sequence[str]) -> bool:
+    """Whether these are repeatability and resolution, of which labs keep only the larger."""
+    kinds = [[kind for kind in _RIVALS if kind.search(label)] for label in labels]
+    return len(labels) == 2 and all(kinds) and kinds[0] != kinds[1]
 
 
 def is_exact_sum(stated: Figure, parts: Sequence[Figure]) -> bool:

@@ -65,7 +65,7 @@ class RowRoles:
             if row not in self.chosen and row.role in ("source", "total"):
                 self._arithmetic(row)
             elif self.chosen.get(row) == "subtotal" and not any(part.parent is row for part in self.rows):
-                self._nest(row, self._parts_summed(row))
+                self._sum_up(row)
         for row in self.rows:
             if row.role in ("total", "expanded", "summary"):
                 self.totals.take(row, self.unit)
@@ -288,6 +288,28 @@ class RowRoles:
         """Whether a row equals one of these. Two sources often do, and a small third makes either look like a sum."""
         return row.weight(self.unit) in [part.weight(self.unit) for part in parts]
 
+    def _parts_repeated(self, row: Row) -> list[Row]:
+        """The neighbours whose largest a row equals, if it may be their subtotal: rounded, or the larger of two."""
+        if not (own := row.standard(self.unit)):
+            return []
+        for parts in self._runs(row, 8):
+            sizes = [part.standard(self.unit) or Figure(0, 0) for part in parts]
+            largest = parts[sizes.index(max(sizes))]
+            # The two readings of a difference are often equally uncertain.
+            opposed = row.sensitivity and largest.sensitivity and row.sensitivity.number == -largest.sensitivity.number
+            if own.number != max(sizes).number or opposed:
+                continue
+            if own.equals(hypot(*(size.number for size in sizes))) or clues.are_rivals([part.label for part in parts]):
+                return parts
+        return []
+
+    def _sum_up(self, row: Row) -> None:
+        """Make a subtotal of a row that no outline puts over its parts."""
+        repeated = self._parts_repeated(row)
+        self._nest(row, parts := repeated or self._parts_summed(row))
+        if repeated and (larger := self._larger(row, parts)) and clues.are_rivals([part.label for part in parts]):
+            self._leave_out([part for part in parts if part is not larger and part not in self.chosen])
+
     def _unnamed_subtotal(self, row: Row) -> None:
         if row.parent:
             return
@@ -333,10 +355,19 @@ class RowRoles:
             elif "remark" in row.cells:
                 self.doubts.append(_Doubt(row, "ignore", cause))
 
+    def _doubt_repeats(self) -> None:
+        """A subtotal that equals its largest part looks like a second source of that size."""
+        cause = _("it equals the largest of its neighbours, and may be their subtotal: say what it is")
+        for row in self._counted(self.rows):
+            is_open = row not in self.chosen and not (row.parent or row.cells.keys() & {"half_width", "U"})
+            if is_open and self._parts_repeated(row):
+                self.doubts.append(_Doubt(row, "subtotal", cause))
+
     def _resolve(self) -> None:
         """Let the table's own total settle the doubts, and ask about those that it leaves."""
         if not (adds_up := self._adds_up()):
             self._doubt_what_the_total_lacks()
+            self._doubt_repeats()
         doubts = {doubt.row: doubt for doubt in reversed(self.doubts) if doubt.row.role == "source"}
         telling = [row for row in doubts if row.has_size and self._adds_up(without=row)]
         for row, doubt in doubts.items():
@@ -344,7 +375,7 @@ class RowRoles:
                 row.role = "ignore"
             elif not adds_up and telling == list(doubts) == [row]:
                 if doubt.other == "subtotal":
-                    self._nest(row, self._parts_summed(row))
+                    self._sum_up(row)
                 row.role = doubt.other
             elif not adds_up or row in telling:
                 self._ask(row, doubt.cause, *(("source", doubt.other) if row.has_size else ("ignore",)))

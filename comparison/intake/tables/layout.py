@@ -40,6 +40,8 @@ class Block:
     columns: dict[str, Column]
     fixed: dict[str, str] = field(default_factory=dict)
     shared: set[str] = field(default_factory=set)
+    # Whether a note makes the lab that heads it the reference lab.
+    is_reference: bool = False
 
     @property
     def all_columns(self) -> list[Column]:

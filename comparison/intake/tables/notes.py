@@ -9,10 +9,11 @@ from comparison.intake.cells.plain import places
 from comparison.intake.cells.words import brief, is_nothing
 from comparison.intake.log import Log
 from comparison.intake.questions import Question
+from comparison.intake.tables.across import reference_role
 from comparison.intake.tables.header import Column, asking
 from comparison.intake.tables.layout import Block
 from comparison.intake.tables.rows import Body
-from comparison.intake.tables.vocabulary import REFERENCE, SCATTER, compact
+from comparison.intake.tables.vocabulary import REFERENCE, SCATTER, UNCERTAINTY_ROLES, compact
 from comparison.language import translator
 from comparison.quantities.units import known_unit
 from comparison.uncertainty.setting import Sign
@@ -43,6 +44,19 @@ _REFERENCE = r"(?i:(?:参考|指定|约定真)值|(?:reference|assigned) value(?
 _NOTED_REFERENCE = re.compile(
     rf"{_REFERENCE} ?(?:[xXyY][a-z_]*)?[ :=为是]*{_FIGURE}"
     rf"(?:.{{0,16}}?(?:±|扩展不确定度|U(?:ref)?)[ :=为是]*{_FIGURE})?"
+)
+_SENTENCE = re.compile(r"(?:[^;.。]|\.(?=[0-9]))+")
+_OF_REFERENCE = re.compile("参考|指定值|reference|assigned value|kcrv", re.IGNORECASE)
+# What says that the result of a lab, here §, is the reference value. One that only computes it is no reference lab.
+_OWN_RESULT = r"(?:主导实验室)?\(?§\)?(?:给出|提供|测得)?的?(?:测量|测得|校准|检定)?(?:结果|量?值)?"
+_REFERENCE_LAB = re.compile(
+    r"(?:注 ?\d? )?(?:本次)?(?:比对的?)?"
+    rf"(?:{_REFERENCE}均?(?:由|为|取自?|采用|来自) ?{_OWN_RESULT} ?(?:给出|提供|测定|赋值)?"
+    rf"|(?:以|取|采用)? ?{_OWN_RESULT} ?(?:作?为|是)(?:比对)?(?:{_REFERENCE}|参考实验室)|参考实验室[为是] ?§)"
+    r"|(?:the )?(?:reference|assigned) values? (?:(?:is|are|was|were) )?"
+    r"(?:(?:given|provided|supplied|measured) by|from|that of|those of|the results? of) (?:the )?§(?: lab(?:oratory)?)?"
+    r"|(?:the results? of )?§ (?:is|was|serves as) the reference(?: value| lab| laboratory)?",
+    re.IGNORECASE,
 )
 # What says that a result is left out of the reference value, and nothing else.
 _EXCLUDES = re.compile(
@@ -75,10 +89,15 @@ def obey_notes(blocks: list[Block], body: Body, log: Log) -> None:
     labs = {narrow(cell): cell for cell in set(body.cells(body.key)[:2000])} if "lab" in blocks[0].columns else {}
     labs |= {block.fixed["lab"]: "" for block in blocks if "lab" in block.fixed}
     first, last = body.numbers[0], body.numbers[-1]
-    for row, typed in list(body.notes.items())[:_MAX_NOTES]:
+    notes = list(body.notes.items())[:_MAX_NOTES]
+    # Beside the reference value itself, a note of where it came from changes nothing.
+    is_stated = bool(notes) and _states_reference(labs, blocks, body)
+    for row, typed in notes:
         text = re.sub(r"U ?= ?2 ?[×·*]? ?u", "k=2 ", narrow(typed[:1000]))
+        if is_stated or _take_reference_lab(text, labs, blocks, body):
+            text = _SENTENCE.sub(lambda found: "" if _is_provenance(found[0]) else found[0], text)
         named = _named(text, labs) if row > first and len(labs) > 1 else []
-        if _DOUBTS.search(text) or (named and (_DENIES.search(text) or re.search("(?i)参考|reference|kcrv", text))):
+        if _DOUBTS.search(text) or (named and (_DENIES.search(text) or _OF_REFERENCE.search(text))):
             obeyed = _leave_out(text, [labs[name] for name in named], body, log)
         elif found := _NOTED_REFERENCE.search(text):
             obeyed = _add_reference(row, found, blocks, body)
@@ -90,6 +109,41 @@ def obey_notes(blocks: list[Block], body: Body, log: Log) -> None:
                 text=brief(typed),
             )
             log.ask(cause, [row], ("ignore",))
+
+
+def _states_reference(labs: dict[str, str], blocks: list[Block], body: Body) -> bool:
+    return "reference" in (*blocks[0].columns, *body.roles.values(), *map(reference_role, labs)) or any(
+        _NOTED_REFERENCE.search(narrow(note[:1000])) for note in body.notes.values()
+    )
+
+
+def _is_provenance(sentence: str) -> bool:
+    """Whether a sentence speaks of the reference value, and of nothing that could change a figure."""
+    telling = (_DOUBTS, _DENIES, _TELLS, _OF_A_ROW, _NOTED_REFERENCE)
+    return bool(_OF_REFERENCE.search(sentence)) and not (
+        any(x.search(sentence) for x in telling) or any(_facts(sentence))
+    )
+
+
+def _gives_reference(lab: str, text: str) -> bool:
+    """Whether a note says that this lab's result is the reference value, and no more of the lab or of that value."""
+    clauses = re.split(r"[,;:.。、]", text.replace(lab, "§"))
+    telling = [clause.strip() for clause in clauses if "§" in clause or _OF_REFERENCE.search(clause)]
+    return len(telling) == 1 and bool(_REFERENCE_LAB.fullmatch(telling[0]))
+
+
+def _take_reference_lab(text: str, labs: dict[str, str], blocks: list[Block], body: Body) -> bool:
+    """Obey a note that names the reference lab. A table with no uncertainties can have none."""
+    named = _named(text, labs) if _OF_REFERENCE.search(text) else []
+    name, columns = next((name for name in named if _gives_reference(name, text)), ""), blocks[0].columns
+    beside = re.search("[±(（]", "".join(body.cells(columns["value"].index)[:50]))
+    if not name or not (beside or columns.keys() & set(UNCERTAINTY_ROLES)):
+        return False
+    for block in blocks:
+        block.is_reference = narrow(block.fixed.get("lab", "")) == narrow(name)
+    for place in places({labs[name]}, body.filled_down(body.key)) if labs[name] else ():
+        body.roles.setdefault(body.numbers[place], "reference_lab")
+    return True
 
 
 def _obey(text: str, row: int, blocks: list[Block], body: Body, log: Log, *, partial: bool) -> bool:

@@ -24,7 +24,14 @@ from comparison.intake.tables.keys import read_keys
 from comparison.intake.tables.layout import Block, lay_out
 from comparison.intake.tables.notes import obey_notes, obey_remarks, settle_uncertainty, titled_sign
 from comparison.intake.tables.peek import Peek
-from comparison.intake.tables.references import STATED_ROWS, add_beside, add_reference_lab, add_stated, read_stated
+from comparison.intake.tables.references import (
+    STATED_ROWS,
+    add_beside,
+    add_reference_lab,
+    add_stated,
+    read_stated,
+    settle_reference,
+)
 from comparison.intake.tables.results import Results, notation_of, read_block
 from comparison.intake.tables.roles import settle_roles
 from comparison.intake.tables.rows import Body, read_body
@@ -32,7 +39,7 @@ from comparison.intake.tables.sense import check_sense
 from comparison.intake.tables.sheets import choose_sheet, first_columns
 from comparison.intake.tables.summaries import sort_out
 from comparison.intake.tables.unread_columns import ask_about_unread
-from comparison.intake.tables.vocabulary import NUMERIC_ROLES, STATISTIC_ROLES
+from comparison.intake.tables.vocabulary import NUMERIC_ROLES, REFERENCE_ROLES, STATISTIC_ROLES
 from comparison.language import translator
 from comparison.quantities.units import known_unit
 from comparison.uncertainty.setting import Sign
@@ -174,12 +181,17 @@ def _read_figures(reading: Reading, blocks: list[Block], body: Body, options: Re
     reading.results = results
     _check(results, expected, temperature, log)
     if expected.is_scored and not log.failed:
-        add_reference_lab(results, body, log)
+        add_reference_lab(results, blocks, body, log)
         add_stated(results, read_stated(blocks, body, read, log), temperature, log)
     elif of_labs is not body or "reference" in blocks[0].columns:
         log.note("reference-unread", _("the reference value in the table is no result, and was not read"))
     if not log.failed and len(results):
         check_sense(results, body, expected, log)
+    if not log.failed and "reference" in results.columns:
+        settle_reference(results, blocks[0], body, options, log)
+    for column in reading.columns if "reference_method" in results.columns else ():
+        if column["role"] in REFERENCE_ROLES.values():
+            column["role"] = "summary"
 
 
 def _check(results: Results, expected: Expected, temperature: str | None, log: Log) -> None:

@@ -4,16 +4,19 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from decimal import Context, Decimal
+from itertools import compress
 
 from comparison.intake.cells.words import brief, is_nothing
 from comparison.intake.log import Log
+from comparison.intake.options import ReadOptions
 from comparison.intake.points import identity
 from comparison.intake.tables.checks import unify_units
+from comparison.intake.tables.consensus import settle_consensus
 from comparison.intake.tables.figures import in_unit
 from comparison.intake.tables.layout import Block
 from comparison.intake.tables.results import Results
 from comparison.intake.tables.rows import Body
-from comparison.intake.tables.vocabulary import PRINTED_ROLES
+from comparison.intake.tables.vocabulary import PRINTED_ROLES, REFERENCE_ROLES
 from comparison.language import translator
 from comparison.quantities.decimals import EXACT, plain
 
@@ -67,11 +70,15 @@ def add_beside(results: Results, block: Block, body: Body, read: Read, log: Log)
         _subtract(results, read(block.other(value="standard"), body, log), block, log)
 
 
-def add_reference_lab(results: Results, body: Body, log: Log) -> None:
+def add_reference_lab(results: Results, blocks: list[Block], body: Body, log: Log) -> None:
     """A lab that is called the reference lab stays among the results, and each of them names it."""
-    if rows := [number for number, role in body.roles.items() if role == "reference_lab" and number in results.rows]:
-        results.columns["reference_lab"] = [results["lab"][results.rows.index(rows[0])]] * len(results)
-        log.note_rows("reference-stated", _USED, rows)
+    rows = {number for number, role in body.roles.items() if role == "reference_lab"}
+    if not (rows or any(block.is_reference for block in blocks)):
+        return
+    if own := [index for index, row in enumerate(results.rows) if row in rows or results.blocks[index].is_reference]:
+        results.columns["reference_lab"] = [results["lab"][own[0]]] * len(results)
+        cause = _("“{name}” is the reference lab, unless the rules give another", name=brief(results["lab"][own[0]]))
+        log.note("reference-stated", cause)
 
 
 def _subtract(results: Results, standards: Results, block: Block, log: Log) -> None:
@@ -125,17 +132,25 @@ def add_stated(results: Results, stated: dict[str, Results], temperature: str | 
                         "a point has one reference value, but here is another: if it is each lab's own, give the errors"
                     )
                     log.refuse(cause, *own.place(index, "value"))
-    if "reference" in figures:
-        log.note(
-            "reference-stated",
-            _USED,
-            points=list(figures["reference"])[:100],
-        )
-    else:
+    if "reference" not in figures:
         figures.pop("reference_U", None)
     for name, by_point in figures.items():
         texts = {point: plain(figure) for point, figure in by_point.items()}
         results.columns[name] = [texts.get(point, "") for point in results["point"]]
+
+
+def settle_reference(results: Results, block: Block, body: Body, options: ReadOptions, log: Log) -> None:
+    """Say what becomes of a stated reference value. One that the user gave its role is used as it stands."""
+    column = block.columns.get("reference")
+    rows = [number for number, role in body.roles.items() if role == "reference"]
+    if not ("reference" in options.rows.values() or (column and column.stated)):
+        settle_consensus(results, column or rows, log)
+    if "reference" in results.columns:
+        points = dict.fromkeys(compress(results["point"], results["reference"]))
+        log.note("reference-stated", _USED, points=list(points)[:100])
+    else:
+        for row in (number for number, role in body.roles.items() if role in REFERENCE_ROLES.values()):
+            log.account(row, "summary")
 
 
 def _name_points(stated: Results, names: list[str]) -> None:

@@ -75,8 +75,7 @@ def read_body(
     body = Body(numbers, columns, blocks[0].columns[role].index, role == labels[0], not grid.separator)
     kinds, sections = _other_rows(grid, header, body, blocks, expected)
     _take_stated(grid, body, stated, log)
-    kinds = {number: kind for number, kind in kinds.items() if number not in body.roles}
-    kinds |= {number: role for number, role in body.roles.items() if role in ("summary", "note", "ignore")}
+    kinds = _with_stated(kinds, body.roles)
     _account(grid, header, body, kinds, log)
     body = body.without(kinds)
     if grid.separator and not lengths <= {width, 0}:
@@ -99,6 +98,13 @@ def _take_stated(grid: Grid, body: Body, stated: Mapping[str, str], log: Log) ->
         for row in rows:
             body.roles[row] = stated[key]
             log.account(row, stated[key], "" if by_number else key)
+
+
+def _with_stated(kinds: dict[int, str], stated: dict[int, str]) -> dict[int, str]:
+    """The kinds of the other rows, as the user's roles leave them. A note of the reference value stays one."""
+    settled = {number for number, role in stated.items() if (kinds.get(number), role) != ("note", "reference")}
+    unread = {number: role for number, role in stated.items() if role in ("summary", "note", "ignore")}
+    return {number: kind for number, kind in kinds.items() if number not in settled} | unread
 
 
 def _account(grid: Grid, header: Header, body: Body, kinds: dict[int, str], log: Log) -> None:

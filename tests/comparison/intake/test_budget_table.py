@@ -158,6 +158,41 @@ def test_one_answer_settles_a_row(text, answers):
         assert computed(text, rows={"2": role})["u_c"] == pytest.approx(u_c)
 
 
+@pytest.mark.parametrize(
+    ("rows", "subtotal", "counted"),
+    [
+        ("示值,0.29 | 偏载,0.29 | 温度,0.04 | 砝码,0.43", "2", [0.29, 0.04, 0.43]),
+        ("砝码,0.43 | 偏载,0.29 | 温度,0.04 | 示值,0.29", "5", [0.43, 0.29, 0.04]),
+        ("示值,0.3 | 温度,0.1 | 偏载,0.3 | 砝码,0.9", "2", [0.1, 0.3, 0.9]),
+        ("示值,0.29 | 偏载,0.29 | 温度,0.04 | 气流,0.02 | 砝码,0.43 | 合成,0.52", "2", [0.29, 0.04, 0.02, 0.43]),
+        ("示值,0.12 | 重复性,0.12 | 分辨力,0.10 | 砝码,0.35", "2", [0.12, 0.35]),
+    ],
+)
+def test_a_subtotal_that_equals_its_largest_part_is_not_counted_twice(rows, subtotal, counted):
+    text = f"来源,u/g | {rows}"
+    if "合成" in rows:
+        assert computed(text)["u_c"] == pytest.approx(math.hypot(*counted))
+        return
+    with pytest.raises(Question) as asked:
+        computed(text)
+    assert asked.value.rows[subtotal] == ["source", "subtotal"]
+    assert computed(text, rows={subtotal: "subtotal"})["u_c"] == pytest.approx(math.hypot(*counted))
+    sizes = [float(row.split(",")[1]) for row in rows.split(" | ")]
+    assert computed(text, rows=dict.fromkeys(asked.value.rows, "source"))["u_c"] == pytest.approx(math.hypot(*sizes))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "来源,u/g | 零点,0.29 | 载荷,0.29 | 温度,0.04 | 合成,0.41",
+        "来源,u/g,c | 零点,0.29,-1 | 载荷,0.29,1 | 温度,0.04,1",
+        "来源,U/g,k | 零点,0.58,2 | 载荷,0.58,2 | 温度,0.08,2",
+    ],
+)
+def test_two_equal_sources_count_where_the_table_shows_that_they_do(text):
+    assert computed(text, "g")["u_c"] == pytest.approx(math.hypot(0.29, 0.29, 0.04))
+
+
 NAMES = [
     "重复性",
     "合成信号源",

@@ -61,12 +61,165 @@ def test_arithmetic_and_names_tell_labs_from_summaries(text, labs):
 def test_a_stated_reference_value_is_the_reference_value(text):
     # 0.28 mg against √(0.16² + 0.05²) mg.
     assert evaluate(table(text).frame).results["En"].iloc[0] == pytest.approx(1.67034, abs=1e-5)
+    assert "参考值" not in cells(text, "lab")
 
 
 def test_the_rules_go_before_the_tables_reference_value():
     frame = table("lab,value,U | A,10.4,0.3 | B,10.0,0.4 | Reference value,9.0,0.4").frame
     assert evaluate(frame, reference_lab="B").results["En"].iloc[0] == pytest.approx(0.8)
     assert evaluate(frame, reference="10.9", reference_U="0.4").results["En"].iloc[0] == pytest.approx(-1)
+
+
+FIVE = "实验室,误差,U | 甲,1.00,0.40 | 乙,1.13,0.40 | 丙,1.20,0.20 | 丁,1.31,0.40 | 戊,3.06,0.40"
+
+
+@pytest.mark.parametrize(
+    ("text", "method", "en"),
+    [
+        # The weights are 1, 1, 4, 1 and 1: the value is 1.4125, and its U is 0.4/√8. `auto` would leave 戊 out.
+        (FIVE + " | 参考值,1.41,0.14", "weighted-mean", -0.4125 / 0.14**0.5),
+        (FIVE + " | 参考值,1.41,", "weighted-mean", -0.4125 / 0.14**0.5),
+        (FIVE + " | REF,1.41,0.14", "weighted-mean", -0.4125 / 0.14**0.5),
+        (FIVE + " | 参考值,1.41, | 扩展不确定度,0.14,", "weighted-mean", -0.4125 / 0.14**0.5),
+        (FIVE + " | 注：参考值1.41，U=0.14", "weighted-mean", -0.4125 / 0.14**0.5),
+        # U² of the mean is 0.68/25, and each lab's share in it is a fifth.
+        (FIVE + " | 参考值,1.54,0.16", "mean", -0.54 / (0.6 * 0.16 + 0.0272) ** 0.5),
+        # The median's U would be 0.18. With any other, the row's own figures give the En.
+        (FIVE + " | 参考值,1.20,0.30", "outside-value", -0.4),
+        (FIVE + " | 参考值,1.2, | 扩展不确定度,0.30,", "outside-value", -0.4),
+        (FIVE + " | 参考值,1.20,0.19", "outside-value", -0.2 / 0.1961**0.5),
+        (FIVE + " | 参考实验室,1.20,0.19", "reference-lab", -0.2 / 0.1961**0.5),
+        ("lab,x,U,参考值,Uref | A,1.0,0.4,1.2,0.3 | B,1.2,0.4,, | C,1.9,0.4,,", "outside-value", -0.4),
+        ("lab,x,U | A,-0.5,0.4 | B,0,0.4 | C,0.5,0.4 | D,0,0.4 | 参考值,0,0.1", "outside-value", -0.5 / 0.17**0.5),
+    ],
+)
+def test_a_reference_value_that_equals_a_centre_is_never_replaced_by_another(text, method, en):
+    evaluation = evaluate(table(text).frame)
+    assert evaluation.record()["points"][0]["reference"]["method"] == method
+    assert evaluation.results["En"].iloc[0] == pytest.approx(en)
+
+
+def test_the_user_and_the_rules_go_before_the_method_that_a_table_shows():
+    text = FIVE + " | 参考值,1.41,0.14"
+    assert evaluate(table(text, rows={"7": "reference"}).frame).results["En"].iloc[0] == pytest.approx(
+        -0.41 / 0.1796**0.5
+    )
+    assert evaluate(table(text).frame, method="median").results["d"].iloc[0] == pytest.approx(-0.2)
+    with pytest.raises(InputError, match="one method"):
+        evaluate(table(text).frame.assign(reference_method="mode"))
+
+
+@pytest.mark.parametrize(("stated", "d"), [("25.3", -0.2), ("25.54", -0.44), ("25.5", -0.4), ("25", 0.1)])
+def test_z_scores_are_taken_from_the_tables_assigned_value(stated, d):
+    assert evaluate(table(f"{CODES} | 指定值,{stated}").frame).results["d"].iloc[0] == pytest.approx(d)
+
+
+def test_a_method_must_give_the_reference_value_at_every_point():
+    rows = [f"{lab},{n} kg,{x},0.4" for n in range(1, 26) for lab, x in (("A", 1), ("B", 2), ("参考值", 1.5 + n // 25))]
+    assert cells(" | ".join(["lab,point,x,U", *rows]), "reference")[-1] == "2.5"
+
+
+@pytest.mark.parametrize(
+    ("text", "row"),
+    [
+        (FIVE + " | 参考值,1.20,", "7"),
+        (FIVE + " | 参考值,1.41,0.30", "7"),
+        (FIVE + " | 注：参考值1.41，U=0.30", "7"),
+        ("lab,x,U | A,-0.5,0.6 | B,0,0.6 | C,0.5,0.6 | D,0,0.6 | 参考值,0.0,0.3", "6"),
+    ],
+)
+def test_a_reference_value_that_may_or_may_not_be_a_centre_is_asked_about(text, row):
+    assert question(text) == {row: ("reference", "summary")}
+    assert "reference" in table(text, rows={row: "reference"}).frame
+    assert "reference" not in table(text, rows={row: "summary"}).frame
+
+
+# Against Zork, 10.0 ± 0.3, the others have d = 0.4, −0.2 and 0.9, and En = 0.8, −0.4 and 1.8.
+UNPATTERNED = "lab,x,U,{} | Acme,10.4,0.4,{} | Bolt,9.8,0.4,{} | Crux,10.9,0.4,{} | Zork,10.0,0.3,{}"
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        "En,0.80,-0.40,1.80,",
+        "|En|,0.8,0.4,1.8,/",
+        "En,0.80,-0.40,1.80,0.00",
+        "结论,满意,满意,不满意,—",
+        "序号,1,2,3,",
+        "z,2,-1,4.5,",
+        "D,0.4,-0.2,0.9,",
+        "Di,-0.4,0.2,-0.9,0",
+    ],
+)
+def test_a_name_that_the_table_does_not_score_is_asked_about(column):
+    text = UNPATTERNED.format(*column.split(","))
+    assert question(text) == {"5": ("result", "reference", "ignore")}
+    assert list(evaluate(table(text, rows={"5": "reference"}).frame).results["En"]) == pytest.approx([0.8, -0.4, 1.8])
+    assert len(cells(text, "lab", rows={"5": "result"})) == 4
+
+
+def test_an_unscored_name_is_found_in_any_place_and_layout():
+    first = "Zork,P,1,1, | Acme,P,2,1,0.7 | Bolt,P,4,1,2.1"
+    assert list(question(f"lab,point,x,U,En | {first} | {first.replace('P', 'Q')}")) == ["Zork"]
+    assert list(question("lab,x,U,En | NIM,2,1,0.7 | BIPM,1,1, | PTB,4,1,2.1")) == ["3"]
+    assert list(question("point,Acme,U,En,Bolt,U,En,Zork,U | 5 kg,2,1,0.7,4,1,2.1,1,1")) == ["H"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        UNPATTERNED.format("En", 0.5, -1.2, 1.9, -0.8),
+        UNPATTERNED.format("En", 0.5, "", 1.9, ""),
+        UNPATTERNED.format("En", 0.5, -1.2, 1.9, "0.0"),
+        UNPATTERNED.format("温度", 20.1, 20.3, 19.8, ""),
+        "lab,x,U,En | Acme,10.4,0.4,0.5 | Zork,10.0,/, | Bolt,9.8,0.4,-1.2 | Crux,10.9,0.4,1.9",
+        "lab,x,D | Acme,10.4,0.4 | Bolt,9.8,-0.2 | Zork,10.0,0",
+    ],
+)
+def test_a_lab_with_a_score_of_zero_or_an_empty_cell_stays_a_lab(text):
+    assert "Zork" in cells(text, "lab")
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        "注：参考值由主导实验室给出",
+        "注：参考值由主导实验室用E2等级砝码测得。",
+        "注：1. U为扩展不确定度(k=2)；2. 参考值由甲提供",
+        "Note: the reference value was provided by the pilot laboratory.",
+    ],
+)
+def test_a_note_of_where_a_stated_reference_value_came_from_needs_no_answer(note):
+    for stated in ("参考值,0.5,0.1", "主导实验室,0.6,0.2 | 参考值,0.5,0.1", "注：参考值0.5，U=0.1"):
+        assert cells(f"{THREE} | {stated} | {note}", "reference")[0] == "0.5"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "实验室,x,U | 甲,10.4,0.4 | 乙,9.8,0.4 | 主导实验室,10.0,0.3 | 注：参考值由主导实验室给出",
+        "参考值由主导实验室给出 | 实验室,x,U | 甲,10.4,0.4 | 乙,9.8,0.4 | 主导实验室,10.0,0.3",
+        "实验室,x,U | 甲,10.4,0.4 | 乙,9.8,0.4 | 丙,10.0,0.3 | 注：以丙的测量结果作为参考值。",
+        "测量点,甲,U,乙,U,主导实验室,U | 5kg,10.4,0.4,9.8,0.4,10.0,0.3 | 注：参考值由主导实验室提供",
+        "lab,x,U | NIM,10.4,0.4 | NPL,9.8,0.4 | PTB,10.0,0.3 | Note: The reference value is that of PTB.",
+    ],
+)
+def test_a_note_that_names_the_reference_lab_is_obeyed(text):
+    assert list(evaluate(table(text).frame).results["En"][:2]) == pytest.approx([0.8, -0.4])
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        "注：参考值由丙计算",
+        "注：参考值由甲和丙给出",
+        "注：5kg点以丙的结果作为参考值",
+        "参考值,0.5,0.1 | 注：参考值由主导实验室给出，k=3",
+        "参考值,0.5,0.1 | 注：参考值未作修正",
+    ],
+)
+def test_a_note_that_says_more_of_the_reference_value_is_asked_about(note):
+    assert list(question(f"{THREE} | {note}").values()) == [("ignore",)]
 
 
 def test_a_reference_lab_stays_a_lab():
@@ -92,7 +245,6 @@ def test_only_z_scores_can_do_without_the_uncertainty_of_a_reference_value():
         (THREE + " | 参考值,15000,0.1", {"rows": {"5": "summary"}}, "甲 乙 丙"),
         (THREE + " | 注：离群值已剔除", {"rows": {"5": "ignore"}}, "甲 乙 丙"),
         (THREE + " | 甲(复测),1.1,0.2", {"rows": {"5": "ignore"}}, "甲 乙 丙"),
-        (THREE + " | 注：以丙的结果作为参考值", {"rows": {"5": "ignore"}}, "甲 乙 丙"),
         ("lab,value,备注 | A,1, | B,2,参考值", {"rows": {"3": "reference"}}, "A"),
         ("lab,value | NIM-1,1 | PTB,2 | NPL,4 | NIM-2,1", {"rows": {"5": "ignore"}}, "NIM-1 PTB NPL"),
         ("lab,约定温度,示值 | A,50.02,50.12 | B,49.80,49.91", {"columns": {"B": "standard"}}, "A B"),
