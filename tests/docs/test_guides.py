@@ -146,10 +146,32 @@ def test_the_pilots_exclusion_leaves_the_lab_scored(served, third, verdict):
     assert birch["En"] == pytest.approx((1.5 - (float(third) - 1) / 2) / (2 * (1 / 4 + 1 / 8) ** 0.5))
 
 
-def test_each_link_between_pages_leads_to_a_file():
+def headings(page):
+    prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+    return re.findall(r"^(#+) (.*)", prose, re.MULTILINE)
+
+
+def leads_somewhere(page, link):
+    file, _, anchor = link.partition("#")
+    target = page.parent / file if file else page
+    if not (anchor and target.exists()):
+        return target.exists()
+    return anchor in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for _, title in headings(target)]
+
+
+def test_each_link_between_pages_leads_to_a_file_and_its_heading():
     pages = [*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")]
-    links = [
-        (page, link) for page in pages for link in re.findall(r"\]\(([\w./-]+)(?:#[^)]*)?\)", page.read_text("utf-8"))
-    ]
+    links = [(page, link) for page in pages for link in re.findall(r"\]\(([\w./#-]+)\)", page.read_text("utf-8"))]
     assert len(links) > 20
-    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+    assert [(page.name, link) for page, link in links if not leads_somewhere(page, link)] == []
+
+
+@pytest.mark.parametrize(
+    "guide", ["../README", "api", "audits", "operator", "participant", "pilot", "quick", "reviewer"]
+)
+def test_a_guide_has_the_same_sections_and_rows_in_chinese(guide):
+    def outline(page):
+        rows = re.findall(r"^\|", page.read_text("utf-8"), re.MULTILINE)
+        return [level for level, _ in headings(page)], len(rows)
+
+    assert outline(ROOT / "docs" / f"{guide}.zh.md") == outline(ROOT / "docs" / f"{guide}.md")

@@ -135,7 +135,7 @@ def reports_and_reviews(seat: Seat) -> list[Listing]:
         for each in every(partial(appeals.list_appeals, seat))
     ]
     listings = [
-        Listing(_("Reports issued"), [_("Report"), _("Version"), TIME, _("Withdrawn")], issues),
+        Listing(_("Reports issued"), [_("Report"), _("Version"), TIME, _("Recalled")], issues),
         Listing(_("Appeals"), [LAB, TIME, _("Text"), _("Answer"), _("Answered")], objections),
     ]
     if seat.may("follow"):
