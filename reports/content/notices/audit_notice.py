@@ -233,7 +233,7 @@ def scoring(
         else None,
         _(
             "A pass is inconclusive if its $U$ is over 10 times the maximum permissible error, or over the "
-            "protocol's limit."
+            "protocol's limit; with neither, if it is over 100 times that of the reference value."
         )
         if "uncertainty-implausible" in causes
         else None,

@@ -50,8 +50,10 @@ INCONCLUSIVE_WHERE: dict[Cause, Words] = {
     "pair-disagrees": _("Where there are only two results and they disagree, both are inconclusive."),
     "uncertainty-implausible": _(
         "A pass is inconclusive if its $U$ is over 100 times the median of the other laboratories', over 10 times the "
-        "maximum permissible error, or over the protocol's limit."
+        "maximum permissible error, or over the protocol's limit. With neither limit and fewer than three "
+        "laboratories, it is held to 100 times the larger of the other's $U$ and a given reference value's."
     ),
+    "reference-implausible": _("A pass against nothing but a result with an implausibly large $U$ is inconclusive."),
 }
 
 

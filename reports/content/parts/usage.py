@@ -100,7 +100,7 @@ def planned(protocol: Protocol) -> list[Usage]:
         formulas["loops"] = "joint" if method and method.joint else "links"
     steps = steps_planned(protocol)
     unsteady = any((formulas["u_e"], protocol.homogeneity, drift, steps))
-    causes: list[Cause] = ["uncertainty-implausible"]
+    causes: list[Cause] = ["uncertainty-implausible", "reference-implausible"]
     if basis == "auto":
         causes += ["no-consensus", "pair-disagrees"]
     return [Usage("", basis, formulas, unsteady, batch=protocol.homogeneity, steps=steps, causes=causes)]
