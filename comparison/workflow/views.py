@@ -22,7 +22,6 @@ from comparison.findings import FindingRecord
 T = TypeVar("T")
 Columns = TypeVarTuple("Columns")
 PAGE_SIZE = 100
-HOLDS_OPTIONAL_KEYS = ConfigDict()
 
 
 class View(BaseModel):

@@ -79,6 +79,7 @@ def _form_page(visit: Visit, seat: Seat, start: Start, **context: object) -> Res
         typed=typed,
         rows=rows_in_order(protocol, typed),
         start=start,
+        unopened=start.draft and drafting.unopened_in(seat, start.draft),
         left_out=left_out(form, start.fields),
         revised_at=protocols.read_protocol(seat).created_at,
         page_key=drafting.new_key(),

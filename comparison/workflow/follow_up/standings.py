@@ -30,12 +30,10 @@ from comparison.workflow.follow_up.retests import scoring
 from comparison.workflow.follow_up.retests.basis import Basis, sent_retests
 from comparison.workflow.follow_up.retests.rescoring import Issued, SealedStanding, SealedStandings
 from comparison.workflow.seats import Seat, roster_key
-from comparison.workflow.views import FIRST_PAGE, HOLDS_OPTIONAL_KEYS, Page, Paging, View, page_from
+from comparison.workflow.views import FIRST_PAGE, Page, Paging, View, page_from
 
 
 class StandingView(View):
-    model_config = HOLDS_OPTIONAL_KEYS
-
     lab: str
     lab_id: str
     outcome: Outcome

@@ -1,6 +1,7 @@
 """No way of sending loses a draft that its sender did not hold, and none stores a retry twice."""
 
 import io
+import json
 
 import openpyxl
 import pytest
@@ -167,3 +168,28 @@ def test_the_report_has_the_forms_contact_and_rounds_a_formulas_result(site):
     text = text_of(site.alder.request("GET", stored + "/document?format=docx&lang=en").content, "docx")
     assert "010-1234" in text and "−1.01.22" in text
     assert "3333333" not in text and "1.1547005" not in text
+
+
+@pytest.mark.parametrize(
+    ("content", "fault"),
+    [
+        ({"record": {"points": [{"point": "15 kg", "indicaton": "</textarea>15000"}]}}, "record"),
+        ({"results": [{"point": "15 kg", "value": "-1,"}]}, "results[0].value"),
+        ({"notes": "电话 12345"}, "results"),
+    ],
+)
+def test_a_programs_draft_that_no_form_can_open_is_shown_and_kept(site, content, fault):
+    def shown(form):
+        return [json.loads(each.text) for each in form.page.xpath("//*[@id='unopened']/textarea")]
+
+    home = site.comparison("open", budget_required=False)
+    site.alder.put(home + "/saved-draft", {"content": content})
+    form = OpenForm(site, home)
+    assert shown(form) == [content] and fault in form.page.get_element_by_id("unopened").text_content()
+    assert shown(OpenForm(site, home, site.birch)) == []
+    for _again in range(2):
+        form.send("draft", {"results.0.value": "0.25", "results.0.U": "1.0"})
+    form = OpenForm(site, home)
+    assert (shown(form), form.fields["results.0.value"]) == ([content], "0.25")
+    form.submit()
+    assert site.alder.get(home + "/saved-draft")["content"]["unopened"] == content

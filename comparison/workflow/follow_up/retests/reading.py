@@ -36,7 +36,7 @@ from comparison.workflow.follow_up.retests.scoring import results_of
 from comparison.workflow.results.attachments import Citation
 from comparison.workflow.results.submissions import CheckedResult, SubmissionView, findings_of
 from comparison.workflow.seats import Seat, stored_protocol
-from comparison.workflow.views import FIRST_PAGE, HOLDS_OPTIONAL_KEYS, FindingView, Page, Paging, View, count
+from comparison.workflow.views import FIRST_PAGE, FindingView, Page, Paging, View, count
 
 _ = translator("workflow")
 
@@ -50,8 +50,6 @@ class RetestResult(CheckedResult):
 
 
 class RetestView(View):
-    model_config = HOLDS_OPTIONAL_KEYS
-
     id: str
     lab: str
     lab_id: str
