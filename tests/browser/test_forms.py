@@ -96,7 +96,7 @@ def test_a_handover_is_recorded_on_a_phone(site, browse):
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     for choice in ("接收", "损坏"):
         page.get_by_role("radio", name=choice).tap()
-    for note, outcome in (("", "请描述损坏情况"), ("秤盘变形", "交接已记录")):
+    for note, outcome in (("", "请描述损坏情况"), ("秤盘变形", "交接已登记")):
         page.get_by_label("备注").fill(note)
         page.get_by_role("button", name="提交交接记录").tap()
         page.locator("#confirmation").get_by_role("button", name="确认").tap()
