@@ -21,9 +21,9 @@ def with_plain_names(description: Description) -> Description:
     targets = names | {alias: names[name] for alias, name in aliases.items()}
     renamed: Description = json.loads(_REFERENCE.sub(lambda found: targets[found[0]], json.dumps(description)))
     schemas = renamed["components"]["schemas"]
-    renamed["components"]["schemas"] = {names[old]: schemas[old] | {"title": names[old]} for old in names}
     for schema in schemas.values():
         _put_d_last(schema)
+    renamed["components"]["schemas"] = {names[old]: schemas[old] | {"title": names[old]} for old in names}
     _name_operations([operation for path in renamed["paths"].values() for operation in path.values()])
     return renamed
 
