@@ -7,6 +7,7 @@ from functools import cache
 
 import docx
 from docx.shared import Mm
+from docx.text.paragraph import Paragraph as WordParagraph
 
 from comparison.language import translator
 from reports.charts import drawing
@@ -133,7 +134,8 @@ class _Writer:
         self.space(40 if document.logo else 100)
         self.logo(document.logo)
         self.add("Subtitle", self.runs(document.subject))
-        self.add("Title", self.runs(document.title), f"<w:pBdr>{borders(layout.NAVY, bottom=12)}</w:pBdr>")
+        rule = borders(layout.NAVY, clear_by=8, bottom=12)
+        self.add("Title", self.runs(document.title), f"<w:pBdr>{rule}</w:pBdr>")
         self.space(60)
         rows = [self.underlined(self.runs(label, bold=True), self.runs(value)) for label, value in document.facts]
         if rows:
@@ -146,14 +148,22 @@ class _Writer:
 
     def logo(self, logo: bytes) -> None:
         if logo:
-            picture = self.file.add_paragraph(style="Picture")
-            picture.paragraph_format.space_after = Mm(3)
-            picture.add_run().add_picture(io.BytesIO(logo), width=Mm(layout.logo_size(logo)[0]))
+            self.drawn(logo, layout.logo_size(logo)[0]).paragraph_format.space_after = Mm(3)
+
+    def drawn(self, content: bytes, width_mm: float, description: str = "") -> WordParagraph:
+        """Add a picture in a paragraph of its own."""
+        holder = self.file.add_paragraph(style="Picture")
+        inline = holder.add_run().add_picture(io.BytesIO(content), width=Mm(width_mm))._inline
+        # Unless told, LibreOffice leaves 3 mm beside a picture, which pushes a full-width one into the margin.
+        inline.attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))
+        if description:
+            inline.docPr.set("descr", description)
+        return holder
 
     def underlined(self, label: str, value: str = "") -> list[str]:
         centred = paragraph("Normal", value, _CENTRED)
         return [
-            cell(paragraph("Normal", label, _WITH_NEXT), align="bottom"),
+            cell(paragraph("Normal", label, _WITH_NEXT + '<w:spacing w:before="100"/>'), align="bottom"),
             cell(centred, rule=_UNDERLINE, align="bottom"),
         ]
 
@@ -184,16 +194,14 @@ class _Writer:
         caption = paragraph("Note", self.runs(layout.QR_CAPTION), _CENTRED)
         table = grid([0.16, 0.68, 0.16], [row([cell(paragraph("Normal", "")), cell(name), cell(caption)])])
         self.end.addprevious(table)
-        code = self.file.add_paragraph(style="Picture")
+        code = self.drawn(layout.qr_code(document.link), layout.QR_MM, document.link)
         code.paragraph_format.space_before = code.paragraph_format.space_after = Mm(0)
-        shape = code.add_run().add_picture(io.BytesIO(layout.qr_code(document.link)), width=Mm(layout.QR_MM))
-        shape._inline.docPr.set("descr", document.link)
         table.xpath(".//w:p")[-1].addprevious(code._p)
         self.space(2)  # Word would join two tables that touch.
 
     def notice(self, words: Words) -> None:
         if words:
-            frame = borders(layout.RED, top=6, left=6, bottom=6, right=6).replace('space="0"', 'space="5"')
+            frame = borders(layout.RED, clear_by=5, top=6, left=6, bottom=6, right=6)
             self.add("Notice", self.runs(words), f"<w:pBdr>{frame}</w:pBdr>")
 
     def block(self, block: Block, index: int, *, fresh_page: bool, leads_on: bool) -> None:
@@ -232,9 +240,7 @@ class _Writer:
             self.space(8, leads_on=leads_on)
 
     def picture(self, block: Figure | Photo, content: bytes, width_mm: float) -> None:
-        run = self.file.add_paragraph(style="Picture").add_run()
-        shape = run.add_picture(io.BytesIO(content), width=Mm(width_mm))
-        shape._inline.docPr.set("descr", plain_text(block.caption, self.language))
+        self.drawn(content, width_mm, plain_text(block.caption, self.language))
         self.caption(block)
 
     def signatures(self, block: Signatures, *, leads_on: bool) -> None:

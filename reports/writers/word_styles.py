@@ -42,7 +42,7 @@ _STYLES = {
     "Caption": _Style(9, 8, 5, Align.CENTER),
     "Table Text": _Style(TABLE_POINTS, 1, 1),
     "Table Centred": _Style(TABLE_POINTS, 1, 1, Align.CENTER),
-    "Fact": _Style(9.5, 3.5, 3.5),
+    "Fact": _Style(9.5, 2.5, 2.5),
     "Picture": _Style(10.5, 10, 0, Align.CENTER, with_next=True),
     "Note": _Style(8.5, 4, 8, colour="323232"),
     "Notice": _Style(9.5, 10, 10, Align.CENTER, RED),
@@ -61,9 +61,10 @@ def element(tag: str, inside: str = "", **attributes: object) -> BaseOxmlElement
     return made
 
 
-def borders(colour: str, **eighths_of_a_point: int) -> str:
+def borders(colour: str, *, clear_by: int = 0, **eighths_of_a_point: int) -> str:
+    """Lines at the sides named. They stand `clear_by` so many points from the text."""
     return "".join(
-        f'<w:{side} w:val="single" w:sz="{size}" w:space="0" w:color="{colour}"/>'
+        f'<w:{side} w:val="single" w:sz="{size}" w:space="{clear_by}" w:color="{colour}"/>'
         for side, size in eighths_of_a_point.items()
     )
 
@@ -78,6 +79,9 @@ def prepare(file: WordFile, language: str, appendix: str) -> None:
         _define(file, name, style)
     for name in ("Body Text", "List Bullet", "Step"):
         file.styles[name].paragraph_format.line_spacing = 1.3 if language == "zh" else 1.1
+    # A frame is drawn outside its paragraph.
+    framed = file.styles["Notice"].paragraph_format
+    framed.left_indent = framed.right_indent = Pt(6)
     step = file.styles["Step"].paragraph_format
     step.left_indent, step.first_line_indent = Pt(37), Pt(-27)
     if language == "zh":

@@ -12,6 +12,7 @@ import docx
 import openpyxl
 import pytest
 from fontTools.ttLib import TTFont
+from pypdf import PdfReader
 
 import reports
 from comparison.dossier.round import Dossier
@@ -174,6 +175,10 @@ def test_libreoffice_opens_the_word_file_and_numbers_its_headings(tmp_path):
     text = text_of(pdf.read_bytes(), "pdf")
     assert text.count("A.3测量点15kg") == 2  # In the contents, and as Word's own numbering gives it.
     assert text.count("附录A各测量点的比对结果") == 2
+    # The charts are as wide as the text, from 25 to 185 mm, and none is pushed into the margin.
+    drawn = b"".join(page.get_contents().get_data() for page in PdfReader(pdf).pages)
+    places = re.findall(rb"([\d.]+) 0 0 [\d.]+ ([\d.]+) [\d.]+ cm\s*/Im", drawn)
+    assert {(round(float(left) * 25.4 / 72), round(float(width) * 25.4 / 72)) for width, left in places} == {(25, 160)}
 
 
 @pytest.mark.long
