@@ -7,7 +7,7 @@ paragraph, in whose lines measured spaces put each text into its column. We brea
 import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import accumulate, groupby
+from itertools import accumulate, combinations_with_replacement, groupby
 
 from reports import fonts
 from reports.document import Tone
@@ -19,7 +19,9 @@ _BAND = 5
 _ROWS_POINTS, _PITCH = 570, 1.54
 _INSET = 0.44  # Of a cell, in ems, as in the template.
 # The Latin font lacks these, so the shaper makes them of these widths, in ems.
-_SPACES = {"\u2003": 1, "\u2005": 1 / 4, "\u200a": 1 / 16}
+_EM = "\u2003"
+_PARTS = {"\u2002": 1 / 2, "\u2004": 1 / 3, "\u2005": 1 / 4, "\u2009": 1 / 5, "\u2006": 1 / 6, "\u200a": 1 / 16}
+_TOLERANCE = 0.035  # In ems: a tenth of a millimetre.
 # It keeps the spaces that begin a line from being trimmed.
 _JOINER = "\u2060"
 
@@ -73,7 +75,7 @@ class Bands:
         plain = ""
         for index, row in enumerate(rows):
             plain += "\n" + _JOINER if index else _JOINER
-            at = _INSET
+            at = 0.0
             for cell, edge, room in zip(row, self.edges, self.widths, strict=False):
                 if not cell.spans:
                     continue
@@ -103,9 +105,11 @@ def _ems(text: str, language: str, *, bold: bool) -> float:
 
 @lru_cache(maxsize=4096)
 def _space(ems: float) -> tuple[str, float]:
-    """Spaces that come near to a width, and the width that they have."""
-    spaces, taken = "", 0.0
-    for space, advance in _SPACES.items():
-        count = max(0, int((ems - taken + 0.03) / advance))
-        spaces, taken = spaces + space * count, taken + count * advance
-    return spaces, taken
+    """The fewest spaces that come near to a width, and the width that they have. Each costs as much as a letter."""
+    whole = max(0, int(ems + _TOLERANCE))
+    for count in range(4):
+        for parts in combinations_with_replacement(_PARTS, count):
+            taken = whole + sum(map(_PARTS.__getitem__, parts))
+            if abs(taken - ems) <= _TOLERANCE:
+                return _EM * whole + "".join(parts), taken
+    return _EM * whole, whole

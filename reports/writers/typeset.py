@@ -3,13 +3,13 @@
 The templates are fixed and take their data as JSON, so a user's text is never read as markup.
 """
 
-import json
 from collections.abc import Sequence
 from datetime import datetime
 from functools import cache
 from pathlib import Path
 from typing import Literal, TypedDict, Unpack
 
+import orjson
 import typst
 
 from reports import fonts
@@ -38,7 +38,7 @@ def _fonts() -> typst.Fonts:
 def typeset(template: str, data: object, **options: Unpack[_Options]) -> list[bytes]:
     """Set a template with its data. Gives the file, or one picture for each page."""
     compiler = typst.Compiler(
-        (TEMPLATES / template).read_bytes(), font_paths=_fonts(), sys_inputs={"data": json.dumps(data)}
+        (TEMPLATES / template).read_bytes(), font_paths=_fonts(), sys_inputs={"data": orjson.dumps(data).decode()}
     )
     output = compiler.compile(**options)
     assert output is not None

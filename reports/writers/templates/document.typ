@@ -110,13 +110,14 @@
 )
 
 // Several rows as lines of text, which are spaced by the characters' own widths, and never wrap.
-#let band(pieces) = block(inset: (left: 0.44em, right: -100mm, y: 0.27em), for (content, tone) in pieces {
+// An inset would make Typst keep a second copy of every letter.
+#let band(pieces) = v(0.27em) + block(width: 200%, for (content, tone) in pieces {
   if tone == "" { content } else {
     highlight(fill: colour.at(tone), extent: 0.3em, top-edge: 1.05em, bottom-edge: -0.45em, {
       if tone == "bad" { heavy(content) } else { content }
     })
   }
-})
+}) + v(0.27em)
 
 #let long-results(it) = {
   set text(size: it.points * 1pt, kerning: false)
