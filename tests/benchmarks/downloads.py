@@ -16,32 +16,34 @@ from tests.support.server import Server
 LABS, POINTS, REPORTS = 30, 10, 50
 
 
-def seconds(caller, path):
+def seconds(request):
     started = time.perf_counter()
-    caller.get(path)
+    request()
     return time.perf_counter() - started
 
 
-def megabytes(pid):
-    """Resident in the server, and in its rendering processes."""
-    processes = {"own": 0, "children": 0}
+def megabytes(pid, kind="VmRSS"):
+    """Of the server, and of the largest of its rendering processes."""
+    own, children = 0, [0]
     for status in Path("/proc").glob("[0-9]*/status"):
         with suppress(OSError):
             fields = dict(line.split(":", 1) for line in status.read_text("utf-8").splitlines())
-            whose = "own" if int(fields["Pid"]) == pid else "children" if int(fields["PPid"]) == pid else None
-            if whose:
-                processes[whose] += int(fields.get("VmRSS", "0").split()[0]) / 1024
-    return processes["own"], processes["children"]
+            size = int(fields.get(kind, "0").split()[0]) / 1024
+            if int(fields["Pid"]) == pid:
+                own = size
+            elif int(fields["PPid"]) == pid:
+                children.append(size)
+    return own, max(children)
 
 
-def waits_during(work, caller, path):
-    """How long a small request takes while `work` runs."""
+def waits_during(work, request, pause=0.05):
+    """What `work` gives, and how long a request takes, again and again, while it runs."""
     waits = []
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(work)
-        while not running.done():
-            waits.append(seconds(caller, path))
-            time.sleep(0.05)
+        while not (waits and running.done()):
+            waits.append(seconds(request))
+            time.sleep(pause)
     return running.result(), waits
 
 
@@ -53,20 +55,26 @@ def figures(server):
         lab.post(home + "/submissions", crowd.lodgement(seed, POINTS, "raw readings"))
     for step in ("/close", "/evaluations", "/draft"):
         site.pilot.post(home + step)
-    pdf = home + "/report?format=pdf&lang="
-    yield "The pilot's PDF, first since the server started", f"{seconds(site.pilot, pdf + 'zh'):.2f} s"
-    yield "The same again", f"{seconds(site.pilot, pdf + 'zh'):.3f} s"
-    yield "The pilot's PDF in the other language", f"{seconds(site.pilot, pdf + 'en'):.2f} s"
+
+    def pdf(language):
+        return seconds(lambda: site.pilot.get(f"{home}/report?format=pdf&lang={language}"))
+
+    def look():
+        site.reviewer.get(home)
+
+    yield "The pilot's PDF, first since the server started", f"{pdf('zh'):.2f} s"
+    yield "The same again", f"{pdf('zh'):.3f} s"
+    yield "The pilot's PDF in the other language", f"{pdf('en'):.2f} s"
 
     def render_more():
         measured = []
         for number in range(REPORTS):
             site.pilot.put(home + "/narrative", {"analysis": f"Text {number}"})
-            measured.append((seconds(site.pilot, pdf + "zh&preview=true"), *megabytes(server.process.pid)))
+            measured.append((pdf("zh&preview=true"), *megabytes(server.process.pid)))
         return measured
 
-    idle = waits_during(lambda: time.sleep(2), site.reviewer, home)[1]
-    reports, busy = waits_during(render_more, site.reviewer, home)
+    idle = waits_during(lambda: time.sleep(2), look)[1]
+    reports, busy = waits_during(render_more, look)
     times, own, children = zip(*reports, strict=True)
     yield f"A further preview, median of {REPORTS}", f"{statistics.median(times):.2f} s"
     for label, waits in (("with the server idle", idle), ("meanwhile", busy)):

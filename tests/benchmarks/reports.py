@@ -5,9 +5,11 @@ Memory is read from /proc, so that part needs Linux.
 
 import os
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import reports
+from comparison.protocol.presentation import Presentation
 from reports.worker import Worker
 from tests.reports.dossiers import scale_comparison
 
@@ -33,14 +35,27 @@ def timings():
         yield f"The same report as {format.upper()}", told(seconds(worker, first, format))
     small = [(a + b) / 2 for a, b in zip(seconds(worker, second), seconds(worker, third), strict=True)]
     yield "PDF of another such comparison, worker running", told(small)
+    usual = replace(scale_comparison(30, 10, seed=4), presentation=Presentation())
+    yield "The same with only the usual sections", told(seconds(worker, usual))
     large = seconds(worker, scale_comparison(30, 100))
     yield "PDF, 30 labs × 100 points, worker running", told(large)
     yield "Cost of ten times the points", told([a / b for a, b in zip(large, small, strict=True)], "times")
     worker.shutdown()
 
 
-def megabytes(pid):
-    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
+def megabytes(pid, kind="VmRSS"):
+    return int(Path(f"/proc/{pid}/status").read_text().partition(f"{kind}:")[2].split()[0]) / 1024
+
+
+def largest():
+    everything = scale_comparison(300, 100, bilateral=False, compare_methods=False)
+    usual = replace(everything, presentation=Presentation())
+    cases = [(f"as {format.upper()}", usual, format) for format in reports.FORMATS]
+    for label, dossier, format in [*cases, ("as PDF with every lab's budgets", everything, "pdf")]:
+        worker = Worker(lifetime=float("inf"))
+        times = seconds(worker, dossier, format)
+        yield f"300 labs × 100 points {label}", f"{told(times)}, {megabytes(worker.run(os.getpid), 'VmHWM'):.0f} MB"
+        worker.shutdown()
 
 
 def memory():
@@ -59,6 +74,6 @@ def memory():
 
 if __name__ == "__main__":
     print("| Summary report | Measured |\n|---|---|")
-    for part in (timings, memory):
+    for part in (timings, largest, memory):
         for label, figure in part():
             print(f"| {label} | {figure} |", flush=True)
