@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 
 import docx
@@ -42,6 +42,8 @@ _UNDERLINE = borders("6E6E6E", bottom=4)
 _SLOT = "\ufffc"
 # Where Times New Roman is absent, the font in its place may be this much wider. A number must not wrap even then.
 _SUBSTITUTE = 1.28
+# Stands for a table of results until the file is saved. As elements, a large report's would take 1.5 GB.
+_TABLE = "<!--table-->"
 
 
 def write(document: Document, language: str) -> bytes:
@@ -90,6 +92,7 @@ class _Writer:
         self.language = language
         self.file = docx.Document(io.BytesIO(_blank(language)))
         self.end = self.file.element.body.sectPr
+        self.tables: list[bytes] = []
         self.pictures = iter(bitmaps([drawing(figure.chart, language) for figure in figures]))
 
     def runs(self, words: Words, *, bold: bool = False) -> str:
@@ -233,7 +236,8 @@ class _Writer:
     def table(self, table: Table, *, leads_on: bool) -> None:
         self.caption(table, _WITH_NEXT)
         laid_out = layout.set_table(table, self.language, _SUBSTITUTE)
-        self.end.addprevious(results(laid_out, leads_on=leads_on or bool(table.note)))
+        self.tables.append(results(laid_out, leads_on=leads_on or bool(table.note)).encode())
+        self.end.addprevious(element("body", _TABLE)[0])
         if table.note:
             self.add("Note", self.runs(table.note), _WITH_NEXT if leads_on else "")
         else:
@@ -296,5 +300,12 @@ class _Writer:
         # The library stamps each member with the clock.
         with zipfile.ZipFile(written) as source, zipfile.ZipFile(timeless, "w") as target:
             for name in source.namelist():
-                target.writestr(zipfile.ZipInfo(name), source.read(name), zipfile.ZIP_DEFLATED)
+                member, content = zipfile.ZipInfo(name), source.read(name)
+                member.compress_type = zipfile.ZIP_DEFLATED
+                with target.open(member, "w") as file:
+                    file.writelines(self.with_tables(content) if name == "word/document.xml" else [content])
         return timeless.getvalue()
+
+    def with_tables(self, body: bytes) -> Iterator[bytes]:
+        for before, table in zip(body.split(_TABLE.encode()), [*self.tables, b""], strict=True):
+            yield from (before, table)

@@ -48,21 +48,24 @@ def row(cells: Sequence[str], *, height_mm: float = 0, header: bool = False, spl
 
 
 def grid(shares: Sequence[float], rows: Sequence[str], rules: str = "") -> BaseOxmlElement:
+    return element("tbl", _inside_grid(shares, rows, rules))
+
+
+def _inside_grid(shares: Sequence[float], rows: Sequence[str], rules: str) -> str:
     widths = [round(share * _WIDTH) for share in shares]
     # Word takes a column's width from its cells, and LibreOffice from the grid.
     sized = cycle(f'<w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>' for width in widths)
     body = re.sub("<w:tcPr>", lambda _found: next(sized), "".join(rows))
     margins = '<w:left w:w="80" w:type="dxa"/><w:right w:w="80" w:type="dxa"/>'
-    return element(
-        "tbl",
+    return (
         f'<w:tblPr><w:tblW w:w="{sum(widths)}" w:type="dxa"/><w:jc w:val="center"/><w:tblBorders>{rules}</w:tblBorders>'
         f'<w:tblLayout w:type="fixed"/><w:tblCellMar>{margins}</w:tblCellMar></w:tblPr><w:tblGrid>'
         + "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
-        + f"</w:tblGrid>{body}",
+        + f"</w:tblGrid>{body}"
     )
 
 
-def results(table: SetTable, *, leads_on: bool) -> BaseOxmlElement:
+def results(table: SetTable, *, leads_on: bool) -> str:
     breakable, splits = table.breakable, table.tall_rows
     under = borders(NAVY, bottom=4)
     rows = [
@@ -76,7 +79,7 @@ def results(table: SetTable, *, leads_on: bool) -> BaseOxmlElement:
         ]
         rows.append(row(written, splits=splits, height_mm=FORM_ROW_MM if table.form else 0))
     inside = borders("969696", insideH=4, insideV=4) if table.form else borders("C8C8C8", insideH=2)
-    return grid(table.shares, rows, borders(NAVY, top=8, bottom=8) + inside)
+    return f"<w:tbl>{_inside_grid(table.shares, rows, borders(NAVY, top=8, bottom=8) + inside)}</w:tbl>"
 
 
 @lru_cache(maxsize=16384)
