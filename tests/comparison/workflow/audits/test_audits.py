@@ -14,6 +14,7 @@ from tests.reports.reading import members, pdf_text, text_of
 from tests.support import sheets
 from tests.support.audits import REFERENCE, WITH_FIGURES, busy_audit, open_audit, submitted
 from tests.support.browsing import Reader
+from tests.support.pictures import LOGO
 from tests.support.queries import counting
 from tests.support.site import DEFINITION, result, submission
 
@@ -424,6 +425,9 @@ def test_a_notice_of_twenty_points_fits_on_two_pages(site):
     names = [f"{load} kg" for load in range(1, 21)]
     given = [{"point": name, "before": "0.2", "after": "0.3", "U": "0.75"} for name in names]
     home = open_audit(site, points=[{"name": name, "unit": "g"} for name in names], references=given, traceability="F1")
+    signatories = dict.fromkeys(("prepared", "reviewed", "approved"), "Signatory")
+    site.pilot.put(home + "/presentation", {"contact": "Address\nTelephone", "signatories": signatories})
+    site.pilot.put(home + "/presentation/logo", files={"logo": ("logo.png", LOGO)})
     site.third.post(home + "/submissions", {"results": [result("2", "1.0", name) for name in names]})
     site.pilot.post(site.member(home, site.third) + "/issue")
     for language in ("zh", "en"):
