@@ -11,7 +11,7 @@ from itertools import takewhile
 from math import hypot
 
 from comparison.intake.budgets import clues
-from comparison.intake.budgets.columns import AMOUNTS
+from comparison.intake.budgets.columns import AMOUNTS, BUDGET_COLUMN_TITLES
 from comparison.intake.budgets.rows import Row, figure_of
 from comparison.intake.budgets.totals import Totals, figure_stated, kind_of
 from comparison.intake.cells.numbers import coverage_factors, narrow
@@ -23,14 +23,14 @@ from comparison.language import Message, translator
 _ = translator("intake")
 
 BUDGET_ROW_TITLES = {
-    "source": _("Source of the uncertainty"),
+    "source": BUDGET_COLUMN_TITLES["name"],
     "subtotal": _("Subtotal of other rows"),
-    "total": _("Combined standard uncertainty"),
-    "expanded": _("Expanded uncertainty of the result"),
+    **{role: BUDGET_COLUMN_TITLES[role] for role in ("total", "expanded")},
     "summary": _("Summary"),
     "note": _("Title or note"),
-    "ignore": _("Not read"),
+    "ignore": BUDGET_COLUMN_TITLES["ignore"],
 }
+_IS_SUM = _("it is the root sum of squares of other rows: say what it is")
 
 
 @dataclass(frozen=True)
@@ -130,9 +130,12 @@ class RowRoles:
             cause = _("it stands over other rows, but is not their root sum of squares: say whether it or they count")
             self._ask(row, cause, "subtotal", "source")
 
+    def _standards(self, rows: Sequence[Row]) -> list[Figure]:
+        return [row.standard(self.unit) or Figure(0, 0) for row in rows]
+
     def _larger(self, row: Row, parts: Sequence[Row]) -> Row | None:
         """The one part that a row repeats, where it does not add the others: labs keep the larger of two."""
-        own, sizes = row.standard(self.unit), [part.standard(self.unit) or Figure(0, 0) for part in parts]
+        own, sizes = row.standard(self.unit), self._standards(parts)
         if not own or clues.is_exact_sum(own, sizes) or own.number != max(sizes).number:
             return None
         return parts[sizes.index(max(sizes))]
@@ -172,8 +175,7 @@ class RowRoles:
         if clues.leaves_itself_out(typed) or answer_in(row.cells.get("included", "")) is False:
             self._leave_out([row])
         elif clues.LEFT_OUT.search(typed) and not clues.LARGER.search(typed):
-            cause = _("row {row} may say that it is left out: say whether it counts", row=row.number)
-            self.doubts += [_Doubt(each, "ignore", cause) for each in others or [row] if each not in self.chosen]
+            self._doubt_left_out(others or [row], by=row)
         elif clues.LARGER.search(typed):
             alike = [each for each in self.rows if each.cells.get("remark") == remark and remark]
             self._vie(row, list(dict.fromkeys([row, *alike, *others])))
@@ -183,6 +185,10 @@ class RowRoles:
             self.doubts.append(
                 _Doubt(row, "ignore", _("it may have been left out of the total: say whether it counts"))
             )
+
+    def _doubt_left_out(self, rows: Sequence[Row], *, by: Row) -> None:
+        cause = _("row {row} may say that it is left out: say whether it counts", row=by.number)
+        self.doubts += [_Doubt(row, "ignore", cause) for row in rows if row not in self.chosen]
 
     def _vie(self, row: Row, rivals: Sequence[Row]) -> None:
         """Let only the larger of two rows count, as `row` says."""
@@ -228,7 +234,7 @@ class RowRoles:
         ):
             row.role = "total"
         elif is_sum and (kind or self._is_striking(row, above)):
-            self.doubts.append(_Doubt(row, "total", _("it is the root sum of squares of other rows: say what it is")))
+            self.doubts.append(_Doubt(row, "total", _IS_SUM))
         elif kind and clues.NAMED_TOTAL.search(row.label) and not row.cells.keys() & {"half_width", "U", "type"}:
             self.doubts.append(_Doubt(row, kind, _("it is named like a total: say what it is")))
         else:
@@ -293,7 +299,7 @@ class RowRoles:
         if not (own := row.standard(self.unit)):
             return []
         for parts in self._runs(row, 8):
-            sizes = [part.standard(self.unit) or Figure(0, 0) for part in parts]
+            sizes = self._standards(parts)
             largest = parts[sizes.index(max(sizes))]
             # The two readings of a difference are often equally uncertain.
             opposed = row.sensitivity and largest.sensitivity and row.sensitivity.number == -largest.sensitivity.number
@@ -318,8 +324,7 @@ class RowRoles:
         if parts := next((parts for parts in marked if self._is_striking(row, parts)), None):
             self._nest(row, parts)
         elif marked or any(self._is_striking(row, parts) and not self._repeats(row, parts) for parts in runs):
-            cause = _("it is the root sum of squares of other rows: say what it is")
-            self.doubts.append(_Doubt(row, "subtotal", cause))
+            self.doubts.append(_Doubt(row, "subtotal", _IS_SUM))
 
     def _notes(self) -> None:
         """Obey a note that speaks of coverage or of leaving a source out, or else ask about it."""
@@ -331,8 +336,7 @@ class RowRoles:
             if clues.LARGER.search(row.text) and not is_obeyed:
                 self._vie(row, named)
             elif clues.LEFT_OUT.search(row.text) and named and not is_obeyed:
-                cause = _("row {row} may say that it is left out: say whether it counts", row=row.number)
-                self.doubts += [_Doubt(each, "ignore", cause) for each in named if each not in self.chosen]
+                self._doubt_left_out(named, by=row)
             if clues.CORRELATED.search(row.text):
                 cause = _("it speaks of correlation, which a table cannot hold: use a budget file, or have it ignored")
                 self._ask(row, cause, "ignore")

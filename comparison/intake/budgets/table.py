@@ -19,6 +19,7 @@ from comparison.intake.limits import MAX_TITLE_ROWS
 from comparison.intake.log import Log
 from comparison.intake.preview import COLUMNS_SHOWN, Preview, PreviewColumn, first_rows
 from comparison.intake.tables.arithmetic import figure_in
+from comparison.intake.tables.sheets import named_sheet
 from comparison.language import translator
 from comparison.protocol.records.cells import Data
 from comparison.quantities.units import convertible, known_unit
@@ -78,10 +79,7 @@ def _shown(column: Column, log: Log) -> PreviewColumn:
 
 
 def _worksheet(sheets: list[Grid], name: str | None) -> Grid:
-    named = [each for number, each in enumerate(sheets, 1) if name in (each.name, str(number))]
-    if name and not named:
-        raise InputError(_("there is no sheet “{name}”, only {names}", name=name, names=[each.name for each in sheets]))
-    filled = named[:1] or [each for each in sheets if each.rows and not each.hidden]
+    filled = [named_sheet(sheets, name)] if name else [each for each in sheets if each.rows and not each.hidden]
     headed = [each for each in filled if any(headings_in(row) > 1 for row in islice(each.rows, MAX_TITLE_ROWS))]
     if not filled:
         raise not_a_table()

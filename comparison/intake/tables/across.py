@@ -9,7 +9,7 @@ from comparison.intake.cells.numbers import narrow
 from comparison.intake.cells.words import squeezed
 from comparison.intake.tables.arithmetic import is_derived
 from comparison.intake.tables.expected import Expected
-from comparison.intake.tables.header import Column, asking
+from comparison.intake.tables.header import Column, asking, asking_kind
 from comparison.intake.tables.headings import read_heading
 from comparison.intake.tables.peek import Peek
 from comparison.intake.tables.qualifiers import is_repeat, is_surely_a_point, like_labs, names_a_quantity, numbering
@@ -55,8 +55,7 @@ def _beside_reference(column: Column, columns: list[Column], taken: set[str], *,
         return "reference" if not column.role and after in (["reference_U"], ["reference_u"]) else None
     vague = column.role in (None, "uncertainty") and re.search("不确定度|(?i:unc)", column.words)
     if taken == {"reference"} and vague and (is_spare or any(each.role in ("u", "U") for each in columns)):
-        cause = _("{column} may hold standard or expanded uncertainties: say which", column=column.name)
-        raise asking(cause, [column], "reference_u", "reference_U", "ignore")
+        raise asking_kind(column, "reference_u", "reference_U", "ignore")
     symbol = re.match(r"([uU]) ?0", column.words)
     role = REFERENCE_ROLES.get(symbol[1] if symbol else str(column.role)) if symbol or is_spare else None
     return None if role in taken else role

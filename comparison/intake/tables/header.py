@@ -113,6 +113,12 @@ def asking(cause: Message, columns: Iterable[Column], *roles: str) -> Question:
     return Question(cause, {column.key: roles for column in typed})
 
 
+def asking_kind(column: Column, *roles: str) -> Question:
+    return asking(
+        _("{column} may hold standard or expanded uncertainties: say which", column=column.name), [column], *roles
+    )
+
+
 @dataclass(frozen=True)
 class Header:
     """A table's header, which takes the rows from `top` up to, but not including, `body`."""

@@ -57,6 +57,11 @@ class Block:
         return Block(place | figures, self.fixed, figures.keys() - {"value"})
 
 
+def used_by(blocks: list[Block]) -> set[int]:
+    """The indexes of the columns that these blocks read."""
+    return {column.index for block in blocks for column in block.all_columns}
+
+
 def lay_out(grid: Grid, header: Header, expected: Expected, log: Log) -> list[Block]:
     columns = header.columns
     values = choose_values(Peek(grid, header), expected)

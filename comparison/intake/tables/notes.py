@@ -10,11 +10,11 @@ from comparison.intake.cells.words import brief, is_nothing
 from comparison.intake.log import Log
 from comparison.intake.questions import Question
 from comparison.intake.tables.across import reference_role
-from comparison.intake.tables.header import Column, asking
-from comparison.intake.tables.layout import Block
+from comparison.intake.tables.header import Column, asking, asking_kind
+from comparison.intake.tables.layout import Block, used_by
 from comparison.intake.tables.rows import Body
 from comparison.intake.tables.vocabulary import REFERENCE, SCATTER, UNCERTAINTY_ROLES, compact
-from comparison.language import translator
+from comparison.language import Message, translator
 from comparison.quantities.units import known_unit
 from comparison.uncertainty.setting import Sign
 
@@ -104,11 +104,11 @@ def obey_notes(blocks: list[Block], body: Body, log: Log) -> None:
         else:
             obeyed = _obey(text, row, blocks, body, log, partial=bool(named) or first < row < last)
         if not obeyed:
-            cause = _(
-                "“{text}” may change a score: put what it says into the table, and then mark it as not read",
-                text=brief(typed),
-            )
-            log.ask(cause, [row], ("ignore",))
+            log.ask(_may_change(brief(typed)), [row], ("ignore",))
+
+
+def _may_change(text: str) -> Message:
+    return _("“{text}” may change a score: put what it says into the table, and then mark it as not read", text=text)
 
 
 def _states_reference(labs: dict[str, str], blocks: list[Block], body: Body) -> bool:
@@ -254,7 +254,7 @@ def _of_kind(column: Column, kind: str, block: Block) -> Column | None:
 def obey_remarks(columns: list[Column], blocks: list[Block], body: Body, log: Log) -> None:
     """Obey a row's remark that leaves it out of the reference value, and ask about any other that may matter."""
     values = [body.cells(block.columns["value"].index) for block in blocks]
-    unread = body.columns.keys() - {column.index for block in blocks for column in block.all_columns}
+    unread = body.columns.keys() - used_by(blocks)
     for column in map(columns.__getitem__, sorted(unread | {body.key} if body.of_labs else unread)):
         cells = body.cells(column.index)
         meanings = {cell: _meaning(narrow(cell), column) for cell in set(cells) if re.search(r"[^\W\d]", cell)}
@@ -269,12 +269,8 @@ def obey_remarks(columns: list[Column], blocks: list[Block], body: Body, log: Lo
                 cause = _("“{text}” may leave this result out: say whether it counts", text=text)
                 log.ask(cause, [row], ("result", "excluded", "reference", "ignore"))
             else:
-                cause = _(
-                    "“{text}” may change a score: put what it says into the table, and then mark it as not read",
-                    text=text,
-                )
                 with log.catching(row, column.name):
-                    raise asking(cause, [column], "ignore")
+                    raise asking(_may_change(text), [column], "ignore")
 
 
 def _meaning(remark: str, column: Column) -> str:
@@ -325,5 +321,4 @@ def _kind_of(vague: Column, block: Block, body: Body, headers: list[Column]) -> 
 
 
 def _either(column: Column) -> Question:
-    cause = _("{column} may hold standard or expanded uncertainties: say which", column=column.name)
-    return asking(cause, [column], *(("u_rel", "U_rel") if column.heading.relative else ("u", "U")))
+    return asking_kind(column, *(("u_rel", "U_rel") if column.heading.relative else ("u", "U")))

@@ -97,15 +97,8 @@ def notation_of(blocks: list[Block], body: Body, stated: str | None) -> Notation
 def read_block(context: BlockContext, body: Body, keys: dict[str, list[str]], log: Log, *, partial: bool) -> Results:
     """Read a block's figures beside its `keys`, and leave out the rows that were not measured."""
     block, count = context.block, len(body.numbers)
-    typed = {role: body.cells(block.columns[role].index) for role in FIGURES if role in block.columns}
     results = Results(dict(keys), list(body.numbers), read_inclusion(block, body, log), [block] * count)
-    if repeats := block.columns["value"].repeats:
-        read = read_repeats(block, body, keys["unit"], context.notation, context.temperature, log)
-        typed["value"], results.columns["repeats"] = read
-    # A workbook's numbers become ordinary strings.
-    as_text = body.from_workbook or repeats
-    results.columns |= {role: list(map(str, cells) if as_text else cells) for role, cells in typed.items()}
-    results.columns |= {role: [""] * count for role in (*FIGURES, "lost") if role not in typed}
+    typed = _copy_figures(context, body, results, log)
     typed |= {role: keys[role] for role in ("point", "unit", "U_unit") if role in keys}
     odd = _odd_rows(typed) if _is_simple(context, typed) else range(count)
     results.columns.pop("U_unit", None)
@@ -130,6 +123,20 @@ def read_block(context: BlockContext, body: Body, keys: dict[str, list[str]], lo
         log.note_rows("not-measured", _not_measured(block), [body.numbers[index] for index in absent])
     results.drop(absent)
     return results
+
+
+def _copy_figures(context: BlockContext, body: Body, results: Results, log: Log) -> dict[str, list[str]]:
+    """Fill the results' figures with the cells as they are typed, and give those cells. Repeats give their mean."""
+    block = context.block
+    typed = {role: body.cells(block.columns[role].index) for role in FIGURES if role in block.columns}
+    if repeats := block.columns["value"].repeats:
+        read = read_repeats(block, body, results["unit"], context.notation, context.temperature, log)
+        typed["value"], results.columns["repeats"] = read
+    # A workbook's numbers become ordinary strings.
+    as_text = body.from_workbook or repeats
+    results.columns |= {role: list(map(str, cells) if as_text else cells) for role, cells in typed.items()}
+    results.columns |= {role: [""] * len(results) for role in (*FIGURES, "lost") if role not in typed}
+    return typed
 
 
 def _read_row(context: BlockContext, cells: dict[str, str], results: Results, index: int, log: Log) -> RowReader:

@@ -15,7 +15,7 @@ from comparison.intake.points import nominal_of
 from comparison.intake.tables.expected import Expected
 from comparison.intake.tables.header import Header
 from comparison.intake.tables.headings import headings_in
-from comparison.intake.tables.layout import Block
+from comparison.intake.tables.layout import Block, used_by
 from comparison.intake.tables.peek import filled_down
 from comparison.intake.tables.qualifiers import like_labs, names_a_point
 from comparison.intake.tables.sections import Section, names_by_row, section_of
@@ -66,7 +66,7 @@ def read_body(
     grid: Grid, header: Header, blocks: list[Block], expected: Expected, stated: Mapping[str, str], log: Log
 ) -> Body:
     """The rows that hold figures. A role that the user `stated` for a row goes before what it looks like."""
-    width, used = len(header.columns), {column.index for block in blocks for column in block.all_columns}
+    width, used = len(header.columns), used_by(blocks)
     unread = {column.index for column in header.columns if column.role in (None, "ignore") and not column.stated}
     columns, lengths = grid.by_column(header.body, width, used | unread)
     labels = ("artifact" if expected.batch else "lab", "point", "date", "value")

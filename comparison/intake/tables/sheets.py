@@ -41,10 +41,10 @@ def choose_sheet(source: Source, options: ReadOptions, expected: Expected, log: 
 
 
 def _candidates(source: Source, options: ReadOptions) -> list[Grid]:
-    return [_named(source.sheets, options.sheet)] if options.sheet else [s for s in source.sheets if not s.hidden]
+    return [named_sheet(source.sheets, options.sheet)] if options.sheet else [s for s in source.sheets if not s.hidden]
 
 
-def _named(sheets: list[Grid], name: str) -> Grid:
+def named_sheet(sheets: list[Grid], name: str) -> Grid:
     by_number = {str(number): sheet for number, sheet in enumerate(sheets, 1)}
     by_name = {squeezed(sheet.name).casefold(): sheet for sheet in sheets}
     if sheet := by_name.get(squeezed(name).casefold()) or by_number.get(name):

@@ -12,7 +12,7 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from comparison.errors import InputError
-from comparison.intake.cells.numbers import narrow_all, read_amount
+from comparison.intake.cells.numbers import Notation, narrow_all, read_amount
 from comparison.intake.tables.figures import Base, BlockContext, RowReader
 from comparison.quantities.decimals import plain
 
@@ -86,15 +86,13 @@ def _outcomes(
     context: BlockContext, typed: dict[str, list[str]], indexes: list[int]
 ) -> Iterator[tuple[int, _Outcome | None, str, str]]:
     """What becomes of each row, if it is only shifted, with the digits of its value and of its uncertainty."""
-    notation, roles = context.notation, [role for role in ("u", "U") if role in typed]
-    if len(indexes) < 2 or len(roles) > 1 or (len(notation.used) > 1 and not notation.stated):
+    mark, roles = _decimal_mark(context.notation), [role for role in ("u", "U") if role in typed]
+    if len(indexes) < 2 or len(roles) > 1 or not mark:
         yield from ((index, None, "", "") for index in indexes)
         return
-    mark = "," if (notation.stated or next(iter(notation.used), "")) == "comma" else "."
     value_parts, uncertainty_parts = (pattern.fullmatch for pattern in _PATTERNS[mark])
     values, uncertainties = narrow_all(typed["value"]), narrow_all(typed[roles[0]]) if roles else None
-    others = [role for role in typed if role not in ("value", *roles) and (role != "point" or context.has_protocol)]
-    rests = list(zip(*(typed[role] for role in others), strict=True))
+    rests = _rests(context, typed)
     outcomes: dict[tuple[object, ...], _Outcome | None] = {}
     for index in indexes:
         value, own = value_parts(values[index]), uncertainty_parts(uncertainties[index]) if uncertainties else None
@@ -106,6 +104,19 @@ def _outcomes(
         if key not in outcomes and len(outcomes) < _MAX_PATTERNS:
             outcomes[key] = _tried(context, {role: cells[index] for role, cells in typed.items()}, value, own)
         yield index, outcomes.get(key), number, own[2] if own else beside
+
+
+def _decimal_mark(notation: Notation) -> str | None:
+    """The file's decimal mark, or None if it uses both."""
+    if len(notation.used) > 1 and not notation.stated:
+        return None
+    return "," if (notation.stated or next(iter(notation.used), "")) == "comma" else "."
+
+
+def _rests(context: BlockContext, typed: dict[str, list[str]]) -> list[tuple[str, ...]]:
+    """Each row's other cells that bear on how its figures are read. Its point does so only through a protocol."""
+    apart = ("value", "u", "U") if context.has_protocol else ("value", "u", "U", "point")
+    return list(zip(*(cells for role, cells in typed.items() if role not in apart), strict=True))
 
 
 def _tried(

@@ -18,7 +18,7 @@ from comparison.intake.tables.arithmetic import CENTRES
 from comparison.intake.tables.expected import Expected
 from comparison.intake.tables.header import Column
 from comparison.intake.tables.headings import read_heading
-from comparison.intake.tables.layout import Block
+from comparison.intake.tables.layout import Block, used_by
 from comparison.intake.tables.lines import Labs, Line, lines_of
 from comparison.intake.tables.peek import Peek
 from comparison.intake.tables.qualifiers import like_labs
@@ -34,6 +34,7 @@ _MOST_SUMMARIES = 20
 # How unlikely a fit must be as chance: where the labs' names have a pattern that this one breaks, and where not.
 UNLIKELY, _BEYOND_DOUBT = 0.05, 1e-3
 _CENTRE = re.compile(rf"(?!.*(?:差|不确定度))(?:.*(?:{MEAN.pattern}|均数|中位|median|consensus))", re.IGNORECASE)
+_ROBUST = re.compile("稳健|robust", re.IGNORECASE)
 _SIGMA = re.compile(r"(?:评定|目标)用?标准偏?差|σ ?_?p|sigma|sdpa|target ?s|for ?proficiency", re.IGNORECASE)
 _NO_LAB = re.compile(
     rf"{REFERENCE.pattern}|平均|均值|中位|[数差值]$|数量|%|\b(?:mean|median|average|number|count|\d?sd|deviation)\b",
@@ -104,7 +105,7 @@ def _asides(block: Block, blocks: list[Block], peek: Peek) -> list[list[Column]]
     reference = [block.columns[role] for role in REFERENCE_ROLES.values() if role in block.columns]
     if "reference" in block.columns:
         return [] if reference[0].stated or peek.varies(reference[0]) else [reference]
-    used = {column.index for each in blocks for column in each.all_columns}
+    used = used_by(blocks)
     return [[c] for c in peek.header.columns[:200] if c.index not in used and may_be_reference(c, block, peek)]
 
 
@@ -192,7 +193,7 @@ def _role_of_named(line: Line, labs: Labs) -> str | None:
         role = _role_of_reference(line, labs) if role == "reference" else role
         return "reference_lab" if role == "reference" and _is_reference_lab(line, labs) else role
     # A robust mean is no simple statistic. Any other centre that is none may be a reference value from elsewhere.
-    simple = _CENTRE.match(line.name) and not re.search("(?i)稳健|robust", line.name)
+    simple = _CENTRE.match(line.name) and not _ROBUST.search(line.name)
     fit, kinds = labs.fit(line, loosely=True), CENTRES[:2] if MEAN.search(line.name) else CENTRES
     return "summary" if not simple or (fit and fit.statistics.intersection(kinds)) else None
 
@@ -212,9 +213,7 @@ def _is_reference_lab(line: Line, labs: Labs) -> bool:
 def _role_of_aside(line: Line, labs: Labs) -> str | None:
     if line.columns[0].role == "reference":
         return _role_of_reference(line, labs)
-    return (
-        "summary" if labs.fit(line, loosely=_is_named(line.name)) or re.search("(?i)稳健|robust", line.name) else None
-    )
+    return "summary" if labs.fit(line, loosely=_is_named(line.name)) or _ROBUST.search(line.name) else None
 
 
 def _settle(line: Line, role: str | None, body: Body, log: Log) -> None:

@@ -11,7 +11,7 @@ from comparison.intake.questions import Question
 from comparison.intake.tables.expected import Expected
 from comparison.intake.tables.header import Column, asking
 from comparison.intake.tables.headings import read_heading
-from comparison.intake.tables.layout import Block
+from comparison.intake.tables.layout import Block, used_by
 from comparison.intake.tables.peek import Peek
 from comparison.intake.tables.qualifiers import names_a_point, names_a_quantity
 from comparison.intake.tables.rows import Body
@@ -37,7 +37,7 @@ _OPEN = (*VALUE_ROLES, *UNCERTAINTY_ROLES, "k", None)
 
 
 def ask_about_unread(peek: Peek, blocks: list[Block], body: Body, expected: Expected, log: Log) -> None:
-    used = {column.index for block in blocks for column in block.all_columns}
+    used = used_by(blocks)
     unread = [c for c in peek.header.columns if c.index not in used and not c.stated and c.role in _OPEN]
     places = {place_of(block.columns["value"]) for block in blocks}
     for column in unread[:_MAX_ASKED]:

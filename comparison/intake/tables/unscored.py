@@ -7,6 +7,7 @@ from typing import NamedTuple
 from comparison.intake.cells.words import is_nothing
 from comparison.intake.tables.arithmetic import CENTRES, Figure, figure_in, statistics_of
 from comparison.intake.tables.header import Column
+from comparison.intake.tables.layout import used_by
 from comparison.intake.tables.lines import Line, Stated
 from comparison.intake.tables.peek import Peek
 from comparison.intake.tables.vocabulary import PRINTED_ROLES
@@ -47,7 +48,7 @@ def _columns_beside(results: list[tuple[Line, Stated]], peek: Peek) -> Iterator[
 
     for role in PRINTED_ROLES:
         yield [entry(line, stated, stated.block.columns.get(role)) for line, stated in results], True
-    used = {column.index for column in results[0][1].block.all_columns}
+    used = used_by([results[0][1].block])
     for column in peek.header.columns[:_MOST_COLUMNS]:
         if column.index not in used and peek.figures(column) and peek.is_numeric(column):
             is_score = column.role == "ignore" and not column.stated  # A serial number, z or ζ.
