@@ -375,11 +375,13 @@ class RowRoles:
         doubts = {doubt.row: doubt for doubt in reversed(self.doubts) if doubt.row.role == "source"}
         telling = [row for row in doubts if row.has_size and self._adds_up(without=row)]
         for row, doubt in doubts.items():
-            if not row.has_size and adds_up:
+            # A small source hides in the rounding of the total, so one with other figures may have lost its size.
+            is_lost = not row.has_size and bool(row.cells.keys() & {"sensitivity", "k", "dof"})
+            if not row.has_size and adds_up and not is_lost:
                 row.role = "ignore"
             elif not adds_up and telling == list(doubts) == [row]:
                 if doubt.other == "subtotal":
                     self._sum_up(row)
                 row.role = doubt.other
-            elif not adds_up or row in telling:
+            elif not adds_up or is_lost or row in telling:
                 self._ask(row, doubt.cause, *(("source", doubt.other) if row.has_size else ("ignore",)))

@@ -65,6 +65,7 @@ def test_a_column_that_is_not_understood_is_asked_about():
         ("source,half-width,c\nA,0.3,1", "g", "row 2: give a standard uncertainty"),
         ("source,u\nA,0.3\nB,<0.1", "g", "row 3"),
         ("source,u\nA,0.3\nB,", "g", "row 3: it has no uncertainty"),
+        ("source,u,c | A,0.43,1 | B,,1 | C,0.30,1 | Combined,0.53,", "g", "row 3: it has no uncertainty"),
         ("source,u\nA,0.3\n\nA,0.1", "g", "row 4, column A “source”: the budget already has"),
         ("source,u | A,0.12 | B,0.35 | Combined,0.37 | Value,1000.2", "g", "row 5: it stands below the total"),
         ("source,u | A,0.12 | B,0.35 | Total,0.37 | C,0.2 | D,0.5 | Total,0.54", "g", "row 7: it is the total of some"),
