@@ -90,17 +90,18 @@ def _outcomes(
     if len(indexes) < 2 or len(roles) > 1 or not mark:
         yield from ((index, None, "", "") for index in indexes)
         return
-    value_parts, uncertainty_parts = (pattern.fullmatch for pattern in _PATTERNS[mark])
-    values, uncertainties = narrow_all(typed["value"]), narrow_all(typed[roles[0]]) if roles else None
-    rests = _rests(context, typed)
+    value_pattern, uncertainty_pattern = _PATTERNS[mark]
+    values, rests = narrow_all(typed["value"]), _rests(context, typed)
+    uncertainties = narrow_all(typed[roles[0]]) if roles else None
     outcomes: dict[tuple[object, ...], _Outcome | None] = {}
     for index in indexes:
-        value, own = value_parts(values[index]), uncertainty_parts(uncertainties[index]) if uncertainties else None
+        value = value_pattern.fullmatch(values[index])
+        own = uncertainty_pattern.fullmatch(uncertainties[index]) if uncertainties else None
         if not value or (uncertainties and (not own or value[4])):
             yield index, None, "", ""
             continue
         before, number, between, beside, after = value.groups()
-        key = before, between, after, own and own[1], own and own[3], rests[index]
+        key = before, between, after, own and own.group(1, 3), rests[index]
         if key not in outcomes and len(outcomes) < _MAX_PATTERNS:
             outcomes[key] = _tried(context, {role: cells[index] for role, cells in typed.items()}, value, own)
         yield index, outcomes.get(key), number, own[2] if own else beside

@@ -57,7 +57,7 @@ def sort_out(blocks: list[Block], body: Body, peek: Peek, expected: Expected, lo
     for line, role in judged:
         _settle(line, role if role or expected.is_scored or not _is_named(line.name) else "summary", body, log)
     if expected.is_scored and not _has_reference(blocks, body):
-        _ask_about_unscored(lines, judged, sure, peek, log)
+        _ask_about_unscored(unscored(_others(lines, judged), blocks, peek), sure, log)
     return _without([line for line, role in judged if role in (None, "summary")], blocks, body, peek.header.columns)
 
 
@@ -78,11 +78,12 @@ def _has_reference(blocks: list[Block], body: Body) -> bool:
     return bool(roles & {"reference", "reference_lab"}) or any(block.is_reference for block in blocks)
 
 
-def _ask_about_unscored(
-    lines: list[Line], judged: list[tuple[Line, str | None]], sure: set[str], peek: Peek, log: Log
-) -> None:
-    others = {line.name for line, _role in judged}
-    line = unscored([line for line in lines if line.name not in others], peek)
+def _others(lines: list[Line], judged: list[tuple[Line, str | None]]) -> list[Line]:
+    names = {line.name for line, _role in judged}
+    return [line for line in lines if line.name not in names]
+
+
+def _ask_about_unscored(line: Line | None, sure: set[str], log: Log) -> None:
     if line and line.name not in sure:
         cause = _(
             "the table scores or numbers every name but “{name}”, which may be the reference value: say what it is",

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from comparison.intake.cells.words import is_nothing
 from comparison.intake.tables.arithmetic import CENTRES, Figure, figure_in, statistics_of
 from comparison.intake.tables.header import Column
-from comparison.intake.tables.layout import used_by
+from comparison.intake.tables.layout import Block, used_by
 from comparison.intake.tables.lines import Line, Stated
 from comparison.intake.tables.peek import Peek
 from comparison.intake.tables.vocabulary import PRINTED_ROLES
@@ -23,22 +23,27 @@ class _Entry(NamedTuple):
     cell: str
 
 
-def unscored(labs: Sequence[Line], peek: Peek) -> Line | None:
+def unscored(labs: Sequence[Line], blocks: list[Block], peek: Peek) -> Line | None:
     """The line that, at every point, alone has no score or number, or is what the others' scores are taken from."""
     by_point: dict[Hashable, list[tuple[Line, Stated]]] = {}
     for line in labs:
         for point, stated in line.figures.items():
             by_point.setdefault(point, []).append((line, stated))
     names = {line.name for line in labs} if by_point else set()
+    used = used_by(blocks)
+    spare = [column for column in peek.header.columns if column.index not in used][:_MOST_COLUMNS]
+    spare = [column for column in spare if peek.figures(column) and peek.is_numeric(column)]
     for results in by_point.values():
-        odd = (_odd_one(entries, is_score=is_score) for entries, is_score in _columns_beside(results, peek))
+        odd = (_odd_one(entries, is_score=is_score) for entries, is_score in _columns_beside(results, spare, peek))
         names &= {entry.line.name for entry in odd if entry}
         if not names:
             break
     return next((line for line in labs if line.name in names), None)
 
 
-def _columns_beside(results: list[tuple[Line, Stated]], peek: Peek) -> Iterator[tuple[list[_Entry], bool]]:
+def _columns_beside(
+    results: list[tuple[Line, Stated]], spare: list[Column], peek: Peek
+) -> Iterator[tuple[list[_Entry], bool]]:
     """Each column that may score these results, and whether its header says that it scores or numbers them."""
 
     def entry(line: Line, stated: Stated, column: Column | None) -> _Entry:
@@ -48,11 +53,9 @@ def _columns_beside(results: list[tuple[Line, Stated]], peek: Peek) -> Iterator[
 
     for role in PRINTED_ROLES:
         yield [entry(line, stated, stated.block.columns.get(role)) for line, stated in results], True
-    used = used_by([results[0][1].block])
-    for column in peek.header.columns[:_MOST_COLUMNS]:
-        if column.index not in used and peek.figures(column) and peek.is_numeric(column):
-            is_score = column.role == "ignore" and not column.stated  # A serial number, z or ζ.
-            yield [entry(line, stated, column) for line, stated in results], is_score
+    for column in spare:
+        is_score = column.role == "ignore" and not column.stated  # A serial number, z or ζ.
+        yield [entry(line, stated, column) for line, stated in results], is_score
 
 
 def _odd_one(entries: list[_Entry], *, is_score: bool) -> _Entry | None:

@@ -13,6 +13,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from comparison.evaluation import evaluate
 from comparison.intake import ReadOptions, read_table
 from comparison.intake.formats.grid import letter
 from comparison.intake.questions import Question
@@ -184,3 +185,34 @@ def test_a_random_report_is_read_exactly_or_asked_about():
     outcomes = Counter(map(trial, range(TABLES)))
     assert outcomes[False, "read"] >= 4 * outcomes[False, "answered"]
     assert outcomes[True, "answered"] > 0
+
+
+def finished_table(draw):
+    """The text of one point's table with its En, and the name and the value of its reference row."""
+    names = draw.choice(LABS).split("|")[: draw.randint(3, 6)]
+    x, U = np.round([[draw.uniform(9, 11), draw.uniform(0.2, 0.9)] for _name in names], 2).T
+    centres = [(np.average(x, weights=U**-2), (U**-2).sum() ** -0.5), (x.mean(), np.hypot.reduce(U) / len(x))]
+    named = draw.random() < 0.6
+    value, own = draw.choice([*centres, (np.median(x), 0.2)]) if named else (draw.choice([8.5, 11.5]), 0.2)
+    name = draw.choice(REFERENCES.split("|")) if named else made_up(draw)
+    rows = [
+        f"{lab},{a:.2f},{b:.2f},{(a - value) / np.hypot(b, own):.2f}" for lab, a, b in zip(names, x, U, strict=True)
+    ]
+    rows.insert(draw.choice([0, len(rows)]), f"{name},{value:.2f},{own:.2f},")
+    return "\n".join(["lab,result,U,En", *rows]), name, value
+
+
+def test_a_finished_table_keeps_its_own_reference_value():
+    draw, asked = random.Random(1), Counter()
+    for _table in range(TABLES // 3):
+        text, name, value = finished_table(draw)
+        try:
+            read = read_table(text.encode(), "report")
+        except Question as question:
+            asked[name in REFERENCES.split("|")] += 1
+            labels = {key: text.splitlines()[int(key) - 1].split(",")[0] for key in question.rows}
+            roles = {key: "reference" if label == name else "result" for key, label in labels.items()}
+            read = read_table(text.encode(), "report", ReadOptions(rows=roles | {name: "reference"}))
+        (point,) = evaluate(read.frame).record()["points"]
+        assert name not in read.labs and abs(float(point["reference"]["value"]) - value) < 0.0101, text
+    assert asked[False] and asked[True] < TABLES / 60
