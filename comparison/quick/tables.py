@@ -43,10 +43,6 @@ class ReadTable:
         return self.table
 
 
-def labs_in(table: Table) -> list[str]:
-    return list(dict.fromkeys(table.frame["lab"]))
-
-
 def read(content: bytes, name: str, options: ReadOptions) -> ReadTable:
     """Read a table, and describe its columns whether or not it is refused."""
     reading = Reading()
@@ -63,7 +59,7 @@ def read(content: bytes, name: str, options: ReadOptions) -> ReadTable:
 
 
 def _require_readable_size(table: Table) -> None:
-    if len(table.frame) > MAX_RESULTS or len(labs_in(table)) > MAX_LABS:
+    if len(table.frame) > MAX_RESULTS or len(table.labs) > MAX_LABS:
         raise TooLarge(
             _(
                 "a quick evaluation takes up to {labs} laboratories and {results} results; "
@@ -96,7 +92,7 @@ def lone_points(table: Table, rules: Rules) -> list[str]:
 def evaluate_table(table: Table, rules: Rules, *, for_report: bool = False) -> QuickEvaluation:
     """Evaluate a table. Only a report has the comparison of methods, and the reader's findings among its own."""
     rules = with_stated_figures(table.frame, rules)
-    labs, frame, lone = labs_in(table), table.frame, lone_points(table, rules)
+    labs, frame, lone = table.labs, table.frame, lone_points(table, rules)
     if len(lone) == len(table.units):
         raise InputError(
             _("no point has results with uncertainties from two laboratories, or a reference value from outside")

@@ -7,7 +7,6 @@ from comparison.evaluation.rules import DEFAULT_METHOD
 from comparison.intake import Table, parse_number
 from comparison.language import translator
 from comparison.quantities.validation import validate
-from comparison.quick.tables import labs_in
 from comparison.workflow import trail
 
 _ = translator("pages")
@@ -22,7 +21,7 @@ def field_name(figure: str, point: str, unit: str) -> str:
 
 def fields_digest(table: Table) -> str:
     """Changes when the rules need other fields. Until then the page keeps its own, with whatever is being typed."""
-    return trail.digest(ascii((table.units, labs_in(table))))
+    return trail.digest(ascii((table.units, table.labs)))
 
 
 def _figures(form: Form, table: Table, figure: str) -> dict[str, object]:
@@ -47,7 +46,7 @@ def _named(problem: Problem) -> Problem:
 def rules_in(form: Form, table: Table) -> Rules:
     try:
         figures = {figure: _figures(form, table, figure) for figure in FIGURES}
-        lab = form.text("reference_lab") if form.text("reference_lab") in labs_in(table) else None
+        lab = form.text("reference_lab") if form.text("reference_lab") in table.labs else None
         outside = figures["reference"]
         if halves := sorted(outside.keys() ^ figures["reference_U"].keys()):
             raise InputError(_("Give both the outside reference value and its U at: {points}", points=halves))

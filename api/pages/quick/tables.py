@@ -89,7 +89,7 @@ def evaluate_table(desk: AtDesk, form: Posted) -> Response:
             shown["printed"] = check_printed(table.frame, rules.rules_in(form, table))
         except InputError as error:
             shown["obstacles"] = [problem.message for problem in error.problems]
-        shown |= {"labs": tables.labs_in(table), "fields": rules.fields_digest(table), "field_name": rules.field_name}
+        shown |= {"labs": table.labs, "fields": rules.fields_digest(table), "field_name": rules.field_name}
     return desk.page(
         "evaluated",
         sent=posting.sent,

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from operator import add
 
 from comparison.findings import Where
 from comparison.intake.log import Log
@@ -19,7 +18,7 @@ _MAX_FINDINGS = 30
 
 def of_one_lab(results: Results) -> Iterator[list[int]]:
     """The indexes of each lab's several rows at one point, on the same artifact and in the same loop."""
-    if len(set(map(add, results["point"], results["lab"]))) == len(results):
+    if len(set(map(hash, zip(results["point"], results["lab"], strict=True)))) == len(results):
         return
     names = [results[role] for role in ("point", "lab", "artifact", "loop") if role in results.columns]
     found: dict[tuple[str, ...], list[int]] = {}

@@ -15,7 +15,7 @@ from comparison.protocol.records.cells import Data, given
 from comparison.quantities.decimals import EXACT, plain
 from comparison.quantities.validation import validate
 from comparison.quick.outcome import Particulars
-from comparison.quick.tables import labs_in, lone_points
+from comparison.quick.tables import lone_points
 from comparison.workflow.accounts import administration
 from comparison.workflow.actors import Actor
 from comparison.workflow.definition import comparisons
@@ -80,7 +80,7 @@ def _definition(
         "artifacts": list(dict.fromkeys(row["artifact"] for row in rows if row.get("artifact"))),
         "exclusions": list(exclusions.values()),
         "budget_required": False,
-        "participants": labs_in(table),
+        "participants": table.labs,
     }
     return validate(comparisons.Definition, rules.model_dump(mode="json", exclude_defaults=True) | content)
 
