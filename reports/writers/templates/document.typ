@@ -163,7 +163,7 @@
     align: bottom,
     inset: (x: 6pt, bottom: 2pt),
     stroke: (x, y) => if calc.odd(x) { (bottom: 0.5pt) },
-    ..it.roles.map(role => ({ set par(leading: 0.3em); words(role) }, v(12mm), words(it.date), [])).flatten(),
+    ..it.roles.map(role => ({ set par(leading: 0.3em); pad(top: 7pt, words(role)) }, v(12mm), words(it.date), [])).flatten(),
   )
   // A seal goes over the institute's name, and needs no frame.
   if it.seal == () { lines } else {
