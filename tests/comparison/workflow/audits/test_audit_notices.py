@@ -12,6 +12,7 @@ from tests.reports.reading import members, text_of
 from tests.support.audits import open_audit, submitted
 from tests.support.browsing import Reader
 from tests.support.pictures import LOGO, picture
+from tests.support.site import submission
 
 on_sqlite = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
@@ -78,3 +79,17 @@ def test_a_notice_of_an_earlier_release_keeps_its_word(site):
         del sealed["standing"], sealed["letterhead"]
         notice.sealed = json.dumps(sealed)
     assert "结论为：不满意。" in text_of(site.alder.get(home + "/notice?lang=zh"), "html")
+
+
+@on_sqlite
+def test_with_no_mpe_a_u_that_dwarfs_the_references_is_no_pass(site):
+    home = open_audit(site, artifact={"name": "Weight"}, points=[{"name": "15 kg", "unit": "g"}], preset=None)
+    site.alder.post(home + "/submissions", submission("-500", "800"))
+    site.birch.post(home + "/submissions", submission("-10", "15"))
+    alder, birch = (site.member(home, lab) + "/issue" for lab in (site.alder, site.birch))
+    site.pilot.post(birch)
+    site.pilot.post(alder, status=409)
+    site.pilot.post(alder, {"justification": "The lab confirms its unit."})
+    outcomes = [lab.get(home + "/my-result")["outcome"] for lab in (site.alder, site.birch)]
+    assert outcomes == ["undecided", "passed"]
+    assert "over100timesthatofthereferencevalue" in text_of(site.alder.get(home + "/notice?lang=en"), "html")
