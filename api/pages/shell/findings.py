@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, get_args
 
 from comparison.evaluation.record.shapes import EvaluationRecord
@@ -47,7 +48,7 @@ class Remark:
             return "verdict"
         return "record" if self.code in _FOR_THE_RECORD else "doubt"
 
-    @property
+    @cached_property
     def message(self) -> str:
         """What they all say, with … for a figure in which they differ."""
         parts = zip(*(_FIGURE.split(each.message) for each in self.instances), strict=True)
@@ -84,7 +85,9 @@ def _listed(names: list[str]) -> str:
 def _as_record(finding: AnyFinding) -> Mapping[str, Any]:
     if isinstance(finding, Finding):
         return {"code": finding.code, "message": finding.message, **finding.where}
-    return dict(finding)
+    if isinstance(finding, FindingView):
+        return vars(finding) | (finding.model_extra or {})
+    return finding
 
 
 def _rank(remark: Remark) -> tuple[int, int]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 from comparison.evaluation.record.coding import coded
 from comparison.evaluation.record.shapes import EvaluationRecord, PointRecord
@@ -21,23 +21,22 @@ class Disclosure:
     seat: Seat
     labels: Mapping[str, str]
     named: bool
+    # Read when first needed, and once for all the copies that `replace` makes for other readers.
+    known_names: Callable[[], naming.KnownNames]
 
     @classmethod
     def of(cls, seat: Seat, *, final: bool) -> "Disclosure":
         named = seat.sees_names_in_report(final=final, disclosure=seat.protocol.disclosure)
-        return cls(seat, {lab.name: lab.name if named else str(lab.code) for lab in seat.labs()}, named)
+        labels = {lab.name: lab.name if named else str(lab.code) for lab in seat.labs()}
+        return cls(seat, labels, named, cache(partial(naming.known_names, seat)))
 
     @property
     def reader(self) -> str | None:
         """The reader's own label, if it is measured."""
         return self.labels.get(self.seat.member.name)
 
-    @cached_property
-    def _names(self) -> naming.KnownNames:
-        return naming.known_names(self.seat)
-
     def _replacer(self, replacements: Mapping[str, str], own: str = "") -> Callable[[str], str]:
-        return str if self.named else naming.replacer(self.seat, self._names, replacements, own)
+        return str if self.named else naming.replacer(self.seat, self.known_names(), replacements, own)
 
     @cached_property
     def text(self) -> Callable[[str], str]:
@@ -71,7 +70,7 @@ class Disclosure:
             return record
         if self.seat.sees_names:
             return without_private_findings(record)
-        other_names = [name for name, labs in self._names.items() if labs & self.labels.keys()]
+        other_names = [name for name, labs in self.known_names().items() if labs & self.labels.keys()]
         upward = self.seat.protocol.round_upward
         return coded(record, self.labels, reader=self.seat.member.name, other_names=other_names, round_upward=upward)
 
