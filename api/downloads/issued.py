@@ -11,7 +11,7 @@ from api.background import Background
 from api.downloads.writing import gathering
 from comparison.errors import Refusal
 from comparison.store.database import Database
-from comparison.store.tables import AuditNotice, Edition, Member, StoredStanding
+from comparison.store.tables import AuditNotice, Edition, Member
 from comparison.workflow.documents import dossiers, notices, renderings, wordings
 from comparison.workflow.documents.notices import Notice
 from comparison.workflow.documents.wordings import Copy, NewWording
@@ -83,10 +83,10 @@ class _AsPilot:
 
 
 def _notices_of(standing_ids: Sequence[str], seat: Seat) -> list[Notice]:
-    rows = [seat.session.get_one(StoredStanding, each) for each in standing_ids]
+    rows = wordings.standings_among(seat, standing_ids)
     if seat.is_audit:
         issued = {row.notice_id: seat.session.get_one(AuditNotice, row.notice_id) for row in rows}
-        return [notices.of_audit(seat, each) for each in issued.values()]
+        return notices.of_audit(seat, list(issued.values()))
     edition = seat.session.get_one(Edition, rows[0].edition_id)
     labs: dict[str, Member] = {row.member_id: row.member for row in rows}
     return [] if edition.withdrawn else notices.of_edition(seat, edition, list(labs.values()))

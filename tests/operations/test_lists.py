@@ -14,7 +14,7 @@ from tests.support.sealed import upload, word_file
 from tests.support.site import submission
 
 PAGES = ("/entry/labs", "/submissions", "/retests", "/sealed", "/corrections", "/export?tab=corrections")
-UNPAGED = ("schedule", "outcome", "retests/supplement?format=html")
+UNPAGED = ("schedule", "outcome")
 
 
 def paged_paths(site):

@@ -46,6 +46,14 @@ def find_notice(seat: Seat, member_id: str, version: int | None = None) -> Audit
     return issued[(version or len(issued)) - 1]
 
 
+def newest_notices(seat: Seat) -> list[AuditNotice]:
+    """The notice that stands for each lab that the caller may know of, in the roster's order."""
+    seat.require("read-register")
+    issued = select(AuditNotice).filter_by(comparison_id=seat.comparison.id).order_by(AuditNotice.version)
+    newest = {notice.member_id: notice for notice in seat.session.scalars(issued)}
+    return [newest[lab.id] for lab in seat.labs() if lab.id in newest and seat.knows_of(lab)]
+
+
 def results_in(record: EvaluationRecord, *, verdict_only: bool = False) -> list[AuditedResult]:
     results = []
     for point in record["points"]:

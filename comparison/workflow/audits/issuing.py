@@ -101,7 +101,7 @@ def score_lab(seat: Seat, lab: Member) -> Scoring:
     lodged = seat.session.get_one(ReferenceSet, lab.reference_set_id)
     today = figures.today(seat)
     inputs = scoring.inputs_for(protocol, seat.protocol, lodged.points, figures.as_scored(seat, sealed, today))
-    record, retests = evaluations.compute(inputs), computed_again(seat, sent_retests(seat, lab), today)
+    record, retests = evaluations.compute_for_one_lab(inputs), computed_again(seat, sent_retests(seat, lab), today)
     standing = Issued(protocol, record, audit=True).standings([lab.name], retests)[lab.name]
     counted = [seat.session.get_one(Retest, each["id"]) for each in standing["retests"]]
     return Scoring(revision, protocol_id, protocol, lodged, record, counted, standing)

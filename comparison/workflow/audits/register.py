@@ -102,11 +102,11 @@ class Case:
         """The reference values against which this lab can still submit: a first result, a revision or a retest."""
         if self.lodged is None:
             return []
-        own = reuse.values_of(self.lodged, self.protocol)
         if retest := self.open_retest:
             artifact = reuse.artifact_key(retest.artifact or self.lodged.artifact, self.protocol, retest.comparison_id)
             return reuse.retest_values(retest.references, artifact, self.protocol)
-        return own if self.notice is None and self.access.may("enrol") else []
+        is_awaited = self.notice is None and self.access.may("enrol")
+        return reuse.values_of(self.lodged, self.protocol) if is_awaited else []
 
 
 class Register:
@@ -200,8 +200,13 @@ class Register:
             common, protocol = self.in_force[audit].common, stored_protocol(self.session, access.comparison.protocol_id)
             if common and access.may("enrol") and printed.revealing(reuse.values_of(common, protocol)):
                 return True
-        others = (each for each in self.cases if each.access.is_pilot and each.lab.id != lab.id)
-        return any(printed.revealing(each.values_awaiting_results) for each in others)
+        return any(printed.revealing(awaited) for other, awaited in self._awaiting.items() if other != lab.id)
+
+    @cached_property
+    def _awaiting(self) -> dict[str, list[RevealedValue]]:
+        """By id, the labs that can still submit in the audits that are provided here, with their reference values."""
+        provided = (each for each in self.cases if each.access.is_pilot)
+        return {each.lab.id: values for each in provided if (values := each.values_awaiting_results)}
 
     def entry(self, case: Case) -> RegisterEntry:
         access, lab, notice, warning = case.access, case.lab, case.notice, self.warning(case)

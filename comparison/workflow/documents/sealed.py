@@ -4,11 +4,10 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import partial
 
 from pydantic import Field
-from sqlalchemy import Select, and_, or_, select, update
-from sqlalchemy.orm import Session, joinedload, lazyload
+from sqlalchemy import ColumnElement, Select, and_, exists, or_, select, update
+from sqlalchemy.orm import aliased, joinedload, lazyload
 
 from comparison.errors import Conflict, NotFound
 from comparison.language import translator
@@ -97,11 +96,12 @@ def notice_places(seat: Seat, notices: Sequence[Notice]) -> list[Place]:
     return places
 
 
-def _viewed(seat: Seat) -> Select[SealedPaper, Edition, StoredStanding, AuditNotice]:
-    """The files that the caller may have, each with what it is the paper of."""
+def _viewed(seat: Seat) -> Select[SealedPaper, Edition, StoredStanding, AuditNotice, bool]:
+    """The files that the caller may have, each with what it is the paper of, and whether that is outdated."""
     seat.require("read-sealed")
     query = (
-        select(SealedPaper, Edition, StoredStanding, AuditNotice)
+        select(SealedPaper, Edition, StoredStanding, AuditNotice, _is_outdated())
+        .select_from(SealedPaper)
         .outerjoin(Edition, Edition.id == SealedPaper.edition_id)
         .outerjoin(StoredStanding, StoredStanding.id == SealedPaper.standing_id)
         .outerjoin(AuditNotice, AuditNotice.id == StoredStanding.notice_id)
@@ -118,25 +118,26 @@ def _viewed(seat: Seat) -> Select[SealedPaper, Edition, StoredStanding, AuditNot
     )
 
 
-def _is_outdated(
-    session: Session, edition: Edition | None, standing: StoredStanding | None, audited: AuditNotice | None
-) -> bool:
-    if edition is None:
-        return bool(audited and standing and audited.version < standing.member.notice_count)
-    if standing:
-        return is_replaced(session, standing, edition)
-    later = select(Edition.id).filter_by(comparison_id=edition.comparison_id)
-    later = later.where(Edition.created_at > edition.created_at)
+def _is_outdated() -> ColumnElement[bool]:
+    """The condition on a file's `Edition`, `StoredStanding` and `AuditNotice` that a later paper has replaced it."""
+    edition, notice = aliased(Edition), aliased(AuditNotice)
     # The final report stands while the draft of an amendment is out.
-    return session.scalar((later.filter_by(final=True) if edition.final else later).limit(1)) is not None
+    later_report = exists().where(
+        edition.comparison_id == Edition.comparison_id,
+        edition.created_at > Edition.created_at,
+        or_(edition.final, ~Edition.final),
+    )
+    later_notice = exists().where(notice.member_id == AuditNotice.member_id, notice.version > AuditNotice.version)
+    is_report = SealedPaper.standing_id.is_(None)
+    return or_(and_(is_report, later_report.correlate(Edition)), is_replaced(), later_notice.correlate(AuditNotice))
 
 
 def _view(
-    session: Session,
     paper: SealedPaper,
     edition: Edition | None,
     standing: StoredStanding | None,
     audited: AuditNotice | None,
+    outdated: bool,
 ) -> SealedPaperView:
     issued = edition or audited
     assert issued, "a sealed file is of an edition or of an audit's notice"
@@ -146,21 +147,21 @@ def _view(
         "retest": standing.retest if standing else None,
         "lab": standing.lab if standing else None,
         "lab_id": paper.member_id,
-        "outdated": _is_outdated(session, edition, standing, audited),
+        "outdated": outdated,
     }
     stored = {name: getattr(paper, name) for name in SealedPaperView.model_fields.keys() - told.keys()}
     return SealedPaperView.model_validate(stored | told)
 
 
 def list_sealed(seat: Seat, paging: Paging = FIRST_PAGE) -> Page[SealedPaperView]:
-    return page_of(seat.session, _viewed(seat), paging, partial(_view, seat.session))
+    return page_of(seat.session, _viewed(seat), paging, _view)
 
 
 def read_sealed(seat: Seat, paper_id: str) -> SealedPaperView:
     found = seat.session.execute(_viewed(seat).where(SealedPaper.id == checked_id(paper_id))).first()
     if found is None:
         raise NotFound(ABSENT)
-    return _view(seat.session, *found)
+    return _view(*found)
 
 
 def download_sealed(seat: Seat, paper_id: str) -> tuple[SealedPaperView, bytes]:

@@ -69,6 +69,11 @@ def next_awaiting(seat: Seat, most: int) -> Sequence[StoredStanding]:
     return [row for row in rows if row.edition_id == rows[0].edition_id]
 
 
+def standings_among(seat: Seat, standing_ids: Iterable[str]) -> Sequence[StoredStanding]:
+    query = select(StoredStanding).where(StoredStanding.id.in_(standing_ids))
+    return seat.session.scalars(query.order_by(StoredStanding.event)).all()
+
+
 def mark_worded(seat: Seat, standing_ids: Iterable[str]) -> None:
     seat.session.execute(update(StoredStanding).where(StoredStanding.id.in_(standing_ids)).values(worded=True))
 

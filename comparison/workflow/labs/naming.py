@@ -44,16 +44,25 @@ def replacer(seat: Seat, names: KnownNames, replacements: Mapping[str, str], own
     return name_replacer(wanted)
 
 
-def masker_for(seat: Seat, lab: str) -> Callable[[str], str]:
-    """Puts stars for other labs' names in words to this lab, unless the final report has named them all."""
+def maskers(seat: Seat) -> Callable[[str], Callable[[str], str]]:
+    """Gives `masker_for` of any lab. The names are read when first needed, and once for all labs."""
     if seat.as_any_participant().sees_names_in_report(final=seat.phase == "final", disclosure=seat.protocol.disclosure):
-        return str
+        return lambda _lab: str
 
     @cache
-    def masked() -> Callable[[str], str]:
-        return replacer(seat, known_names(seat), {each.name: STARS for each in seat.labs()}, own=lab)
+    def names() -> tuple[KnownNames, dict[str, str]]:
+        return known_names(seat), {each.name: STARS for each in seat.labs()}
 
-    return lambda words: words and masked()(words)
+    @cache
+    def masked(lab: str) -> Callable[[str], str]:
+        return replacer(seat, *names(), own=lab)
+
+    return lambda lab: lambda words: words and masked(lab)(words)
+
+
+def masker_for(seat: Seat, lab: str) -> Callable[[str], str]:
+    """Puts stars for other labs' names in words to this lab, unless the final report has named them all."""
+    return maskers(seat)(lab)
 
 
 def as_caller_reads(seat: Seat) -> Callable[[str], str]:

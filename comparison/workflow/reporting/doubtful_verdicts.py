@@ -59,6 +59,9 @@ def about(seat: Seat, evaluation: Evaluation) -> list[Doubt]:
 def reasons_given(seat: Seat, action: str, evaluation: Evaluation | None = None) -> dict[Doubt, str]:
     """The newest reason for each doubt, from the events by which papers were issued."""
     query = select(TrailEvent.detail).filter_by(chain=seat.comparison.id, action=action).order_by(TrailEvent.number)
+    if evaluation is None:
+        # An audit has a notice for each lab, and few of them needed a reason.
+        query = query.where(TrailEvent.detail[("doubts", 0, "reason")].as_string().is_not(None))
     given: dict[Doubt, str] = {}
     for detail in seat.session.scalars(query):
         if "doubts" in detail:

@@ -71,7 +71,7 @@ def _unheard(seat: Seat) -> Iterator[Finding]:
 
 def _public_texts(seat: Seat) -> list[str]:
     """The free text that every participant would read in a report issued now, with the labs' names taken out."""
-    snapshot = snapshots.snapshot_of(seat, None)
+    snapshot = snapshots.working_texts(seat)
     public = Disclosure.of(seat.as_any_participant(), final=False)
     texts = [*snapshot.coded.values(), *snapshot.masked.values()]
     texts += [public.masked(exclusion.reason) for exclusion in seat.protocol.exclusions]

@@ -167,21 +167,38 @@ def _take(seat: Seat, edition: Edition | None, *, shaped: bool) -> Snapshot:
     legs = seat.session.scalars(seat.rows(tables.Leg, everyones=True).order_by(None).order_by(tables.Leg.position))
     route = [Leg(leg.lab, leg.arrives, leg.leaves) for leg in legs]
     events = list(_events(seat, edition))
-    labs, remedies = list(_participations(seat, route, events)), list(_remedies(seat, events))
-    changes = list(changed_results.changed_results(seat, events))
+    labs = list(_participations(seat, route, events))
     set_aside = [each.lab.lab for each in labs if each.lab.set_aside]
+    return replace(
+        _texts(seat, edition, events, shaped=shaped),
+        labs=labs,
+        route=route,
+        handovers=handovers(seat, edition.created_at if edition and not shaped else None, everyones=True),
+        checks=[Check(check.point, check.on, check.value, check.u) for check in stability.valid_checks(seat)],
+        sealed_labs=changed_results.withdrew_while_open(seat, events) + set_aside,
+    )
+
+
+def working_texts(seat: Seat) -> Snapshot:
+    """The snapshot of the pilot's working copy, with only what holds free text."""
+    return _texts(seat, None, list(_events(seat, None)), shaped=True)
+
+
+def _texts(seat: Seat, edition: Edition | None, events: Sequence[TrailEvent], *, shaped: bool) -> Snapshot:
+    """A snapshot without the labs' records, which take the longest to read."""
+    changes, remedies = list(changed_results.changed_results(seat, events)), list(_remedies(seat, events))
     public = Disclosure.of(seat.as_any_participant(), final=False)
     # A lab knows whom its request names, so a code there would tell it whose code that is.
     reasons = {reason: public.masked(reason) for reason in {change.reason for change in changes}}
     presentation, logo = presentations.current(seat) if shaped else (None, "")
     written = chapters.current(seat, "report") if shaped else []
     return Snapshot(
-        labs=labs,
-        route=route,
-        handovers=handovers(seat, edition.created_at if edition and not shaped else None, everyones=True),
-        checks=[Check(check.point, check.on, check.value, check.u) for check in stability.valid_checks(seat)],
+        labs=[],
+        route=[],
+        handovers=[],
+        checks=[],
         changes=changes,
-        sealed_labs=changed_results.withdrew_while_open(seat, events) + set_aside,
+        sealed_labs=[],
         remedies=remedies,
         coded=_coded_texts(seat, edition, public) | reasons,
         masked=_masked_texts(seat, remedies, public),

@@ -1,6 +1,6 @@
 """Reading retests. A participant learns of its own alone: its neighbours could tell whose another one is."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, datetime
 
 from pydantic import Field
@@ -17,7 +17,6 @@ from comparison.uncertainty.shapes import CheckedRecord
 from comparison.workflow import trail
 from comparison.workflow.actors import checked_id
 from comparison.workflow.definition import protocols
-from comparison.workflow.evaluating.disclosure import without_other_names
 from comparison.workflow.follow_up.retests.basis import (
     Basis,
     Scores,
@@ -33,6 +32,7 @@ from comparison.workflow.follow_up.retests.basis import (
     unsealed,
 )
 from comparison.workflow.follow_up.retests.scoring import results_of
+from comparison.workflow.labs import naming
 from comparison.workflow.results.attachments import Citation
 from comparison.workflow.results.submissions import CheckedResult, SubmissionView, findings_of
 from comparison.workflow.seats import Seat, stored_protocol
@@ -76,9 +76,9 @@ class RetestView(View):
     evidence_hash: str = Field(description="The hash of the submission's audit event.")
 
 
-def _as_read(seat: Seat, retest: Retest, words: str) -> str:
-    """The pilot's words, with stars for other labs' names where the reader may not know them."""
-    return words if seat.sees_names else without_other_names(seat, retest.lab, words)
+def _as_read(seat: Seat) -> Callable[[str], Callable[[str], str]]:
+    """By lab, gives the pilot's words to it, with stars for other labs' names where the reader may not know them."""
+    return (lambda _lab: str) if seat.sees_names else naming.maskers(seat)
 
 
 def _results(
@@ -94,7 +94,9 @@ def _results(
     return results
 
 
-def _view(seat: Seat, retest: Retest, newest: Basis, standing: StoredStanding) -> RetestView:
+def _view(
+    seat: Seat, retest: Retest, newest: Basis, standing: StoredStanding, as_read: Callable[[str], str]
+) -> RetestView:
     sealed, scores = unsealed(retest.sealed) if retest.sealed else None, scores_under(retest, newest, standing)
     told = seat.sees_results or figures_told(seat, retest, scores)
     basis, warning, checked = basis_of(retest), reuse_warning(seat, retest), results_in_force(seat, retest)
@@ -103,8 +105,8 @@ def _view(seat: Seat, retest: Retest, newest: Basis, standing: StoredStanding) -
         {
             **{name: getattr(retest, name) for name in plain},
             "lab_id": retest.member_id,
-            "reason": _as_read(seat, retest, retest.reason),
-            "cancellation": _as_read(seat, retest, retest.cancellation),
+            "reason": as_read(retest.reason),
+            "cancellation": as_read(retest.cancellation),
             "references": scores.references if told else [],
             "edition": basis.version,
             "amended": not same_scores(basis, newest),
@@ -121,8 +123,8 @@ def _view(seat: Seat, retest: Retest, newest: Basis, standing: StoredStanding) -
 
 def _views(seat: Seat, retests: Sequence[Retest]) -> list[RetestView]:
     labs = [retest.member for retest in retests]
-    newest, standings = newest_bases(seat, labs), last_standings(seat, labs)
-    return [_view(seat, each, newest[each.member_id], standings[each.member_id]) for each in retests]
+    newest, standings, as_read = newest_bases(seat, labs), last_standings(seat, labs), _as_read(seat)
+    return [_view(seat, each, newest[each.member_id], standings[each.member_id], as_read(each.lab)) for each in retests]
 
 
 def retest_view(seat: Seat, retest: Retest) -> RetestView:
@@ -173,12 +175,6 @@ def _submitted(seat: Seat, *, everyones: bool) -> Select[Retest]:
     return _in_order(seat, everyones=everyones).where(Retest.sealed.is_not(None))
 
 
-def notice_variant(seat: Seat) -> str:
-    """What tells a lab's stored result notice from the one before its last retest."""
-    number = count(seat.session, _submitted(seat, everyones=False))
-    return f"/retests-{number}" if number else ""
-
-
 def scored_retests(seat: Seat, edition: Edition | None, *, everyones: bool = False) -> list[ScoredRetest]:
     """The retests that count under this version of the final report, or under this draft of an amendment."""
     if edition is None or not (edition.final or edition.amends):
@@ -200,7 +196,7 @@ def _scored(seat: Seat, retest: Retest, edition: Edition, scores: Scores, record
     return ScoredRetest(
         lab=retest.lab,
         number=retest.number,
-        reason=_as_read(seat, retest, retest.reason),
+        reason=_as_read(seat)(retest.lab)(retest.reason),
         artifact=retest.artifact,
         reference_known=retest.reference_known,
         edition=edition.amends + 1 if basis is edition and edition.amends else basis.version,

@@ -93,3 +93,13 @@ def test_with_no_mpe_a_u_that_dwarfs_the_references_is_no_pass(site):
     outcomes = [lab.get(home + "/my-result")["outcome"] for lab in (site.alder, site.birch)]
     assert outcomes == ["undecided", "passed"]
     assert "over100timesthatofthereferencevalue" in text_of(site.alder.get(home + "/notice?lang=en"), "html")
+
+
+def test_a_reason_for_a_doubt_holds_for_the_labs_next_notice(site):
+    home = open_audit(site, artifact={"name": "Weight"}, points=[{"name": "15 kg", "unit": "g"}], preset=None)
+    alder = submitted(site, home, site.alder, "-500", "800")
+    site.pilot.post(alder + "/issue", {"justification": "The lab confirms its unit."})
+    site.pilot.post(alder + "/issue", {"reason": "A misprint"})
+    with site.database.reading() as session:
+        sealed = session.scalars(select(AuditNotice.sealed).filter_by(version=2)).one()
+    assert json.loads(sealed)["justifications"] == [["uncertainty-implausible", "The lab confirms its unit."]]
