@@ -167,6 +167,8 @@ def evaluate(
     stored record. Bad input raises `InputError`.
     """
     given = {name: getattr(rules, name) for name in Rules.model_fields} if rules else {}
+    if rules and "method" not in rules.model_fields_set:
+        del given["method"]  # Then the table may state one.
     rules, notes = with_stated_figures(results, validate(Rules, given | options)), Notes()
     table = with_exclusions(read_results(results), rules)
     with within("checks"):

@@ -3,7 +3,6 @@
 from api.pages.shell import Form
 from comparison.errors import InputError, Problem
 from comparison.evaluation import FIELD_TITLES, Rules
-from comparison.evaluation.rules import DEFAULT_METHOD
 from comparison.intake import Table, parse_number
 from comparison.language import translator
 from comparison.quantities.validation import validate
@@ -21,7 +20,7 @@ def field_name(figure: str, point: str, unit: str) -> str:
 
 def fields_digest(table: Table) -> str:
     """Changes when the rules need other fields. Until then the page keeps its own, with whatever is being typed."""
-    return trail.digest(ascii((table.units, table.labs)))
+    return trail.digest(ascii((table.units, table.labs, "reference_method" in table.columns)))
 
 
 def _figures(form: Form, table: Table, figure: str) -> dict[str, object]:
@@ -53,8 +52,8 @@ def rules_in(form: Form, table: Table) -> Rules:
         if lab and outside:
             raise InputError(_("The reference value comes from a laboratory or from outside, not from both."))
         is_given = lab or len(outside) == len(table.units)
-        method = DEFAULT_METHOD if is_given else form.text("method") or DEFAULT_METHOD
+        method = {"method": form.text("method")} if form.text("method") and not is_given else {}
         by_point = {figure: typed for figure, typed in figures.items() if typed}
-        return validate(Rules, {"method": method, "reference_lab": lab, **by_point})
+        return validate(Rules, {**method, "reference_lab": lab, **by_point})
     except InputError as error:
         raise InputError(map(_named, error.problems)) from None

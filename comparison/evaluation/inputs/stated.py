@@ -32,7 +32,7 @@ def with_stated_figures(table: Tabular, rules: Rules) -> Rules:
         changes["reference_U"] = _uncertainties(cells, reference.keys() - own.keys(), expanded) | (own_U or {})
     elif "reference_lab" in cells and rules.basis not in GIVEN:
         changes["reference_lab"] = next(filter(None, cells.parsed("reference_lab")), None)
-    elif "reference_method" in cells and rules.method == "auto":
+    elif "reference_method" in cells and "method" not in rules.model_fields_set:
         changes["method"] = _method(cells)
     return rules.model_copy(update=changes)
 

@@ -84,7 +84,7 @@ def settle_consensus(results: Results, place: list[int] | Column, log: Log) -> N
         results.columns["reference_method"] = [sure[0].replace(" ", "-")] * len(results)
         cause = _(
             "the table's reference value is the {centre} of its results, so that is the method, "
-            "unless the rules give another; for “auto”, mark it as not read",
+            "unless the rules give another",
             centre=_TITLES[sure[0]],
         )
         log.note("reference-recomputed", cause)

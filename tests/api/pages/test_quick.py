@@ -212,3 +212,16 @@ def test_each_record_sheet_gives_the_budget_that_its_file_would(site):
         answer = reader.send("/quick/budget/form", fields).json()
         budget = compute_budget(parse_budget({"kind": "sheet", "sheet": name, "values": chosen.sample_values}))
         assert (answer["errors"], answer["figures"]["results.0.budget.U"]) == ({}, budget.record()["rounded"]["U"])
+
+
+@on_sqlite
+def test_the_method_that_a_table_shows_is_offered_first_and_another_may_be_chosen(site):
+    # The mean is 1.3 with U = 0.2, so A's U(d) is √(0.5 × 0.16 + 0.04). Without D it is 1.0.
+    page = Page(
+        Reader(site, site.alder), "lab,x,U\nA,0.90,0.40\nB,1.00,0.40\nC,1.10,0.40\nD,2.20,0.40\n参考值,1.30,0.20"
+    )
+    assert page.show() == []
+    assert page.texts("//select[@name='method']/option")[0] == "The method of the table's own reference value"
+    assert page.scores()[0] == "−1.15"
+    page.show(method="auto")
+    assert page.scores()[0] == "−0.31"

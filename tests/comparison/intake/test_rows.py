@@ -105,6 +105,9 @@ def test_the_user_and_the_rules_go_before_the_method_that_a_table_shows():
         -0.41 / 0.1796**0.5
     )
     assert evaluate(table(text).frame, method="median").results["d"].iloc[0] == pytest.approx(-0.2)
+    mean = table(FIVE + " | 参考值,1.54,0.16").frame
+    for rules, method in ((Rules(), "mean"), (Rules(method="auto"), "lcs")):
+        assert evaluate(mean, rules).points["method"].iloc[0] == method
     with pytest.raises(InputError, match="one method"):
         evaluate(table(text).frame.assign(reference_method="mode"))
 
