@@ -13,7 +13,7 @@ from tests.support.queries import counting
 from tests.support.sealed import upload, word_file
 from tests.support.site import submission
 
-PAGES = ("/entry/labs", "/submissions", "/retests", "/sealed", "/corrections", "/export?tab=corrections")
+PAGES = ("/entry/labs", "/submissions", "/report", "/retests", "/sealed", "/corrections", "/export?tab=corrections")
 UNPAGED = ("schedule", "outcome")
 
 
@@ -48,6 +48,10 @@ def drafted_comparison(site, labs):
         site.pilot.post(home + "/stability-checks", {"point": "15 kg", "on": f"2026-03-0{number + 1}", "value": "0"})
         request = lab.post(home + "/change-requests", {"kind": "withdrawal", "reason": "A doubt"})
         site.pilot.post(f"{home}/change-requests/{request['id']}/decision", {"outcome": "returned", "reasons": "No"})
+    site.pilot.post(home + "/close")
+    site.pilot.post(home + "/reopen", {"reason": "A misprint in the protocol"})
+    for number, lab in enumerate(labs):
+        lab.post(home + "/submissions", submission(str((-1) ** number * 8), "1.0"))
     for step in ("/close", "/evaluations", "/draft"):
         site.pilot.post(home + step)
     return home
@@ -109,7 +113,7 @@ def test_the_queries_do_not_grow_with_the_labs(site):
     ] == [{}, {}]
 
 
-def test_publishing_takes_no_more_queries_where_more_labs_fail(site):
+def test_publishing_takes_no_more_queries_where_more_labs_fail_or_have_changed_a_result(site):
     labs = crowd.add_labs(site, 4)
     few, many = (drafted_comparison(site, each) for each in (labs[:2], labs))
     counts = [queries_of(site, partial(site.pilot.post, home + "/publish")) for home in (few, many)]

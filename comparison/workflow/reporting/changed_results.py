@@ -7,7 +7,7 @@ from datetime import datetime
 from sqlalchemy import select
 
 from comparison.dossier.round import ChangedResult
-from comparison.store.shapes import DifferenceRecord, FiguresRecord
+from comparison.store.shapes import FiguresRecord
 from comparison.store.tables import ChangeRequest, Revision, TrailEvent
 from comparison.workflow.results import changes, revisions
 from comparison.workflow.seats import Seat
@@ -52,16 +52,12 @@ def _value_and_U(figures: FiguresRecord | None) -> tuple[str, str] | None:
     return (figures["value"], figures["U"]) if figures else None
 
 
-def _differences(seat: Seat, revision_id: str) -> tuple[list[DifferenceRecord], bool]:
-    """How a revision differs from the one before it, and whether the pilot typed it in."""
-    new = seat.session.get_one(Revision, revision_id)
-    old = seat.session.scalar(select(Revision).filter_by(member_id=new.member_id, number=new.number - 1))
-    return changes.between(seat, old, new.scored, new.checked), revisions.unsealed(new.sealed)["entered_by_pilot"]
-
-
-def _rows(seat: Seat, moment: _Moment, request: ChangeRequest | None) -> Iterator[ChangedResult]:
+def _rows(
+    seat: Seat, moment: _Moment, request: ChangeRequest | None, old: Revision | None, new: Revision
+) -> Iterator[ChangedResult]:
     detail, day = moment.event.detail, seat.local(datetime.fromisoformat(moment.event.at)).date()
-    differences, by_pilot = _differences(seat, detail["submission"])
+    differences = changes.between(seat, old, new.scored, new.checked)
+    by_pilot = revisions.unsealed(new.sealed)["entered_by_pilot"]
     is_first = not any(each["old"] for each in differences) and detail["revision"] == 1
     for each in request.differences if request else differences:
         yield ChangedResult(
@@ -77,8 +73,8 @@ def _rows(seat: Seat, moment: _Moment, request: ChangeRequest | None) -> Iterato
         )
 
 
-def changed_results(seat: Seat, events: Sequence[TrailEvent]) -> Iterator[ChangedResult]:
-    """The changes among these events, in their order.
+def _listed(seat: Seat, events: Sequence[TrailEvent]) -> Iterator[tuple[_Moment, ChangeRequest | None]]:
+    """The submissions that are changes, each with the request that was granted for it.
 
     Before the first closing a lab revises freely, and that also undoes its earlier requests.
     """
@@ -88,6 +84,18 @@ def changed_results(seat: Seat, events: Sequence[TrailEvent]) -> Iterator[Change
         if action == "submitted":
             request = granted if granted and granted.lab == detail["lab"] else None
             if moment.was_closed or (request and request.status == "accepted"):
-                yield from _rows(seat, moment, request)
+                yield moment, request
         is_granted = action == "change-decided" and detail["outcome"] == "accepted"
         granted = requests[detail["request"]] if is_granted else None
+
+
+def changed_results(seat: Seat, events: Sequence[TrailEvent]) -> Iterator[ChangedResult]:
+    """The changes among these events, in their order."""
+    listed = list(_listed(seat, events))
+    changed = select(Revision.member_id).where(Revision.id.in_([each.event.detail["submission"] for each, _ in listed]))
+    of_those_labs = seat.session.scalars(select(Revision).where(Revision.member_id.in_(changed.correlate(None)))).all()
+    by_id = {each.id: each for each in of_those_labs}
+    by_number = {(each.member_id, each.number): each for each in of_those_labs}
+    for moment, request in listed:
+        new = by_id[moment.event.detail["submission"]]
+        yield from _rows(seat, moment, request, by_number.get((new.member_id, new.number - 1)), new)
