@@ -40,7 +40,10 @@ def measure(size, folder, *, commands=True):
         mock.patch("api.downloads.papers.prepare_report"),
     ):
         survey = Survey(Site(client_of(app), database))
-        callers = [survey.site.add_user(f"示例{number:03}县计量检定测试所") for number in range(labs)]
+        callers = [survey.site.add_user(f"示例{number:03}县计量检定测试所") for number in range(labs - 1)]
+        # The bodies in the role-by-phase tables name these two. The last lab submits nothing.
+        callers.append(survey.site.add_user("Lab Idle"))
+        survey.site.add_user("Lab Elsewhere")
         round_, audit = Round(survey, callers, points), Audit(survey, callers, points)
         round_.play()
         audit.play()

@@ -5,14 +5,15 @@ One lab in ten fails. The first of them is the participant whose pages are timed
 
 import io
 import json
-import os
 import random
+import subprocess
 import zipfile
 from datetime import datetime, timedelta
+from functools import partial
 from hashlib import sha256
-from unittest import mock
 from zoneinfo import ZoneInfo
 
+import openpyxl
 from lxml import html
 
 from api.downloads import issued
@@ -22,7 +23,7 @@ from tests.support.designs import DESIGN
 from tests.support.leaky import STATEMENT
 from tests.support.pictures import LOGO
 from tests.support.sealed import upload, word_file
-from tests.support.server import Server, bidui
+from tests.support.server import BIDUI, Server, bidui, environment
 
 TODAY = datetime.now(ZoneInfo("Asia/Shanghai")).date()
 START = TODAY - timedelta(days=400)
@@ -116,14 +117,14 @@ class Round(Play):
             self.ids["version"] = self.pilot.get(self.home)["protocol_version"]
             self.every_route(stage)
 
-    def _record(self, lab, *, retest=False):
+    def _record(self, lab, *, mended=False):
         """A whole raw record, with a claim. A failing lab is off at the upper half of the range."""
 
         def reading(load, bias=0):
             added = round(self.chance.gauss(6, 0.5)) / 2 - bias
             return {"indication": load, "added": str(max(added, 0.5))}
 
-        bias = 2.5 if lab in self.failing and not retest else 0
+        bias = 2.5 if lab in self.failing and not mended else 0
         rows = [
             {"point": name, "reading": reading(load, bias * (load > 7500)), "weights": _weights(load), "claimed_U": "2"}
             for name, load in self.loads.items()
@@ -134,8 +135,13 @@ class Round(Play):
             "eccentricity": {"load": 5000, "centre": reading(5000), "positions": [reading(5000) for _ in range(4)]},
             "points": rows,
         }
-        day = TODAY if retest else START + timedelta(days=self.labs.index(lab))
+        day = START + timedelta(days=self.labs.index(lab))
         return {"record": record, "measured_on": str(day), "conditions": "21 ℃，55 %RH", "certificate_number": "示例-1"}
+
+    def _retest(self, lab, retest, *, mended):
+        body = self._record(lab, mended=mended) | {"measured_on": str(TODAY)}
+        body["record"]["points"] = [row for row in body["record"]["points"] if row["point"] in retest["points"]]
+        return body
 
     def _until_planning(self):
         self.define(
@@ -143,6 +149,7 @@ class Round(Play):
             points=[{"name": name, "unit": "g", "load": load} for name, load in self.loads.items()],
             preset="price-scale",
             budget_required=False,
+            required_attachments=["raw-record"],
             deadline="2100-01-01T17:00",
         )
         roster = [{"name": lab.name, "contact": "业务科", "email": f"{lab.login}@lab.example"} for lab in self.labs]
@@ -158,12 +165,14 @@ class Round(Play):
         self.lab.put(f"/me/outside-comparisons/{self.ids['entry_id']}/notice", **upload(b"notice"))
         me = self.lab.get("/me")
         self.ids |= {"user_id": me["id"], "organisation_id": me["organisation"]["id"]}
+        self.ids["token_id"] = self.pilot.post("/me/tokens", {"name": "备用"})["id"]
 
     def _until_open(self):
         self.pilot.post(self.home + "/open")
         self._upload_tables()
         for lab in self.labs[:-1]:
-            handover = lab.post(self.home + "/handovers", {"action": "received"})["id"]
+            damage = {"condition": "damaged", "note": "外箱破损"} if lab is self.lab else {}
+            handover = lab.post(self.home + "/handovers", {"action": "received", **damage})["id"]
             cited = lab.post(self.home + "/attachments", **upload(self.chance.randbytes(20_000), "原始记录.pdf"))["id"]
             body = self._record(lab) | {"attachments": [cited]}
             sent = self.api("submit a whole record", lab, "POST", "/submissions", body).json()["id"]
@@ -177,6 +186,30 @@ class Round(Play):
         self.ids["comment_id"] = self.lab.post(self.home + "/comments", {"text": "是否需要预热？"})["id"]
         self.lab.put(self.home + "/saved-draft", {"content": {}})
         self.enter_again("a scale's record")
+        self._upload_workbook()
+        request = {"submission": self._record(self.labs[1]), **REASON}
+        self.ids["request_id"] = self.api("request a change", self.labs[1], "POST", "/change-requests", request).json()[
+            "id"
+        ]
+
+    def _upload_workbook(self):
+        book = openpyxl.load_workbook(io.BytesIO(self.lab.get(self.home + "/entry-form")))
+        rows = {row[0].value: row for row in book.worksheets[1].iter_rows()}
+        rows["Class of the weights"][1].value = "M1"
+        for name, load in self.loads.items():
+            rows[name][2].value, rows[name][3].value, rows[name][5].value = load, 3, _weights(load)
+        for label, load, first, count in (("Repeatability test", 7500, 1, 10), ("Centre", 5000, 0, 5)):
+            top = rows[label][0].row + first
+            for row in book.worksheets[1].iter_rows(top, top + count - 1):
+                row[2].value, row[3].value = load, self.chance.choice((2.5, 3))
+        saved = io.BytesIO()
+        book.save(saved)
+        files = {"file": ("原始记录.xlsx", saved.getvalue())}
+        self.form("preview the Excel form", self.lab, "/entry/upload", files=files, undo=False)
+        seen = self.api("preview the Excel form", self.lab, "POST", "/uploads/preview", files=files).json()
+        given = {"confirmation": seen["confirmation"], "action": "submit"}
+        self.form("submit the Excel form", self.lab, "/entry/upload", given, files=files)
+        self.api("submit the Excel form", self.lab, "POST", "/uploads", data=given, files=files, undo=True)
 
     def _upload_tables(self):
         days = (START + timedelta(days=day) for day in range(0, 310, 60))
@@ -205,6 +238,15 @@ class Round(Play):
 
     def _until_closed(self):
         self.pilot.post(self.home + "/close")
+        self.pilot.post(f"{self.home}/change-requests/{self.ids['request_id']}/decision", {"outcome": "accepted"})
+        self.pilot.post(self.home + "/reopen", REASON)
+        for lab in self.labs[1:-1:10]:
+            lab.post(self.home + "/submissions", self._record(lab))
+        # So that every budget has to be computed again.
+        revised = self.pilot.get(self.home + "/protocol")["protocol"] | {"in_service": True}
+        self.api("correct the protocol", self.pilot, "PUT", "/protocol", {"protocol": revised, **REASON})
+        self.pilot.post(self.home + "/close")
+        self.api("the first evaluation after that", self.pilot, "POST", "/evaluations")
         self.ids["evaluation_id"] = self.pilot.post(self.home + "/evaluations")["id"]
         fields = self.survey.reader(self.pilot).fields(self.home + "/evaluation") | {"method": "mean", **REASON}
         self.form("try another method", self.pilot, "/evaluation/trial", fields, undo=False)
@@ -229,15 +271,16 @@ class Round(Play):
         for lab in self.failing:
             self.ids.setdefault("action_id", self.correct(lab))
             retest = self.api("open a retest", self.pilot, "POST", self.members[lab.name] + "/retests", REASON).json()
-            body = self._record(lab, retest=lab is not self.lab) | {"measured_on": str(TODAY)}
-            body["record"]["points"] = [row for row in body["record"]["points"] if row["point"] in retest["points"]]
+            body = self._retest(lab, retest, mended=lab is not self.lab)
             self.api("submit a retest", lab, "POST", f"/retests/{retest['id']}/submissions", body)
         self.pilot.put(self.home + "/narrative", {"analysis": "更正一处笔误。"})
         self.pilot.post(self.home + "/amendments", REASON)
         self.word_papers("word an amendment and its notices")
         self.ids["appeal_id"] = self.lab.post(self.home + "/appeals", {"text": "秤未调平。"})["id"]
         self._seal()
-        self.ids["retest_id"] = self.pilot.post(f"{self.home}{self.members[self.lab.name]}/retests", REASON)["id"]
+        self.open_retest = self.pilot.post(f"{self.home}{self.members[self.lab.name]}/retests", REASON)
+        self.ids["retest_id"] = self.open_retest["id"]
+        self.lab.put(f"{self.home}/retests/{self.ids['retest_id']}/saved-draft", {"content": {}})
 
     def _seal(self):
         sealed = self.pilot.post(self.home + "/sealed-report", **upload(word_file(), "盖章.docx"))
@@ -261,10 +304,13 @@ class Round(Play):
         run("budget", folder / "budget.csv", "--report", folder / "budget.html")
         run("backup", folder / "backup.zip")
         run("restore", folder / "backup.zip", database=f"sqlite:///{folder / 'restored.db'}")
-        (folder / "retest.json").write_text(json.dumps(self._record(self.lab, retest=True)))
-        with Server(url, folder) as server, mock.patch("tests.support.server.environment") as environment:
-            environment.return_value = os.environ | {"BIDUI_URL": server.url, "BIDUI_TOKEN": self.lab.token}
-            run("result", "--comparison", self.ids["comparison_id"])
+        (folder / "retest.json").write_text(json.dumps(self._retest(self.lab, self.open_retest, mended=True)))
+        remote = {"submit": (folder / "retest.json", "--retest", self.ids["retest_id"], "--yes"), "result": ()}
+        with Server(url, folder) as server:
+            own = environment(url, url=server.url, token=self.lab.token, comparison=self.ids["comparison_id"])
+            for name, arguments in remote.items():
+                call = partial(subprocess.run, [*BIDUI, name, *arguments], env=own, capture_output=True)
+                self.survey.command(f"`bidui {name}`", call, floor)
 
 
 class Audit(Play):

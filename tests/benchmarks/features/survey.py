@@ -83,7 +83,7 @@ class Survey:
 
     @contextmanager
     def undone(self):
-        """Put the database back as it was, if anything was written."""
+        """Put the database back as it was."""
         with self._copy() as restore:
             yield
             restore()
@@ -97,6 +97,9 @@ class Survey:
     def every_route(self, stage, callers, ids):
         """Call what is due at a stage, as each of the `callers` by role. An action is called once, and undone."""
         ids = defaultdict(lambda: NO_ID, ids)
+        # A login that came after the copy would be undone with the first action.
+        for caller in callers.values():
+            self.reader(caller).read("/account")
         with self._copy() as restore:
             for way, rules in TABLES.items():
                 for route, rule in rules.items():
@@ -124,14 +127,14 @@ class Survey:
 
 
 def _due(way, route, rule, stage, callers):
-    """The roles that call a route at a stage of a round: in the last phase that allows it, and a plain page in each.
+    """The roles that call a route at a stage of a round: in the last phase that allows it.
 
-    An audit has one stage, at which all is tried.
+    A plain page and an action are also tried while the round is open. An audit has one stage, at which all is tried.
     """
     if stage == "audit":
         return [role for role in callers if C in route or "/audits" in route]
-    is_plain_page = way == "page" and route.startswith("GET") and "?" not in route and "evidence" not in route
+    is_plain_page = way == "page" and "?" not in route and "evidence" not in route
     phases = {role: getattr(rule, role) for role in callers}
-    if is_plain_page and stage in ("open", "final"):
-        return [role for role in callers if stage[0] in phases[role]]
+    if stage == "open" and (is_plain_page or not route.startswith("GET")):
+        return [role for role in callers if "o" in phases[role]]
     return [role for role in callers if phases[role].endswith(stage[0])]
