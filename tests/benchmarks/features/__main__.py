@@ -91,6 +91,7 @@ def main(sizes):
     for size in ("6x2", *sizes):
         with tempfile.TemporaryDirectory() as folder:
             surveys[size] = measure(size, Path(folder), commands=size in sizes)
+        gc.collect()
         gc.freeze()
     report({size: surveys[size].costs for size in sizes})
     routes = {(way, route) for way, rules in TABLES.items() for route in rules}
