@@ -5,6 +5,8 @@ from functools import partial
 
 import pytest
 
+from comparison.workflow.documents import notices, wordings
+from comparison.workflow.follow_up.retests.reading import supplement_dossier
 from comparison.workflow.views import PAGE_SIZE
 from tests.support import crowd
 from tests.support.audits import REFERENCE, open_audit
@@ -119,6 +121,23 @@ def test_publishing_takes_no_more_queries_where_more_labs_fail_or_have_changed_a
     counts = [queries_of(site, partial(site.pilot.post, home + "/publish")) for home in (few, many)]
     assert site.pilot.get(many + "/corrective-actions")["total"] == 4
     assert counts[0] == counts[1]
+
+
+def test_the_supplement_takes_no_more_queries_for_more_retests(site):
+    labs, counts = crowd.add_labs(site, 4), []
+    for home in (finished_comparison(site, labs[:2]), finished_comparison(site, labs)):
+        with site.database.reading() as session:
+            seat = wordings.pilots_seat(session, home.rpartition("/")[2])
+            counts.append(queries_of(site, partial(supplement_dossier, seat)))
+    assert counts[0] == counts[1]
+
+
+def test_the_labs_names_are_read_once_for_all_notices(site):
+    home = site.comparison("draft")
+    with site.database.reading() as session, counting(site.database) as queries:
+        seat = wordings.pilots_seat(session, home.rpartition("/")[2])
+        assert len(notices.dossiers_of(seat, notices.of_all_labs(seat))) == 3
+    assert sum("FROM former_names" in query for query in queries) == 1
 
 
 def test_a_longer_table_of_checks_takes_no_more_queries(site):
