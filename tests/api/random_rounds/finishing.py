@@ -34,6 +34,10 @@ def _evaluate_somehow(r):
     else:
         moves.reopen(r, r.pilot)
         _gather_results(r)
+        with suppress(Refused):
+            return _evaluate(r, plain)
+        # The pilot's own result cannot be sent again, and may be the only one on a replaced artifact.
+        r.send(r.pilot, "POST", r.member(r.pilot.name) + "/set-aside", r.why())
     return _evaluate(r, plain)
 
 

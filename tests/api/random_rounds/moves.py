@@ -18,7 +18,7 @@ MOVES = {}
 class Move:
     """`roles` and `phases` are those in which it can succeed, and it may need to come `after` another.
 
-    `shows` is the route on which a leak would most likely show.
+    `shows` is the route on which a leak would most likely show. `also` says when else it can succeed.
     """
 
     play: Callable
@@ -26,11 +26,24 @@ class Move:
     phases: list
     shows: str
     after: str | None
+    also: Callable
+
+    def allows(self, roles, phase):
+        return bool(roles & self.roles and phase in self.phases) or self.also(roles, phase)
 
 
-def move(roles, phases, shows="", after=None):
+def _with_no_seat(_roles, _phase):
+    return True
+
+
+def _pilot_prepares(roles, phase):
+    """A pilot types in for others, and mends that even in a final round."""
+    return "pilot" in roles and phase in (*BEFORE_DRAFT.split(), "final")
+
+
+def move(roles, phases, shows="", after=None, also=lambda _roles, _phase: False):
     def register(play):
-        MOVES[play.__name__] = Move(play, set(roles.split()), phases.split(), shows, after)
+        MOVES[play.__name__] = Move(play, set(roles.split()), phases.split(), shows, after, also)
         return play
 
     return register
@@ -67,12 +80,12 @@ def submit(r, by, sent=None):
         r.known.pilot_blind = False
 
 
-@move("participant", BEFORE_DRAFT, "/saved-draft")
+@move("participant", BEFORE_DRAFT, "/saved-draft", also=_pilot_prepares)
 def save_draft(r, by):
     r.send(by, "PUT", "/saved-draft", {"content": {"notes": r.known.words("scrap", by.name)}})
 
 
-@move("participant", ANY)
+@move("participant", ANY, also=_with_no_seat)
 def add_to_record(r, by):
     """Whoever oversees the lab then reads its record."""
     by.post("/me/outside-comparisons", STATEMENT | {"title": r.known.words("statement", by.name)})
@@ -103,6 +116,8 @@ def submit_beside_draft(r, by):
 
 @move("participant", "planning", "/protocol")
 def resume_draft_at_renamed_point(r, by):
+    if by.name not in r.known.labs or r.phase != "planning":
+        raise Refused("Only a lab has a form of its own, and points keep their names once they have results.")
     value = r.known.words("scrap", by.name)
     fields = {"form": "general", "results.0.point": "15 kg", "results.0.value": value}
     r.send(by, "PUT", "/saved-draft", {"content": {"form_fields": fields}})
@@ -476,7 +491,7 @@ def have_account_confirmed_or_not(r, by):
     r.log.append(f"{r.phase}: {held.login} is confirmed: {confirmed}")
 
 
-@move("pilot participant reviewer", ANY, "/outcome")
+@move("pilot participant reviewer", ANY, "/outcome", also=_with_no_seat)
 def have_lab_renamed(r, _by):
     lab = r.pick(r.people.labs).name
     r.names[lab] = r.known.plant(f"Institute No. {len(r.known.secrets)} of Weighing", "name", lab)

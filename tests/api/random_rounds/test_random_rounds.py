@@ -123,9 +123,7 @@ class RandomRound(RuleBasedStateMachine):
         r, move = self.round, MOVES[name]
         roles, phase = r.known.roles(by), r.phase
         move.play(r, by)
-        # A pilot prepares results in a final round too, to mend what it typed in.
-        exempt = name == "have_lab_renamed" or (name == "save_draft" and "pilot" in roles and phase == "final")
-        assert exempt or (roles & move.roles and phase in move.phases), f"{name} by {roles}"
+        assert move.allows(roles, phase), f"{name} by {roles}"
         self._note(name)
 
     def _note(self, name):
