@@ -57,7 +57,8 @@ def web_font(font: Path, wanted: frozenset[str]) -> bytes:
     """A WOFF file of just these characters."""
     from fontTools import subset  # Slow to import, and only HTML needs it.
 
-    options = subset.Options(flavor="woff", hinting=False, layout_features=[], notdef_outline=True)
+    # Removing the hints would take half as long again, and make the file no smaller than this.
+    options = subset.Options(flavor="woff", desubroutinize=True, layout_features=[], notdef_outline=True)
     options.drop_tables += ["FFTM", "GSUB", "GPOS", "GDEF", "BASE", "MATH", "VORG", "vhea", "vmtx"]
     subsetter = subset.Subsetter(options)
     subsetter.populate(unicodes=map(ord, wanted))

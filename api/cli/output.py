@@ -36,8 +36,16 @@ class _AsciiJson(io.BytesIO):
 
     def write(self, content: Any, /) -> int:
         data = bytes(content)
-        self._target.write(data if data.isascii() else self._decoder.decode(data).encode("ascii", "json-escapes"))
+        # Most blocks of a large record are figures, and pass as they are.
+        blocks = (data[start : start + 4096] for start in range(0, len(data), 4096))
+        self._target.write(b"".join(block if block.isascii() else self._escaped(block) for block in blocks))
         return len(content)
+
+    def _escaped(self, block: bytes) -> bytes:
+        text = self._decoder.decode(block)
+        # Python's own escapes are far quicker, and are JSON's too for all of U+0100 to U+FFFF.
+        escaped = text.encode("ascii", "backslashreplace")
+        return text.encode("ascii", "json-escapes") if b"\\x" in escaped or b"\\U" in escaped else escaped
 
 
 @contextmanager

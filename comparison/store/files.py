@@ -1,7 +1,6 @@
 """Writing a file so that it is either whole or absent."""
 
 import os
-import secrets
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -42,7 +41,7 @@ def sweep(folder: Path) -> None:
 @contextmanager
 def replacing(path: Path, mode: int = 0o666) -> Iterator[BinaryIO]:
     """A scratch file that takes the place of `path` only once it is whole and on the disk."""
-    scratch = path.parent / f".{secrets.token_hex(8)}{PARTIAL}"
+    scratch = path.parent / f".{os.urandom(8).hex()}{PARTIAL}"
     try:
         sweep(path.parent)
         try:

@@ -53,12 +53,20 @@ def processor_time(command):
 
 def in_turns(*commands):
     """The least processor time of each. In turns, so that a busy moment slows both."""
-    return np.min([[processor_time(command) for command in commands] for _turn in range(3)], axis=0)
+    return np.min([[processor_time(command) for command in commands] for _turn in range(7)], axis=0)
 
 
 def saved(folder, points):
     path = folder / f"{points}.csv"
     simulation.honest(points, 100, tau=0.5).to_csv(path, index=False)
+    return path
+
+
+def saved_in_chinese(folder):
+    path, frame = folder / "chinese.csv", simulation.honest(1000, 100, tau=1, seed=5)
+    frame = frame.assign(lab="示例计量所" + frame["lab"].str[1:], point=frame["point"].str[1:] + " g", unit="g")
+    titles = {"point": "测量点", "lab": "实验室", "value": "测量结果", "U": "扩展不确定度", "unit": "单位"}
+    frame.rename(columns=titles).to_csv(path, index=False)
     return path
 
 
@@ -88,10 +96,17 @@ def command(folder):
         ours, theirs = in_turns(bidui(path, method), [sys.executable, "-c", PANDAS, path])
         case = f"`bidui evaluate --method {method} --json`, 1,000 × 100 that scatter beyond their u"
         yield case, f"{ours:.2f} s; {ours / theirs:.2f} × pandas' {theirs:.2f} s", "≤ 2.5"
+    ours, theirs = in_turns(bidui(chinese := saved_in_chinese(folder), "auto"), [sys.executable, "-c", PANDAS, chinese])
+    yield (
+        "`auto` with Chinese names, and twice the scatter",
+        f"{ours:.2f} s; {ours / theirs:.2f} × pandas' {theirs:.2f} s",
+        "",
+    )
     if sys.platform == "linux":
         peak = float(subprocess.check_output([sys.executable, "-c", PEAK, *bidui(path)]))
         yield "the command's peak memory", f"{peak:.0f} MB", "< 500 MB"
-    yield "the command: 1,000 points ÷ 100 points", f"{ours / best(run(bidui(saved(folder, 100)))):.1f}", "≤ 12"
+    large, small = in_turns(bidui(path), bidui(saved(folder, 100)))
+    yield "the command: 1,000 points ÷ 100 points", f"{large / small:.1f}", "≤ 12"
 
 
 def coupled(folder):

@@ -19,7 +19,7 @@ from comparison.evaluation.estimators.sample import Flags, Floats, Indices, batc
 Pairs = NDArray[np.complexfloating]  # x + u·i, since complex numbers sort and compare as pairs.
 
 PIECES = 4  # Into which an interval is cut at each step.
-MAX_SLACK = 0.5  # In χ²: an interval whose bound is this tight is cut no further.
+MAX_SLACK = 0.2  # In χ²: an interval whose bound is this tight is cut no further.
 MAX_CUTS = 100
 
 

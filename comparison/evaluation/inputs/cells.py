@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import count
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -90,7 +90,7 @@ def _require_frame(frame: object) -> None:
         raise InputError(_("the column {column} appears twice", column=frame.columns[frame.columns.duplicated()][0]))
 
 
-def _distinct_in_frame(column: "pd.Series") -> tuple[Indices, list[object]]:
+def _distinct_in_frame(column: "pd.Series") -> tuple[Indices, Iterable[str]]:
     import pandas as pd
 
     cells = column.to_numpy()
@@ -98,7 +98,17 @@ def _distinct_in_frame(column: "pd.Series") -> tuple[Indices, list[object]]:
         # As text first, since 1.0 and 1.00 are equal as numbers.
         cells = np.where(pd.isna(cells), "", objects(list(map(str, cells))))
     places, distinct = pd.factorize(cells)
-    return places, list(distinct)
+    return places, map(str.strip, map(str, distinct))
+
+
+def _distinct_as_read(table: Columns, name: str) -> tuple[Indices, Iterable[str]]:
+    cells: Sequence[object] = table[name]
+    if name == "value":  # Few are alike, so finding those would take longer than it saves.
+        return np.arange(len(cells)), cast(Sequence[str], cells)
+    if cells[0] == cells[-1] and cells.count(cells[0]) == len(cells):
+        return np.zeros(len(cells), dtype=np.intp), [str(cells[0])]
+    places, distinct = numbered(cells)
+    return places, map(str, distinct)
 
 
 class Cells:
@@ -140,9 +150,11 @@ class Cells:
         if name not in self:
             return np.full(self.height, -1), [""]
         table = self._table
-        places, distinct = numbered(table[name]) if isinstance(table, Columns) else _distinct_in_frame(table[name])
+        places, texts = (
+            _distinct_as_read(table, name) if isinstance(table, Columns) else _distinct_in_frame(table[name])
+        )
         # An absent cell has the place −1, and so gets the last text.
-        return places, [*map(str.strip, map(str, distinct)), ""]
+        return places, [*texts, ""]
 
     def _each(self, name: str, places: Indices, texts: list[str], parse: Callable[[str], T]) -> list[T]:
         values = []

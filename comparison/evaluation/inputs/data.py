@@ -117,7 +117,7 @@ class Data:
         return np.argsort(self.point * len(self.results.labs) + _ranks(self.results), kind="stable")
 
     def count(self, rows: Flags) -> Indices:
-        return np.bincount(self.point[rows], minlength=len(self.origin))
+        return np.asarray(np.add.reduceat(rows, self.starts, dtype=np.intp))
 
     def labs_by_point(self, rows: Flags) -> dict[int, list[str]]:
         found = defaultdict(list)

@@ -63,7 +63,8 @@ def coded(
 def _only(part: Part, shape: type, *more: str) -> Part:
     """A copy of `part` with only the keys of that shape, and any `more`."""
     keys = {*shape.__annotations__, *more}
-    return cast(Part, {key: deepcopy(value) for key, value in part.items() if key in keys})
+    kept = ((key, value) for key, value in part.items() if key in keys)
+    return cast(Part, {key: deepcopy(value) if isinstance(value, dict | list) else value for key, value in kept})
 
 
 def _in_order(code: str) -> list[tuple[int, str]]:

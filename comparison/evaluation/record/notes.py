@@ -31,6 +31,8 @@ class Notes:
 def figures(numbers: Floats) -> list[float | None]:
     """As JSON: None for a figure that does not exist, and no negative zero."""
     absent = np.isnan(numbers)
+    if absent.all():
+        return [None] * len(numbers)
     cells: list[float | None] = (
         np.where(absent, np.array(None), numbers + 0.0) if absent.any() else numbers + 0.0
     ).tolist()

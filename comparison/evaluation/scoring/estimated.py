@@ -56,7 +56,8 @@ def _mark_splits(data: Data, rules: Rules, reference: Reference, found: Flags) -
     telling = data.count(data.telling)
     # A vague result agrees with either camp, and must not be what makes one of them a majority.
     outvoted = 2 * data.count(data.telling & reference.members) <= telling
-    for point in {point for point, finding in reference.findings if finding is TIED and found[point]}:
+    tied = {point for point, finding in reference.findings if finding is TIED and found[point]}
+    for point in tied.intersection(np.flatnonzero(_has_room_for_rival(data, reference)).tolist()):
         outvoted[point] |= _has_rival_camp(data, reference, point)
     hollow = found & (reference.method == "lcs") & outvoted & (telling > 1)
     if hollow.any():
@@ -70,6 +71,15 @@ def _mark_splits(data: Data, rules: Rules, reference: Reference, found: Flags) -
         if _pair_disagrees(data, point):
             reference.split[point] = True
             reference.findings.append((point, PAIR_DISAGREES))
+
+
+def _has_room_for_rival(data: Data, reference: Reference) -> Flags:
+    """By point, whether a camp as large as the subset could share only slight weight with it."""
+    inside, w = data.telling & reference.members, 1 / (data.v + data.u_e[data.point] ** 2)
+    least_shared = 2 * data.count(inside) - data.count(data.telling)
+    lightest = np.fmin.reduceat(np.where(inside, w, np.nan), data.starts)
+    total = np.add.reduceat(np.where(inside, w, 0), data.starts)
+    return np.asarray(~(least_shared * lightest > SLIGHT_WEIGHT * total))
 
 
 def _has_rival_camp(data: Data, reference: Reference, point: int) -> bool:

@@ -41,6 +41,7 @@ class Row:
     larger_of: str = ""
     symbols: list[str] = field(default_factory=list)
     _read: dict[str, Amount | None] = field(default_factory=dict)
+    _figures: dict[tuple[str, str], Figure | None] = field(default_factory=dict)
 
     @classmethod
     def of(cls, number: int, line: Sequence[str], columns: Sequence[Column]) -> "Row":
@@ -91,6 +92,13 @@ class Row:
                 self._read[role] = self.amount(role) if role in self.cells else None
         return self._read[role]
 
+    def _figure(self, role: str, unit: str) -> Figure | None:
+        """Kept, since each row is tried as a part of many others."""
+        if (role, unit) not in self._figures:
+            amount = self.readable(role)
+            self._figures[role, unit] = figure_of(amount, unit) if amount else None
+        return self._figures[role, unit]
+
     @property
     def sensitivity(self) -> Amount | None:
         """Its own sensitivity, or that of the subtotal that it is part of."""
@@ -133,8 +141,8 @@ class Row:
 
     def standard(self, unit: str) -> Figure | None:
         """About its standard uncertainty as the table prints it, in `unit` if it converts."""
-        if u := self.readable("u"):
-            return figure_of(u, unit)
+        if u := self._figure("u", unit):
+            return u
         with suppress(InputError):
             _key, limit, divisor = self.way()
             return Figure(figure_of(limit, unit).number / float(divisor), 0)
@@ -142,9 +150,7 @@ class Row:
 
     def weight(self, unit: str) -> Figure | None:
         """About what it contributes to a result in `unit`."""
-        if contribution := self.readable("contribution"):
-            return figure_of(contribution, unit)
-        return self.product(unit)
+        return self._figure("contribution", unit) or self.product(unit)
 
     def product(self, unit: str) -> Figure | None:
         u, c = self.standard(unit), abs(float(self.sensitivity.number)) if self.sensitivity else 1

@@ -1,7 +1,9 @@
+import io
 import json
 
 import pytest
-from click.testing import CliRunner
+
+from api.cli.output import _AsciiJsonfrom click.testing import CliRunner
 
 from api.cli import bidui
 from comparison.errors import InputError
@@ -47,3 +49,10 @@ def test_a_refusal_leaves_the_file_as_it_was(source, cause, tmp_path):
     with pytest.raises(InputError, match=cause):
         run("evaluate", source, "--output", "table.csv")
     assert (tmp_path / "table.csv").read_text("utf-8") == TABLE and len(list(tmp_path.iterdir())) == 2
+
+
+def test_any_character_survives_the_pipe_wherever_a_block_ends():
+    for text in ("计量" * 3000, "µ±\\x41 \\U 𠮷所" * 900, "a" * 4094 + "𠮷" + "b" * 9000):
+        piped = io.BytesIO()
+        _AsciiJson(piped).write(json.dumps(text, ensure_ascii=False).encode())
+        assert json.loads(piped.getvalue().decode("ascii")) == text
