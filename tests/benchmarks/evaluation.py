@@ -63,6 +63,7 @@ def saved(folder, points):
 
 
 def saved_in_chinese(folder):
+    """With Chinese names, and so much scatter that every point needs the search for a subset."""
     path, frame = folder / "chinese.csv", simulation.honest(1000, 100, tau=1, seed=5)
     frame = frame.assign(lab="示例计量所" + frame["lab"].str[1:], point=frame["point"].str[1:] + " g", unit="g")
     titles = {"point": "测量点", "lab": "实验室", "value": "测量结果", "U": "扩展不确定度", "unit": "单位"}
@@ -92,16 +93,11 @@ def solver(folder):
 
 def command(folder):
     path = saved(folder, 1000)
-    for method in ("auto", "mandel-paule"):
-        ours, theirs = in_turns(bidui(path, method), [sys.executable, "-c", PANDAS, path])
-        case = f"`bidui evaluate --method {method} --json`, 1,000 × 100 that scatter beyond their u"
+    chinese = saved_in_chinese(folder)
+    for table, method in ((path, "auto"), (path, "mandel-paule"), (chinese, "auto")):
+        ours, theirs = in_turns(bidui(table, method), [sys.executable, "-c", PANDAS, table])
+        case = f"`bidui evaluate {table.name} --method {method} --json`, 1,000 × 100 that scatter beyond their u"
         yield case, f"{ours:.2f} s; {ours / theirs:.2f} × pandas' {theirs:.2f} s", "≤ 2.5"
-    ours, theirs = in_turns(bidui(chinese := saved_in_chinese(folder), "auto"), [sys.executable, "-c", PANDAS, chinese])
-    yield (
-        "`auto` with Chinese names, and twice the scatter",
-        f"{ours:.2f} s; {ours / theirs:.2f} × pandas' {theirs:.2f} s",
-        "",
-    )
     if sys.platform == "linux":
         peak = float(subprocess.check_output([sys.executable, "-c", PEAK, *bidui(path)]))
         yield "the command's peak memory", f"{peak:.0f} MB", "< 500 MB"

@@ -2,10 +2,10 @@ import io
 import json
 
 import pytest
-
-from api.cli.output import _AsciiJsonfrom click.testing import CliRunner
+from click.testing import CliRunner
 
 from api.cli import bidui
+from api.cli.output import _AsciiJson
 from comparison.errors import InputError
 from tests.support import server
 
