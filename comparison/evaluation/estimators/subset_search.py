@@ -10,13 +10,10 @@ from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
-from numpy.typing import NDArray
 
 from comparison.evaluation.estimators.distributions import chi2_limit
-from comparison.evaluation.estimators.least_squares import Independent
+from comparison.evaluation.estimators.least_squares import Fit, Independent
 from comparison.evaluation.estimators.sample import Flags, Floats, Indices, batches
-
-Pairs = NDArray[np.complexfloating]  # x + u·i, since complex numbers sort and compare as pairs.
 
 PIECES = 4  # Into which an interval is cut at each step.
 MAX_SLACK = 0.2  # In χ²: an interval whose bound is this tight is cut no further.
@@ -73,8 +70,8 @@ def largest_subsets(x: Floats, v: Floats, least: int, *, twins_together: bool = 
     spans, reached = _narrowed(x, u, limits, least)
     for part in batches(len(spans.point), x.shape[1] ** 2 // 4):
         at = spans.point[part]
-        trials = _trials(x[at], u[at], spans.take(part), reached[at])
-        candidates = _candidates(x[at], v[at], *trials, limits, has_twin_next[at])
+        rim = _Rim.of(x[at], u[at], spans.take(part), reached[at])
+        candidates = _candidates(rim, limits, has_twin_next[at])
         for place, subset in _best(x[at], v[at], *candidates, limits):
             point = int(at[place])
             found[point] = replace(subset, members=subset.members[np.argsort(labs[point])])
@@ -129,39 +126,69 @@ def _largest(by_size: Flags) -> Indices:
     return np.where(by_size.any(axis=-1), by_size.shape[-1] - by_size[..., ::-1].argmax(axis=-1), 0)
 
 
-def _trials(x: Floats, u: Floats, spans: _Intervals, reached: Indices) -> tuple[Indices, Floats]:
-    """Points, each with a value between two places where labs at the rim of a largest subset change their order."""
-    points, low, high = np.arange(len(x)), spans.low[:, None], spans.high[:, None]
-    most = np.minimum(spans.most, x.shape[1] - 1)
-    nearest, farthest = np.maximum(np.maximum(low - x, x - high), 0) / u, np.maximum(x - low, high - x) / u
-    inside = farthest < np.sort(nearest)[points, reached - 2, None]
-    rim = ~inside & (nearest <= np.sort(farthest)[points, most, None])
-    labs, within = _packed(x + 1j * u, rim), inside.sum(axis=1)
-    point, ties, tied_at = _ties(labs, low, high)
-    # A change of order well inside or outside the subset changes nothing.
-    at_rim = np.zeros(len(ties), dtype=bool)
-    for part in batches(len(ties), labs.shape[1]):
-        at, level = point[part], tied_at[part, None]
-        z = np.abs(labs.real[at] - ties[part, None]) / labs.imag[at]
-        nearer, as_near = ((z <= level * factor).sum(axis=1) + within[at] for factor in (1 - 1e-6, 1 + 1e-6))
-        at_rim[part] = (nearer <= most[at] + 2) & (as_near >= reached[at] - 2)
-    point = np.concatenate([point[at_rim], points, points])
-    places = np.concatenate([ties[at_rim], spans.low, spans.high])
-    order = np.lexsort((places, point))
-    point, places = point[order], places[order]
-    has_width = (spans.low < spans.high)[point[1:]]
-    gaps = (point[:-1] == point[1:]) & ((places[:-1] < places[1:]) | ~has_width)
-    return point[1:][gaps], (places[:-1] + places[1:])[gaps] / 2
+@dataclass(frozen=True)
+class _Rim:
+    """The labs that only some values in a point's span take into a largest subset, and those `inside` for all.
+
+    `labs` are the rim's places among all, and `x` and `u` its figures, in rows that are filled up with NaN.
+    `core` is the fit to those inside, which can stand for them all.
+    """
+
+    spans: _Intervals
+    reached: Indices
+    inside: Flags
+    core: Fit
+    labs: Indices
+    x: Floats
+    u: Floats
+
+    @classmethod
+    def of(cls, x: Floats, u: Floats, spans: _Intervals, reached: Indices) -> "_Rim":
+        points, low, high = np.arange(len(x)), spans.low[:, None], spans.high[:, None]
+        nearest, farthest = np.maximum(np.maximum(low - x, x - high), 0) / u, np.maximum(x - low, high - x) / u
+        inside = farthest < np.sort(nearest)[points, reached - 2, None]
+        rim = ~inside & (nearest <= np.sort(farthest)[points, np.minimum(spans.most, x.shape[1] - 1), None])
+        labs = np.argsort(~rim, axis=1, kind="stable")[:, : rim.sum(axis=1).max()]
+        with np.errstate(invalid="ignore"):  # There may be none inside.
+            core = Independent(x, np.where(inside, u**2, np.inf), np.ones(x.shape)).fit()
+        own_x, own_u = (np.take_along_axis(np.where(rim, each, np.nan), labs, axis=1) for each in (x, u))
+        return cls(spans, reached, inside, core, labs, own_x, own_u)
+
+    def trials(self) -> tuple[Indices, Floats]:
+        """Points, each with a value between two places where labs at the rim change their order."""
+        spans, points, within = self.spans, np.arange(len(self.x)), self.inside.sum(axis=1)
+        point, ties, tied_at = _ties(self.x, self.u, spans.low[:, None], spans.high[:, None])
+        # A change of order well inside or outside the subset changes nothing.
+        at_rim = np.zeros(len(ties), dtype=bool)
+        for part in batches(len(ties), self.x.shape[1]):
+            at, level = point[part], tied_at[part, None]
+            z = np.abs(self.x[at] - ties[part, None]) / self.u[at]
+            nearer, as_near = ((z <= level * factor).sum(axis=1) + within[at] for factor in (1 - 1e-6, 1 + 1e-6))
+            at_rim[part] = (nearer <= spans.most[at] + 2) & (as_near >= self.reached[at] - 2)
+        point = np.concatenate([point[at_rim], points, points])
+        places = np.concatenate([ties[at_rim], spans.low, spans.high])
+        order = np.lexsort((places, point))
+        point, places = point[order], places[order]
+        has_width = (spans.low < spans.high)[point[1:]]
+        gaps = (point[:-1] == point[1:]) & ((places[:-1] < places[1:]) | ~has_width)
+        return point[1:][gaps], (places[:-1] + places[1:])[gaps] / 2
+
+    def running_chi2(self, at: Indices, order: Indices) -> Floats:
+        """χ² of those inside with the first 1, 2, … of the rim, by Welford's update, in which nothing cancels."""
+        x, w = self.x[at[:, None], order], self.u[at[:, None], order] ** -2
+        has_core = self.core.total[at] > 0
+        x = x - np.where(has_core, self.core.value[at], x[:, 0])[:, None]
+        totals = np.cumsum(np.column_stack([self.core.total[at], w]), axis=1)
+        means = np.column_stack([np.zeros(len(x)), np.cumsum(w * x, axis=1) / totals[:, 1:]])
+        steps = (x - means[:, :-1]) ** 2 * w * totals[:, :-1] / totals[:, 1:]
+        return np.asarray(np.where(has_core, self.core.chi2[at], 0)[:, None] + np.cumsum(steps, axis=1))
 
 
-def _packed(labs: Pairs, chosen: Flags) -> Pairs:
-    """The chosen labs of each point in order, in rows that are filled up with NaN."""
-    return np.sort(np.where(chosen, labs, complex(np.nan, np.nan)))[:, : chosen.sum(axis=1).max()]
-
-
-def _ties(labs: Pairs, low: Floats, high: Floats) -> tuple[Indices, Floats, Floats]:
+def _ties(x: Floats, u: Floats, low: Floats, high: Floats) -> tuple[Indices, Floats, Floats]:
     """The values in each span from which two labs are equally many of their u away: the point, the value, how many."""
-    labs = _packed(labs, ~np.isnan(labs) & (np.diff(labs, prepend=np.nan) != 0))
+    labs = np.sort(x + 1j * u)  # Complex numbers sort and compare as pairs.
+    distinct = ~np.isnan(labs) & (np.diff(labs, prepend=np.nan) != 0)
+    labs = np.sort(np.where(distinct, labs, complex(np.nan, np.nan)))[:, : distinct.sum(axis=1).max()]
     x, u = labs.real, labs.imag
     i, j = np.tril_indices(labs.shape[1], -1)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -171,29 +198,34 @@ def _ties(labs: Pairs, low: Floats, high: Floats) -> tuple[Indices, Floats, Floa
     return np.nonzero(within)[1], ties[within], np.abs(z[within])
 
 
-def _candidates(
-    x: Floats, v: Floats, point: Indices, trials: Floats, limits: Floats, has_twin_next: Flags
-) -> tuple[Indices, Flags]:
+def _candidates(rim: _Rim, limits: Floats, has_twin_next: Flags) -> tuple[Indices, Flags]:
     """The best and the second best subset of each trial that reaches its point's largest size, once each.
 
     A consistent rival of the best of all is always among them. Twins must come next to each other.
     """
-    n, u, largest = x.shape[1], np.sqrt(v), np.ones(len(x), dtype=np.intp)
+    point, trials = rim.trials()
+    n, width, within = rim.inside.shape[1], rim.x.shape[1], rim.inside.sum(axis=1)
+    largest = np.ones(len(within), dtype=np.intp)  # Of labs taken from the rim.
     found: dict[tuple[int, int, bytes], Flags] = {}
     for part in batches(len(trials), n):
         at = point[part]
-        order = np.argsort(np.abs(x[at] - trials[part, None]) / u[at], axis=1, kind="stable")
-        cells = order + n * at[:, None]
-        sizes = _largest((_running_chi2(x.take(cells), v.take(cells)) <= limits) & ~has_twin_next.take(cells))
-        np.maximum.at(largest, at, sizes)
-        kept = sizes == largest[at]
-        rank, at, sizes = np.argsort(order[kept], axis=1), at[kept], sizes[kept, None]
-        for subsets in (rank < sizes, (rank <= sizes) & (rank != sizes - 1)):
+        order = np.argsort(np.abs(rim.x[at] - trials[part, None]) / rim.u[at], axis=1, kind="stable")
+        labs = rim.labs[at[:, None], order]
+        agree = rim.running_chi2(at, order) <= limits.take(within[at, None] + np.arange(width), mode="clip")
+        taken = _largest(agree & ~has_twin_next[at[:, None], labs])
+        np.maximum.at(largest, at, taken)
+        kept = taken == largest[at]
+        at, labs, taken, rank = at[kept], labs[kept], taken[kept, None], np.arange(width)
+        is_lab = ~np.isnan(rim.x[at])
+        for chosen in (rank < taken, (rank <= taken) & (rank != taken - 1) & is_lab):
+            subsets = np.zeros((len(at), n), dtype=bool)
+            np.put_along_axis(subsets, labs, chosen, axis=1)
+            subsets |= rim.inside[at]
             parts_twins = ((subsets[:, :-1] != subsets[:, 1:]) & has_twin_next[at, :-1]).any(axis=1)
-            keys = zip(at.tolist(), subsets.sum(axis=1).tolist(), map(bytes, ~subsets), strict=True)
+            keys = zip(at.tolist(), chosen.sum(axis=1).tolist(), map(bytes, ~subsets), strict=True)
             found.update(compress(zip(keys, subsets, strict=True), ~parts_twins))
-    chosen = sorted(key for key in found if key[1] == largest[key[0]])
-    return np.array([key[0] for key in chosen], dtype=np.intp), np.array([found[key] for key in chosen]).reshape(-1, n)
+    best = sorted(key for key in found if key[1] == largest[key[0]])
+    return np.array([key[0] for key in best], dtype=np.intp), np.array([found[key] for key in best]).reshape(-1, n)
 
 
 def _best(x: Floats, v: Floats, point: Indices, subsets: Flags, limits: Floats) -> Iterator[tuple[int, Subset]]:
@@ -206,13 +238,3 @@ def _best(x: Floats, v: Floats, point: Indices, subsets: Flags, limits: Floats) 
     tied = np.bincount(place, chi2 <= limits[subsets.sum(axis=1, dtype=np.intp) - 1]) > 1
     arbitrary = np.bincount(place, (chi2 == chi2[best][place]) & (width == width[best][place])) > 1
     return zip(points.tolist(), map(Subset, subsets[best], tied.tolist(), arbitrary.tolist()), strict=True)
-
-
-def _running_chi2(x: Floats, v: Floats) -> Floats:
-    """χ² of the first 1, 2, … labs of each row, by Welford's update, in which nothing cancels."""
-    w, x = 1 / v, x - x[:, :1]
-    total = np.cumsum(w, axis=1)
-    mean = np.cumsum(w * x, axis=1) / total
-    steps = np.zeros_like(x)
-    steps[:, 1:] = (x[:, 1:] - mean[:, :-1]) ** 2 * w[:, 1:] * total[:, :-1] / total[:, 1:]
-    return np.cumsum(steps, axis=1)
