@@ -63,11 +63,11 @@ def require_measurable(seat: Seat) -> None:
         raise Conflict(_("The pilot cannot be measured now: it has had sight of other laboratories' results."))
 
 
-def measure_pilot(seat: Seat) -> Member:
-    """Make the pilot a participant of its own comparison."""
+def measure_pilot(seat: Seat, drawn: Collection[str | None] = ()) -> Member:
+    """Make the pilot a participant of its own comparison. `drawn` are the codes of labs that are not stored yet."""
     if not seat.is_measured:
         require_measurable(seat)
-        seat.member.code = _new_code({member.code for member in seat.members()})
+        seat.member.code = _new_code({*drawn, *(member.code for member in seat.members())})
         seat.record("members-added", names=[seat.member.name], role="participant")
     return seat.member
 
@@ -98,7 +98,7 @@ class _Enrolment:
         if organisation_id is None:
             raise InputError(_("no organisation is called “{name}”; check the name, or invite it", name=name))
         if organisation_id == seat.member.organisation_id and role == "participant" and not seat.is_measured:
-            return measure_pilot(seat)
+            return measure_pilot(seat, self.codes)
         if name in self.taken or organisation_id in self.taken:
             raise InputError(_("“{name}” is in this comparison already", name=name))
         if reviewer := self.former.get(organisation_id) or self.former.get(name):

@@ -1,5 +1,8 @@
+from types import SimpleNamespace
+
 import pytest
 
+from comparison.workflow.labs import members
 from tests.support.site import DEFINITION, PILOT, submission
 
 
@@ -30,6 +33,15 @@ def test_roles_belong_to_a_comparison(site):
     organizer.post("/comparisons", DEFINITION | {"participants": [PILOT]})
     assert [row["role"] for row in site.pilot.items("/comparisons")] == ["participant", "pilot"]
     assert [row["role"] for row in site.alder.items("/comparisons")] == ["pilot", "participant"]
+
+
+def test_a_pilot_named_after_other_labs_does_not_draw_the_code_of_one(site, monkeypatch):
+    draws = iter([7, 7, 8])
+    monkeypatch.setattr(
+        members, "secrets", SimpleNamespace(choice=lambda _letters: "K", randbelow=lambda _n: next(draws))
+    )
+    home = site.comparison(participants=[site.alder.name, site.pilot.name])
+    assert [site.alder.get(home)["code"], site.pilot.get(home)["code"]] == ["K07", "K08"]
 
 
 def test_codes_are_drawn_anew_for_each_comparison(site):
